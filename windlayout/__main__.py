@@ -1,0 +1,3 @@
+from windlayout.cli import main
+
+main()

@@ -1,0 +1,29 @@
+"""The one error that users see, and helpers for wording it."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+
+class InputError(ValueError):
+    """A file or a setting cannot be used. The text is complete and fit to show as it is."""
+
+    def __init__(self, cause: str, path: Path | None = None, line: int | None = None) -> None:
+        self.cause = cause
+        self.path = path
+        self.line = line
+        place = f"{path}, line {line}" if line else path
+        super().__init__(f"{place}: {cause}" if path else cause)
+
+
+def listing(names: Iterable[str], most: int = 12) -> str:
+    """`A, B and C`; a long list ends in `and 7 more`."""
+    items = list(names)
+    if len(items) > most:
+        items[most:] = [f"{len(items) - most} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def named(noun: str, names: Iterable[str]) -> str:
+    """`turbine A`, or `turbines A and B`."""
+    items = list(names)
+    return f"{noun}{'s' if len(items) > 1 else ''} {listing(items)}"

@@ -1,0 +1,55 @@
+"""The one way to run long work.
+
+A job is a plain function that takes a progress callback and a cancel token. The window runs it on a
+worker thread and the command line under a progress bar; the function cannot tell which.
+"""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Progress:
+    message: str
+    fraction: float | None = None
+    """From 0 to 1, or None where the job cannot tell."""
+    preview: Any = None
+    """An immutable intermediate result, for views that show work under way."""
+
+
+class Cancelled(Exception):
+    """Raised inside a job that was cancelled and has nothing worth returning."""
+
+
+class CancelToken:
+    def __init__(self) -> None:
+        self._event = threading.Event()
+
+    def cancel(self) -> None:
+        self._event.set()
+
+    @property
+    def cancelled(self) -> bool:
+        return self._event.is_set()
+
+    def check(self) -> None:
+        if self.cancelled:
+            raise Cancelled
+
+
+Report = Callable[[Progress], None]
+Job = Callable[[Report, CancelToken], T]
+
+
+def ignore(progress: Progress) -> None:
+    """The progress callback of callers who do not watch."""
+
+
+def begin(step: str, report: Report, token: CancelToken) -> None:
+    """Announce a job's next step, unless the job has been cancelled."""
+    token.check()
+    report(Progress(step))
