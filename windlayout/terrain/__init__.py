@@ -1,0 +1,1 @@
+"""Ground heights: contours, spot heights and the TIN made of them."""

@@ -1,0 +1,39 @@
+"""Turbines at their positions."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from windlayout.arrays import Floats
+from windlayout.errors import InputError
+
+
+@dataclass(frozen=True)
+class Turbine:
+    """One turbine. `x` and `y` are metres east and north in the project's CRS."""
+
+    id: str
+    type: str
+    x: float
+    y: float
+    hub_height_m: float | None = None
+    """Only where it differs from the type's."""
+
+    def __post_init__(self) -> None:
+        if not self.id.strip():
+            raise InputError("A turbine needs an id.")
+        if not (math.isfinite(self.x) and math.isfinite(self.y)):
+            raise InputError(f"Turbine {self.id} has no valid position.")
+        if self.hub_height_m is not None and not 0 < self.hub_height_m < 1000:
+            raise InputError(f"The hub height of turbine {self.id} must be between 0 and 1000 m.")
+
+
+def positions(turbines: Sequence[Turbine]) -> Floats:
+    """[turbine, (x, y)]"""
+    return np.array([(turbine.x, turbine.y) for turbine in turbines], dtype=float).reshape(-1, 2)
+
+
+def moved_to(turbines: Sequence[Turbine], points: Floats) -> tuple[Turbine, ...]:
+    return tuple(replace(turbine, x=x, y=y) for turbine, (x, y) in zip(turbines, points.tolist(), strict=True))
