@@ -1,0 +1,109 @@
+"""What a file holds, in a few figures. The keys are those of `windlayout inspect --json`."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from windlayout.arrays import Floats
+from windlayout.errors import InputError
+from windlayout.formats.reading import Kind, Reading, ReadOptions
+from windlayout.formats.registry import format_of
+from windlayout.terrain.heights import Heights
+from windlayout.terrain.triangulate import triangulate
+from windlayout.turbine.layout import Turbine
+from windlayout.turbine.types import Datasheet
+from windlayout.wind.climate import WindClimate
+from windlayout.wind.grid import ResourceGrid
+from windlayout.wind.weibull import mean_speed_ms
+
+Facts = dict[str, Any]
+
+
+def describe(path: Path, options: ReadOptions, at: Sequence[float] | None = None) -> Facts:
+    """`at` is in the file's own coordinates."""
+    entry = format_of(path, options=options)
+    reading = entry.read(path, options)
+    try:
+        facts = _DESCRIBERS[entry.kind](reading, None if at is None else np.array([at], dtype=float))
+    except InputError as error:
+        raise InputError(error.cause, path) from None
+    return {"kind": entry.kind.value, **facts, "warnings": list(reading.warnings)}
+
+
+def _known(value: Floats, what: str, at: Floats) -> float:
+    if np.isnan(value[0]):
+        raise InputError(f"There is no {what} at {at[0, 0]:.10g}, {at[0, 1]:.10g}: it lies outside the data.")
+    return float(value[0])
+
+
+def _extent(points: Floats) -> list[float]:
+    return [*points[:, :2].min(axis=0).tolist(), *points[:, :2].max(axis=0).tolist()]
+
+
+def _terrain(reading: Reading[Heights], at: Floats | None) -> Facts:
+    heights = reading.data
+    facts: Facts = {
+        "z_min_m": heights.z_range_m[0],
+        "z_max_m": heights.z_range_m[1],
+        "crs": reading.crs,
+        "extent": _extent(heights.vertices),
+        "contours": heights.contour_count,
+        "spot_heights": len(heights.spots()),
+        "vertices": len(heights.vertices),
+        "layers": list(reading.chosen.layers or ()),
+        "height_field": reading.chosen.height_field,
+    }
+    if at is not None:
+        facts["elevation_m"] = _known(triangulate(heights).elevation_m(at), "ground height", at)
+    return facts
+
+
+def _resource_grid(reading: Reading[ResourceGrid], at: Floats | None) -> Facts:
+    grid = reading.data
+    facts: Facts = {
+        "points": len(grid.points),
+        "sectors": grid.sectors.size,
+        "heights_m": grid.heights_m,
+        "extent": _extent(grid.points),
+    }
+    if at is not None:
+        facts["mean_speed_ms"] = _known(mean_speed_ms(grid.as_fields()[0].roses_at(at)), "wind", at)
+    return facts
+
+
+def _wind_climate(reading: Reading[WindClimate], at: Floats | None) -> Facts:
+    climate = reading.data
+    return {"sectors": climate.sectors.size, "height_m": climate.height_m, "mean_speed_ms": climate.mean_speed_ms}
+
+
+def _turbine(reading: Reading[Datasheet], at: Floats | None) -> Facts:
+    sheet = reading.data
+    return {
+        "name": sheet.name,
+        "diameter_m": sheet.diameter_m,
+        "hub_height_m": sheet.hub_height_m,
+        "peak_power_kw": sheet.peak_power_kw,
+        "air_densities": sorted(curve.air_density for curve in sheet.curves),
+    }
+
+
+def _boundary(reading: Reading[shapely.Geometry], at: Floats | None) -> Facts:
+    area = reading.data
+    return {"parcels": int(shapely.get_num_geometries(area)), "crs": reading.crs, "extent": list(area.bounds)}
+
+
+def _layout(reading: Reading[tuple[Turbine, ...]], at: Floats | None) -> Facts:
+    return {"turbines": len(reading.data), "types": sorted({turbine.type for turbine in reading.data} - {""})}
+
+
+_DESCRIBERS: dict[Kind, Callable[[Reading[Any], Floats | None], Facts]] = {
+    Kind.TERRAIN: _terrain,
+    Kind.RESOURCE_GRID: _resource_grid,
+    Kind.WIND_CLIMATE: _wind_climate,
+    Kind.TURBINE: _turbine,
+    Kind.BOUNDARY: _boundary,
+    Kind.LAYOUT: _layout,
+}

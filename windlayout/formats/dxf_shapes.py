@@ -1,0 +1,120 @@
+"""The lines and points of a DXF drawing, in world coordinates, by layer."""
+
+import io
+import logging
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from windlayout.arrays import Floats
+from windlayout.errors import InputError
+from windlayout.formats.files import read_bytes
+
+Shapes = list[tuple[str, Floats]]
+"""Each a layer's name and [vertex, (x, y, z)]. A point has one vertex; a closed line ends where it began."""
+
+_CURVES = ("LWPOLYLINE", "POLYLINE", "SPLINE", "ARC", "CIRCLE", "ELLIPSE")
+_FLATTENING_M = 0.05
+_SYMBOL_SIZE_M = 25.0
+_DEEPEST_NESTING = 20
+_MOST_SHAPES = 2_000_000
+_BINARY_MARK = b"AutoCAD Binary DXF"
+
+logging.getLogger("ezdxf").addHandler(logging.NullHandler())
+
+
+def shapes_by_layer(path: Path) -> dict[str, list[Floats]]:
+    return _parsed(path, read_bytes(path))
+
+
+@lru_cache(maxsize=1)  # a drawing is read once to offer its layers, and again to take the chosen ones
+def _parsed(path: Path, content: bytes) -> dict[str, list[Floats]]:
+    try:
+        document = _document(path, content)
+        shapes = _Flattener(path).shapes(document.modelspace(), depth=0)
+    except InputError:
+        raise
+    except Exception as error:  # ezdxf raises errors of many types on damaged files
+        line = re.search(r"line:? (\d+)", str(error))
+        cause = re.sub(r",? (at|near|in) line:? \d+", "", str(error)).strip(" .") or type(error).__name__
+        raise InputError(f"The drawing is damaged: {cause}.", path, int(line[1]) if line else None) from None
+    layers = defaultdict(list)
+    for layer, vertices in shapes:
+        if not np.isfinite(vertices).all():
+            raise InputError(f"A shape on the layer '{layer}' has a coordinate that is not a number.", path)
+        layers[layer].append(vertices)
+    return dict(layers)
+
+
+def _document(path: Path, content: bytes) -> Any:
+    import ezdxf.recover  # takes half a second, which commands without a drawing need not wait for
+    from ezdxf.filemanagement import readfile
+
+    if content.startswith(_BINARY_MARK):
+        return readfile(path)
+    if b"SECTION" not in content[:100_000]:
+        raise InputError("This is not a DXF drawing. A DWG file must be saved as DXF first.", path, 1)
+    if b"EOF" not in content[-200:]:  # recovery would silently take the part that is there
+        raise InputError("The drawing is cut short: it does not end in EOF.", path, content.count(b"\n") + 1)
+    return ezdxf.recover.read(io.BytesIO(content.removeprefix(b"\xef\xbb\xbf")))[0]
+
+
+class _Flattener:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._blocks: dict[str, Shapes] = {}
+
+    def shapes(self, entities: Iterable[Any], depth: int) -> Shapes:
+        shapes: Shapes = []
+        for entity in entities:
+            if entity.dxftype() == "INSERT":
+                shapes += self._inserted(entity, depth, room=_MOST_SHAPES - len(shapes))
+            elif (vertices := _vertices(entity)) is not None and len(vertices):
+                shapes.append((entity.dxf.layer, vertices))
+        return shapes
+
+    def _inserted(self, insert: Any, depth: int, room: int) -> Iterator[tuple[str, Floats]]:
+        name, layer = insert.dxf.name, insert.dxf.layer
+        if name not in self._blocks and depth < _DEEPEST_NESTING:
+            self._blocks[name] = self.shapes(insert.block() or (), depth + 1)
+        content = self._blocks.get(name)
+        if content is None or max(len(content), 1) * insert.mcount > room:
+            raise InputError(f"The block '{name}' contains itself, or is repeated millions of times.", self._path)
+        for copy in insert.multi_insert() if insert.mcount > 1 else (insert,):
+            matrix = np.array(list(copy.matrix44().rows()))
+            placed = [(layer if own == "0" else own, line @ matrix[:3, :3] + matrix[3, :3]) for own, line in content]
+            if _is_symbol(content, placed):
+                yield layer, np.array([copy.ocs().to_wcs(copy.dxf.insert).xyz])
+            else:
+                yield from placed
+
+
+def _is_symbol(content: Shapes, placed: Shapes) -> bool:
+    """A small, flat block marks a point, such as a spot height; it is not a piece of the map."""
+    if not content:
+        return True
+    if any(vertices[:, 2].any() for _, vertices in content):
+        return False
+    return bool(np.ptp(np.concatenate([vertices for _, vertices in placed]), axis=0).max() <= _SYMBOL_SIZE_M)
+
+
+def _vertices(entity: Any) -> Floats | None:
+    from ezdxf.path import make_path
+
+    kind = entity.dxftype()
+    if kind == "POINT":
+        return np.array([entity.dxf.location.xyz])
+    if kind == "LINE":
+        return np.array([entity.dxf.start.xyz, entity.dxf.end.xyz])
+    if kind not in _CURVES or (kind == "POLYLINE" and not (entity.is_2d_polyline or entity.is_3d_polyline)):
+        return None
+    if kind == "LWPOLYLINE" and len(entity) and not entity.has_arc and not entity.ocs().transform:
+        xy = np.asarray(entity.lwpoints.values).reshape(-1, 5)[:, :2]
+        vertices = np.column_stack([xy, np.full(len(xy), float(entity.dxf.elevation))])
+        return np.concatenate([vertices, vertices[:1]]) if entity.closed else vertices
+    return np.array([point.xyz for point in make_path(entity).flattening(_FLATTENING_M)])

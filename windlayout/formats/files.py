@@ -1,0 +1,46 @@
+"""Reading and writing whole files."""
+
+import os
+import secrets
+from pathlib import Path
+
+from windlayout.errors import InputError
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        content = path.read_bytes()
+    except FileNotFoundError:
+        raise InputError("The file does not exist.", path) from None
+    except OSError as error:
+        raise InputError(f"The file cannot be read: {error.strerror}.", path) from None
+    if not content.strip():
+        raise InputError("The file is empty.", path)
+    return content
+
+
+def sidecar(path: Path, suffix: str) -> Path | None:
+    """The file of the same name with another extension, in either case."""
+    return next((found for end in (suffix, suffix.upper()) if (found := path.with_suffix(end)).is_file()), None)
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Whatever happens, `path` holds either its old content or all of the new."""
+    target = path.resolve()
+    draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}.tmp")
+    try:
+        try:
+            with draft.open("xb") as stream:
+                stream.write(content)
+                stream.flush()
+                os.fsync(stream.fileno())
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"The file cannot be written: {error.strerror}. Check the folder, and close the file in other programs.",
+            path,
+        ) from None

@@ -1,0 +1,87 @@
+"""Turbine positions in a table."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from windlayout.crs import WGS84
+from windlayout.errors import InputError, listing
+from windlayout.formats.reading import Reading, ReadOptions
+from windlayout.formats.table import Column, Table, read_table, write_table
+from windlayout.formats.text import to_number
+from windlayout.turbine.layout import Turbine
+
+_METRES = ("m",)
+_X = ("x", "easting", "east", "xcoord", "xcoordinate", "utmx", "utme", "utmeasting", "e")
+_Y = ("y", "northing", "north", "ycoord", "ycoordinate", "utmy", "utmn", "utmnorthing", "n")
+_LONGITUDE = ("longitude", "lon", "long", "lng")
+_LATITUDE = ("latitude", "lat")
+_ID = ("id", "turbineid", "wtgid", "name", "turbinename", "label", "turbine", "wtg", "no", "nr", "number")
+_TYPE = ("type", "turbinetype", "wtgtype", "model", "turbinemodel")
+_HUB_HEIGHT = ("hubheight", "hub", "hh")
+
+
+def read_layout(path: Path, options: ReadOptions) -> Reading[tuple[Turbine, ...]]:
+    """A turbine's type is empty where the file names none."""
+    table = read_table(path, options.encoding)
+    crs, warnings, count = None, [], len(table.rows)
+    if table.header is None:
+        label, x, y = _columns_by_position(table)
+        warnings.append(f"{path.name} has no header: columns {x.number + 1} and {y.number + 1} are taken as x and y.")
+    else:
+        label, (x, y, crs) = table.column(_ID), _coordinate_columns(table)
+    kind, hub = table.column(_TYPE), table.column(_HUB_HEIGHT, _METRES)
+    for column in (x, y, hub):
+        if column and re.fullmatch("km|ft|feet|usft", column.unit):
+            raise InputError(f"The column '{column.title}' must be in metres.", path)
+
+    ids = table.texts(label) if label else [str(number + 1) for number in range(count)]
+    types = table.texts(kind) if kind else [""] * count
+    hubs = table.numbers(hub, optional=True) if hub else np.full(count, np.nan)
+    first_lines: dict[str, int] = {}
+    turbines = []
+    for row, name, type_name, east, north, height in zip(
+        table.rows, ids, types, table.numbers(x).tolist(), table.numbers(y).tolist(), hubs.tolist(), strict=True
+    ):
+        if first_lines.setdefault(name, row.line) != row.line:
+            raise InputError(f"The id '{name}' is already used on line {first_lines[name]}.", path, row.line)
+        try:
+            turbines.append(Turbine(name, type_name, east, north, None if np.isnan(height) else height))
+        except InputError as error:
+            raise InputError(error.cause, path, row.line) from None
+    return Reading(tuple(turbines), crs, tuple(warnings))
+
+
+def _coordinate_columns(table: Table) -> tuple[Column, Column, str | None]:
+    if (x := table.column(_X, _METRES)) and (y := table.column(_Y, _METRES)):
+        return x, y, None
+    if (x := table.column(_LONGITUDE, ("deg",))) and (y := table.column(_LATITUDE, ("deg",))):
+        return x, y, WGS84
+    assert table.header
+    raise InputError(
+        "A layout needs the columns x and y (or easting and northing, or longitude and latitude). "
+        f"The header has {listing(table.header.cells)}.",
+        table.path,
+        table.header.line,
+    )
+
+
+def _columns_by_position(table: Table) -> tuple[Column | None, Column, Column]:
+    """`x y` or `id x y`, and anything after them. A numeric id must be 1, 2, 3 and so on to be told from x."""
+    first = [row.cells[0] for row in table.rows]
+    counts = [to_number(cell) for cell in first] in ([*range(len(first))], [*range(1, len(first) + 1)])
+    has_id = to_number(first[0].replace(",", ".")) is None or (counts and len(table.rows[0].cells) > 2)
+    if not has_id and len(table.rows[0].cells) > 2:
+        raise InputError(
+            "The columns cannot be told apart. Add a header, such as id,x,y.", table.path, table.rows[0].line
+        )
+    return Column(0, "id") if has_id else None, Column(int(has_id), "x"), Column(has_id + 1, "y")
+
+
+def write_layout(path: Path, turbines: Sequence[Turbine]) -> None:
+    header = ["id", "type", "x", "y"]
+    if any(turbine.hub_height_m for turbine in turbines):
+        header.append("hub_height_m")
+    write_table(path, header, ([getattr(turbine, name) for name in header] for turbine in turbines))

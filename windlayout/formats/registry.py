@@ -1,0 +1,60 @@
+"""The formats that can be read. File dialogs, drag and drop, `inspect` and the tests all use this table."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from windlayout.errors import InputError, listing
+from windlayout.formats.dxf import holds_only_a_boundary, read_dxf_boundary, read_dxf_heights
+from windlayout.formats.layout_csv import read_layout
+from windlayout.formats.reading import Kind, Reading, ReadOptions
+from windlayout.formats.shp import holds_polygons, read_shp_boundary, read_shp_heights
+from windlayout.formats.tab import read_tab
+from windlayout.formats.turbine_csv import is_turbine_table, read_turbine_table
+from windlayout.formats.wrg import read_resource
+from windlayout.formats.wtg import read_wtg
+
+_TABLES = (".csv", ".txt", ".tsv")
+_GUESS = ReadOptions()
+
+
+@dataclass(frozen=True)
+class Format:
+    kind: Kind
+    label: str
+    suffixes: tuple[str, ...]
+    read: Callable[[Path, ReadOptions], Reading[Any]]
+    recognises: Callable[[Path, ReadOptions], bool] = lambda path, options: True
+    """Tells the kinds that share a suffix apart. The first format that says yes is taken."""
+
+
+FORMATS = (
+    Format(Kind.BOUNDARY, "Shapefile", (".shp",), read_shp_boundary, holds_polygons),
+    Format(Kind.BOUNDARY, "DXF drawing", (".dxf",), read_dxf_boundary, holds_only_a_boundary),
+    Format(Kind.TERRAIN, "DXF drawing", (".dxf",), read_dxf_heights),
+    Format(Kind.TERRAIN, "Shapefile", (".shp",), read_shp_heights),
+    Format(Kind.RESOURCE_GRID, "WAsP resource file", (".wrg", ".rsf"), read_resource),
+    Format(Kind.WIND_CLIMATE, "WAsP wind climate", (".tab",), read_tab),
+    Format(Kind.TURBINE, "WAsP turbine", (".wtg",), read_wtg),
+    Format(Kind.TURBINE, "Table of power and thrust", _TABLES, read_turbine_table, is_turbine_table),
+    Format(Kind.LAYOUT, "Table of positions", _TABLES, read_layout),
+)
+
+
+def suffixes(*kinds: Kind) -> list[str]:
+    """Of the formats that hold these kinds, or any kind."""
+    return list(dict.fromkeys(end for entry in FORMATS if entry.kind in (kinds or Kind) for end in entry.suffixes))
+
+
+def format_of(path: Path, *kinds: Kind, options: ReadOptions = _GUESS) -> Format:
+    """The format of a file that holds one of these kinds, or any kind."""
+    fitting = [entry for entry in FORMATS if path.suffix.lower() in entry.suffixes and entry.kind in (kinds or Kind)]
+    if not fitting:
+        what = f" for {' or '.join(kind.label for kind in kinds)}" if kinds else ""
+        raise InputError(f"This type of file is not supported{what}. Supported are {listing(suffixes(*kinds))}.", path)
+    return next((entry for entry in fitting[:-1] if entry.recognises(path, options)), fitting[-1])
+
+
+def read(path: Path, *kinds: Kind, options: ReadOptions = _GUESS) -> Reading[Any]:
+    return format_of(path, *kinds, options=options).read(path, options)

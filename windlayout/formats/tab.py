@@ -1,0 +1,64 @@
+"""WAsP's observed wind climate, `.tab`."""
+
+from pathlib import Path
+
+import numpy as np
+
+from windlayout.errors import InputError
+from windlayout.formats.reading import Reading, ReadOptions
+from windlayout.formats.text import numbers_in, read_lines
+from windlayout.wind.climate import WindClimate
+from windlayout.wind.sectors import Sectors
+
+_COLUMN_TOTALS = (1000, 100, 1)
+
+
+def read_tab(path: Path, options: ReadOptions) -> Reading[WindClimate]:
+    lines = read_lines(path, options.encoding)
+    rows = [(n, numbers_in(line, path, n)) for n, line in enumerate(lines[1:], 2) if line.strip(" \t,;")]
+    if len(rows) < 4:
+        raise InputError("The file ends before its table of speeds.", path, len(lines))
+    (position_line, position), (sector_line, header), *rows = rows
+    # Tools disagree on what the first two numbers mean, so only the height is used.
+    if len(position) != 3 or not 0 < position[2] < 1000:
+        raise InputError("Expected latitude, longitude and a height above ground.", path, position_line)
+    if len(header) not in (3, 4) or header[0] not in range(1, 361) or header[1] <= 0:
+        raise InputError("Expected the number of sectors, a speed factor and a direction offset.", path, sector_line)
+    sectors = Sectors(int(header[0]), header[2])
+    warnings = []
+    if any(header[3:]):
+        warnings.append(
+            f"{path.name}, line {sector_line}: the file type flag {header[3]:g} is not known and is ignored."
+        )
+
+    # Files of raw counts have no line of sector frequencies.
+    stated = rows.pop(0) if len(rows[0][1]) == sectors.size else None
+    if stated and min(stated[1]) < 0:
+        raise InputError("A sector's frequency is negative.", path, stated[0])
+    edges = [0.0]
+    for line, values in rows:
+        if len(values) != sectors.size + 1:
+            raise InputError(
+                f"Expected a speed and {sectors.size} frequencies, but found {len(values)} numbers.", path, line
+            )
+        if min(values) < 0:
+            raise InputError("A frequency is negative.", path, line)
+        if values[0] <= edges[-1] and (values[0] or len(edges) > 1):
+            raise InputError("The speeds must rise from row to row.", path, line)
+        edges.append(values[0])
+
+    counts = np.array([values[1:] for _, values in rows]).T
+    totals = counts.sum(axis=1)
+    weights = np.array(stated[1]) if stated else totals
+    if not weights.any() or (weights[totals == 0] > 0).any():
+        raise InputError("A sector has a frequency but no speeds, or all frequencies are zero.", path, rows[0][0])
+    if stated and not any(np.allclose(totals[weights > 0], whole, rtol=0.01) for whole in _COLUMN_TOTALS):
+        warnings.append(
+            f"{path.name}: the columns add up to between {totals[weights > 0].min():g} and {totals.max():g}, "
+            "not 1000. Each is scaled to its own sum; check that the file is complete."
+        )
+    probability = counts / np.where(totals, totals, 1)[:, None] * (weights / weights.sum())[:, None]
+    climate = WindClimate(lines[0].strip(), position[2], sectors, np.array(edges) * header[1], probability)
+    if climate.mean_speed_ms <= 0:
+        raise InputError("All speeds are zero.", path)
+    return Reading(climate, warnings=tuple(warnings))

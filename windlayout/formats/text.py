@@ -1,0 +1,97 @@
+"""Text as people save it: any common encoding, any line ends, numbers in either convention."""
+
+import codecs
+import math
+import re
+import unicodedata
+from pathlib import Path
+
+from windlayout.errors import InputError
+from windlayout.formats.files import read_bytes
+
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LINE_END = re.compile(r"\r\r\n|\r\n|\r|\n")
+_BEYOND_ASCII = re.compile(rb"(?:[\x80-\xff][\x40-\xff]?)+")
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_PLAIN_FINALS = (0, 1, 4, 8, 16, 17, 19, 21)  # none, ㄱ, ㄴ, ㄹ, ㅁ, ㅂ, ㅅ, ㅇ
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    content = read_bytes(path)
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    if marked is None and content[:200].count(0) > len(content[:200]) // 3:
+        marked = "utf-16-le" if content[0] else "utf-16-be"
+    text = content.decode(marked or known_encoding(encoding, path) or guess_encoding(content), "replace")
+    if "\0" in text.rstrip("\0"):
+        raise InputError("This is not a text file.", path)
+    return text.lstrip("\ufeff").rstrip("\0\x1a")
+
+
+def read_lines(path: Path, encoding: str | None = None) -> list[str]:
+    return _LINE_END.split(read_text(path, encoding))
+
+
+def known_encoding(name: str | None, path: Path) -> str | None:
+    try:
+        return codecs.lookup(name).name if name else None
+    except LookupError:
+        raise InputError(f"'{name}' is not a known text encoding. Try utf-8, cp949, gbk or cp1252.", path) from None
+
+
+def guess_encoding(content: bytes) -> str:
+    """UTF-8, Korean, Chinese or Western European.
+
+    Statistical detectors need more text than a field name gives, and take short GBK for CP949. Here
+    text counts as Korean if it is made of common kinds of syllable, which misread Chinese is not.
+    """
+    if content.isascii():
+        return "utf-8"
+    words = sorted(set(_BEYOND_ASCII.findall(content[:4_000_000])))
+    # A DBF cuts names at ten bytes, at times inside a character, so a word's last one is not held against it.
+    for encoding, is_common in (("utf-8", str.isprintable), ("cp949", _is_common_korean), ("gbk", _is_common_chinese)):
+        decoded = [word.decode(encoding, "replace") for word in words]
+        letters = "".join(word.removesuffix("\ufffd") or word for word in decoded)
+        letters = "".join(letter for letter in letters if not letter.isascii())
+        common = sum(letter != "\ufffd" and (encoding == "utf-8" or is_common(letter)) for letter in letters)
+        if letters and common >= 0.85 * len(letters):
+            return encoding
+    return "cp1252"
+
+
+def _is_common_korean(letter: str) -> bool:
+    if len(letter.encode("euc-kr", "ignore")) != 2:
+        return False
+    if "가" <= letter <= "힣":
+        return (ord(letter) - ord("가")) % 28 in _PLAIN_FINALS
+    return not letter.isalpha()
+
+
+def _is_common_chinese(letter: str) -> bool:
+    return b"\xa1" <= letter.encode("gb2312", "ignore")[:1] <= b"\xd7"  # signs and first-level characters
+
+
+def to_number(text: str) -> float | None:
+    """A finite number written with a decimal point, or None."""
+    text = unicodedata.normalize("NFKC", text).strip().replace("−", "-")
+    return value if _NUMBER.fullmatch(text) and math.isfinite(value := float(text)) else None
+
+
+def numbers_in(line: str, path: Path, line_number: int) -> list[float]:
+    """The numbers on a line, apart by blanks or semicolons (with either decimal mark) or by commas."""
+    words = line.replace(";", " ").split()
+    if all(word.count(",") + word.count(".") <= 1 and not word.endswith(",") for word in words):
+        words = [word.replace(",", ".") for word in words]
+    else:
+        words = line.replace(",", " ").split()
+    numbers = []
+    for word in words:
+        if (value := to_number(word)) is None:
+            raise InputError(f"'{word[:30]}' is not a number.", path, line_number)
+        numbers.append(value)
+    return numbers
