@@ -1,0 +1,42 @@
+"""Writing a project's layout and results."""
+
+from pathlib import Path
+
+from windlayout.errors import InputError, listing
+from windlayout.formats.layout_csv import write_layout
+from windlayout.formats.results_csv import write_results
+from windlayout.project.loading import save_state
+from windlayout.project.state import State
+from windlayout.project.storage import SUFFIX
+
+TABLES = {
+    "turbines": "Turbines with their results",
+    "sectors": "Results by direction",
+    "summary": "Farm totals",
+    "layout": "Layout",
+}
+
+
+def check_target(state: State, path: Path, suffixes: tuple[str, ...] = (".csv", SUFFIX)) -> None:
+    """Refuse a file that cannot or must not be written, before any long work is done for it."""
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"The file's name must end in {' or '.join(suffixes)}.", path)
+    if not path.resolve().parent.is_dir():
+        raise InputError("The folder does not exist.", path)
+    if any(path.resolve() == item.source.path for item in state.input_files):
+        raise InputError("This is one of the project's input files. Choose another name.", path)
+
+
+def export(state: State, path: Path, table: str) -> tuple[str, ...]:
+    """Write one table as CSV or the whole project, as the extension says. Returns the warnings that apply."""
+    check_target(state, path)
+    if table not in TABLES:
+        raise InputError(f"'{table}' is not a known table. There are {listing(TABLES)}.")
+    if path.suffix.lower() == SUFFIX:
+        save_state(state, path)
+    elif table == "layout":
+        write_layout(path, state.fleet.turbines)
+    else:
+        write_results(path, state.aep(), table)
+        return state.aep().warnings
+    return state.warnings

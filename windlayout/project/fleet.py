@@ -1,0 +1,145 @@
+"""A project's turbine types and turbines, and the edits that keep them consistent."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from windlayout.errors import InputError, listing, named
+from windlayout.formats import registry
+from windlayout.formats.reading import Kind, Reading
+from windlayout.formats.table import simplified
+from windlayout.project.schema import TypeSource
+from windlayout.turbine.layout import Turbine
+from windlayout.turbine.types import Datasheet, TurbineType
+from windlayout.wind.density import STANDARD_AIR_DENSITY
+
+_SPECIFIC_POWER_W_M2 = (20, 3000)  # real machines have 150 to 700
+
+
+@dataclass(frozen=True, eq=False)
+class TypeEntry:
+    source: TypeSource
+    sheet: Datasheet
+    type: TurbineType
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def read(cls, source: TypeSource) -> "TypeEntry":
+        return cls.of(source, registry.read(source.path, Kind.TURBINE, options=source.options))
+
+    @classmethod
+    def of(cls, source: TypeSource, reading: Reading[Datasheet]) -> "TypeEntry":
+        sheet = reading.data
+        diameter, hub = source.diameter_m or sheet.diameter_m, source.hub_height_m or sheet.hub_height_m
+        if not diameter or not hub:
+            what, key, flag = (
+                ("hub height", "hub_height_m", "hub-height")
+                if diameter
+                else ("rotor diameter", "diameter_m", "diameter")
+            )
+            raise InputError(
+                f"The {what} is not stated. Give it with --{flag}, or in a table as a first line '# {key}: 80'.",
+                source.path,
+            )
+        specific_power = 1000 * sheet.peak_power_kw / (math.pi * diameter**2 / 4)
+        if not _SPECIFIC_POWER_W_M2[0] < specific_power < _SPECIFIC_POWER_W_M2[1]:
+            raise InputError(
+                f"A peak of {sheet.peak_power_kw:g} kW does not suit a rotor of {diameter:g} m. Check the units.",
+                source.path,
+            )
+        kind = TurbineType(
+            name=source.name or sheet.name,
+            curves=sheet.curves,
+            diameter_m=diameter,
+            hub_height_m=hub,
+            rated_power_kw=source.rated_power_kw or likely_rated_power_kw(sheet),
+            control=source.control or sheet.control or sheet.curves[0].likely_control,
+        )
+        # The name and a guessed control are saved, so that the project never changes its mind about them.
+        control = source.control if sheet.control else kind.control
+        return cls(
+            source.but(path=source.path.resolve(), name=kind.name, control=control), sheet, kind, reading.warnings
+        )
+
+
+def likely_rated_power_kw(sheet: Datasheet) -> float:
+    """As stated, or else the peak of the curve that is nearest to standard air."""
+    standard = min(sheet.curves, key=lambda curve: abs(curve.air_density - STANDARD_AIR_DENSITY))
+    return sheet.rated_power_kw or standard.peak_power_kw
+
+
+@dataclass(frozen=True)
+class Fleet:
+    entries: tuple[TypeEntry, ...] = ()
+    turbines: tuple[Turbine, ...] = ()
+
+    def __post_init__(self) -> None:
+        for what, names in (("turbine id", (t.id for t in self.turbines)), ("type name", (t.name for t in self.types))):
+            if repeated := [name for name, uses in Counter(names).items() if uses > 1]:
+                raise InputError(f"The {what} {listing(repeated)} is used more than once.")
+        known = [kind.name for kind in self.types]
+        if unknown := sorted({turbine.type for turbine in self.turbines} - set(known)):
+            raise InputError(f"No turbine file gives the {named('type', unknown)}. Known: {listing(known) or 'none'}.")
+
+    @property
+    def types(self) -> tuple[TurbineType, ...]:
+        return tuple(entry.type for entry in self.entries)
+
+    def type_named(self, name: str) -> TurbineType:
+        return next(kind for kind in self.types if kind.name == name)
+
+    def turbine(self, turbine_id: str | None) -> Turbine | None:
+        return next((turbine for turbine in self.turbines if turbine.id == turbine_id), None)
+
+    def hub_height_m(self, turbine: Turbine) -> float:
+        return turbine.hub_height_m or self.type_named(turbine.type).hub_height_m
+
+    def with_turbines(self, turbines: Iterable[Turbine]) -> "Fleet":
+        return replace(self, turbines=tuple(turbines))
+
+    def added(self, type_name: str, x: float, y: float) -> "Fleet":
+        """With a new last turbine, numbered on from the others: T07 is followed by T08."""
+        numbered = [match for turbine in self.turbines if (match := re.fullmatch(r"(.*?)([0-9]+)", turbine.id))]
+        prefix, digits = max(numbered, key=lambda match: int(match[2])).groups() if numbered else ("", "0")
+        new = Turbine(f"{prefix}{int(digits) + 1:0{len(digits)}}", type_name, x, y)
+        return self.with_turbines((*self.turbines, new))
+
+    def changed(self, turbine_id: str, **changes: Any) -> "Fleet":
+        return self.with_turbines(replace(t, **changes) if t.id == turbine_id else t for t in self.turbines)
+
+    def removed(self, turbine_ids: Collection[str]) -> "Fleet":
+        return self.with_turbines(turbine for turbine in self.turbines if turbine.id not in turbine_ids)
+
+    def with_type(self, entry: TypeEntry, replacing: str | None = None) -> "Fleet":
+        """Add a type, or put it in place of the one named, which by default is its namesake."""
+        old, new = replacing or entry.type.name, entry.type.name
+        entries = tuple(entry if other.type.name == old else other for other in self.entries)
+        turbines = tuple(replace(turbine, type=new) if turbine.type == old else turbine for turbine in self.turbines)
+        return Fleet(entries if entry in entries else (*entries, entry), turbines)
+
+    def without_type(self, name: str) -> "Fleet":
+        if users := [turbine.id for turbine in self.turbines if turbine.type == name]:
+            raise InputError(f"{name} is the type of {named('turbine', users)}. Change or delete them first.")
+        return replace(self, entries=tuple(entry for entry in self.entries if entry.type.name != name))
+
+    def matching_types(self, names: Iterable[str]) -> dict[str, str]:
+        """The types that a layout file's names stand for: by name, or by the turbine file's name."""
+        known = {simplified(entry.source.path.stem): entry.type.name for entry in self.entries}
+        known |= {simplified(kind.name): kind.name for kind in self.types}
+        exact = {kind.name for kind in self.types}
+        found = {name: name if name in exact else known.get(simplified(name) or "?") for name in names}
+        return {name: match for name, match in found.items() if match}
+
+    def with_layout(self, turbines: Iterable[Turbine], types: Mapping[str, str]) -> "Fleet":
+        return self.with_turbines(replace(turbine, type=types[turbine.type]) for turbine in turbines)
+
+    def merged(self, before: Iterable[Turbine], after: Iterable[Turbine]) -> "Fleet":
+        """Take the moves from `before` to `after`, except for turbines that have been moved or deleted since."""
+        moves = {(old.id, old.x, old.y): new for old, new in zip(before, after, strict=True)}
+        return self.with_turbines(
+            replace(turbine, x=new.x, y=new.y) if (new := moves.get((turbine.id, turbine.x, turbine.y))) else turbine
+            for turbine in self.turbines
+        )

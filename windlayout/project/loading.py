@@ -1,0 +1,148 @@
+"""Between a project's state and files: opening, saving and importing."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from windlayout import crs as crs_tools
+from windlayout.errors import InputError, listing, named
+from windlayout.formats import registry
+from windlayout.formats.reading import Kind, Reading
+from windlayout.jobs import CancelToken, Report
+from windlayout.project.fleet import Fleet, TypeEntry
+from windlayout.project.samples import locate, samples
+from windlayout.project.schema import Circle, MapSource, ProjectFile, TurbineRow, TypeSource
+from windlayout.project.site import WIND_KINDS, Inputs, Layer, looks_like_degrees
+from windlayout.project.state import State
+from windlayout.project.storage import SUFFIX, read_project_file, write_project_file
+from windlayout.turbine.layout import Turbine, moved_to, positions
+
+
+def open_state(source: str | Path, report: Report, token: CancelToken) -> State:
+    """`source` is a project file or a sample's name."""
+    path = locate(source)
+    if path.suffix.lower() != SUFFIX:
+        raise InputError(f"'{source}' is neither a project file ({SUFFIX}) nor a sample ({listing(samples())}).")
+    document = read_project_file(path)
+    inputs = Inputs(
+        document.crs,
+        tuple(Layer.read(layer, [Kind.TERRAIN], report, token) for layer in document.terrain),
+        tuple(Layer.read(layer, WIND_KINDS, report, token) for layer in document.wind),
+        Layer.read(document.boundary, [Kind.BOUNDARY], report, token) if document.boundary else None,
+        document.circle,
+    )
+    try:
+        turbines = tuple(Turbine(**dict(row)) for row in document.turbines)
+        fleet = Fleet(tuple(map(TypeEntry.read, document.turbine_types)), turbines)
+        state = State(document.name, fleet=fleet, settings=document.settings, optimizer=document.optimizer)
+        return state.with_inputs(inputs, report, token)
+    except InputError as error:
+        raise InputError(error.cause, error.path or path, error.line) from None
+
+
+def save_state(state: State, path: Path) -> None:
+    inputs = state.site.inputs
+    document = ProjectFile(
+        name=path.stem if state.name == State.name else state.name,
+        crs=inputs.crs,
+        turbines=tuple(TurbineRow.of(**vars(turbine)) for turbine in state.fleet.turbines),
+        settings=state.settings,
+        optimizer=state.optimizer,
+        terrain=tuple(layer.source for layer in inputs.terrain),
+        wind=tuple(layer.source for layer in inputs.wind),
+        boundary=inputs.boundary.source if inputs.boundary else None,
+        circle=inputs.circle,
+        turbine_types=tuple(entry.source for entry in state.fleet.entries),
+    )
+    write_project_file(path, document)
+
+
+def with_layout(
+    state: State,
+    path: Path,
+    reading: Reading[tuple[Turbine, ...]],
+    report: Report,
+    token: CancelToken,
+    types: Mapping[str, str] | None = None,
+) -> State:
+    """Replace the turbines by a layout file's. `types` maps its type names to the project's."""
+    points, notes = positions(reading.data), list(reading.warnings)
+    if reading.crs is None and looks_like_degrees(points):
+        raise InputError("The positions seem to be in degrees. Name the columns longitude and latitude.", path)
+    if types is None:
+        types = _guessed_types(state.fleet, path, reading.data, notes)
+    try:
+        if reading.crs and state.crs is None:
+            crs = crs_tools.suited_to(reading.crs, *points.mean(axis=0))
+            state = state.with_inputs(replace(state.site.inputs, crs=crs), report, token)
+        turbines = moved_to(reading.data, crs_tools.Reprojection(reading.crs, state.crs).apply(points))
+    except InputError as error:
+        raise InputError(error.cause, path) from None
+    return replace(state, fleet=state.fleet.with_layout(turbines, types), notes=tuple(notes))
+
+
+def _guessed_types(fleet: Fleet, path: Path, turbines: Sequence[Turbine], notes: list[str]) -> dict[str, str]:
+    names, known = sorted({turbine.type for turbine in turbines}), [kind.name for kind in fleet.types]
+    types = fleet.matching_types(names)
+    if len(types) == len(names):
+        return types
+    if len(names) == len(known) == 1:
+        if names[0]:
+            notes.append(f"{path.name} names the type '{names[0]}'; the only type given, '{known[0]}', is used.")
+        return {names[0]: known[0]}
+    unknown = [f"'{name}'" for name in names if name not in types]
+    cause = "A turbine has no type." if "" in names else f"No turbine file gives the {named('type', unknown)}."
+    remedy = f"Name one of {listing(known)} in the column 'type'." if known else "Give a turbine file too."
+    raise InputError(f"{cause} {remedy}", path)
+
+
+def with_files(
+    state: State,
+    report: Report,
+    token: CancelToken,
+    *,
+    layout: Path | None = None,
+    turbine: Sequence[Path] = (),
+    wind: Sequence[Path] = (),
+    terrain: Sequence[Path] = (),
+    boundary: Path | None = None,
+    circle: Sequence[float] | None = None,
+    crs: str | None = None,
+    hub_height_m: float | None = None,
+    diameter_m: float | None = None,
+) -> State:
+    """Take loose files, each kind in place of what the project has of it. Turbine types are added."""
+    if boundary and circle:
+        raise InputError("Give a boundary or a circle, not both.")
+    if crs:
+        state = state.reprojected(crs, report, token)
+
+    def read(path: Path, *kinds: Kind) -> Layer[Any]:
+        return Layer.read(MapSource(path=path), kinds, report, token)
+
+    inputs = state.site.inputs
+    inputs = replace(
+        inputs,
+        terrain=tuple(read(path, Kind.TERRAIN) for path in terrain) or inputs.terrain,
+        wind=tuple(read(path, *WIND_KINDS) for path in wind) or inputs.wind,
+    )
+    if boundary:
+        inputs = inputs.with_layer(read(boundary, Kind.BOUNDARY))
+    if circle:
+        inputs = replace(inputs, boundary=None, circle=Circle.of(x=circle[0], y=circle[1], radius_m=circle[2]))
+    state = state.with_inputs(inputs, report, token)
+
+    fleet = state.fleet
+    given = [
+        TypeEntry.read(TypeSource.of(path=path, diameter_m=diameter_m, hub_height_m=hub_height_m)) for path in turbine
+    ]
+    for entry in Fleet(tuple(given)).entries:
+        fleet = fleet.with_type(entry)
+    state = replace(state, fleet=fleet)
+    if layout:
+        state = with_layout(state, layout, registry.read(layout, Kind.LAYOUT), report, token)
+    if hub_height_m is not None and not turbine:
+        turbines = (replace(each, hub_height_m=hub_height_m) for each in state.fleet.turbines)
+        state = replace(state, fleet=state.fleet.with_turbines(turbines))
+    return state

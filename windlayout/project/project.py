@@ -1,0 +1,127 @@
+"""`Project`, the public face of a project's state."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from windlayout.energy.result import AepResult
+from windlayout.jobs import CancelToken, ignore
+from windlayout.project import exporting, loading, optimizing
+from windlayout.project.state import State
+from windlayout.turbine.layout import Turbine
+
+File = str | os.PathLike[str]
+Files = File | Sequence[File]
+
+
+@dataclass(frozen=True, repr=False)
+class Project:
+    """A wind farm with its site and settings. It never changes: methods that edit return a new one.
+
+    Make one with `open` or `from_files`. Bad input raises `InputError`.
+    """
+
+    _state: State
+
+    @classmethod
+    def open(cls, source: File) -> "Project":
+        """Open a project file, or a sample by its name."""
+        return cls(loading.open_state(Path(source), ignore, CancelToken()))
+
+    @classmethod
+    def from_files(
+        cls,
+        *,
+        layout: File,
+        turbine: Files,
+        wind: Files,
+        terrain: Files = (),
+        boundary: File | None = None,
+        circle: tuple[float, float, float] | None = None,
+        crs: str | None = None,
+        hub_height: float | None = None,
+        diameter: float | None = None,
+        **settings: Any,
+    ) -> "Project":
+        """Build a project from loose files. Lengths are in metres; `settings` are those of `with_settings`."""
+        state = loading.with_files(
+            State(Path(layout).stem),
+            ignore,
+            CancelToken(),
+            layout=Path(layout),
+            turbine=_paths(turbine),
+            wind=_paths(wind),
+            terrain=_paths(terrain),
+            boundary=Path(boundary) if boundary else None,
+            circle=circle,
+            crs=crs,
+            hub_height_m=hub_height,
+            diameter_m=diameter,
+        )
+        return cls(state).with_settings(**settings)
+
+    @property
+    def name(self) -> str:
+        return self._state.name
+
+    @property
+    def crs(self) -> str | None:
+        return self._state.crs
+
+    @property
+    def turbines(self) -> tuple[Turbine, ...]:
+        return self._state.fleet.turbines
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return dict(self._state.settings)
+
+    def with_settings(self, **settings: Any) -> "Project":
+        """Change any of the keys of `settings`. `spacing` is short for `spacing_diameters`."""
+        if "spacing" in settings:
+            settings["spacing_diameters"] = settings.pop("spacing")
+        return Project(replace(self._state, settings=self._state.settings.but(**settings)))
+
+    def with_turbines(self, turbines: Iterable[Turbine]) -> "Project":
+        """Replace the layout. The turbines must be of types that the project has."""
+        return Project(replace(self._state, fleet=self._state.fleet.with_turbines(turbines)))
+
+    def aep(self) -> AepResult:
+        """Annual energy production of the farm, of each turbine and in each direction."""
+        return self._state.aep()
+
+    def optimize(
+        self,
+        *,
+        method: str | None = None,
+        objective: str | None = None,
+        moves: str | None = None,
+        time: float | None = None,
+        steps: int | None = None,
+        seed: int | None = None,
+    ) -> "Project":
+        """The project with the best layout found in `time` seconds or `steps` trials, whichever ends first.
+
+        What is not given is as the project has it. With `steps` alone, a seed always gives the same layout.
+        """
+        state, budget = optimizing.prepared(
+            self._state, method=method, objective=objective, moves=moves, time_s=time, steps=steps, seed=seed
+        )
+        return Project(optimizing.optimize(state, budget, ignore, CancelToken()).state)
+
+    def save(self, path: File) -> None:
+        """Write the project file, atomically and with relative paths."""
+        loading.save_state(self._state, Path(path))
+
+    def export(self, path: File, table: str = "turbines") -> None:
+        """Write the table `turbines`, `sectors`, `summary` or `layout` as CSV."""
+        exporting.export(self._state, Path(path), table)
+
+    def __repr__(self) -> str:
+        return f"<Project {self.name!r}: {len(self.turbines)} turbines, {self._state.settings.wake}>"
+
+
+def _paths(files: Files) -> list[Path]:
+    return [Path(files)] if isinstance(files, str | os.PathLike) else [Path(file) for file in files]

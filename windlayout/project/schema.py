@@ -1,0 +1,82 @@
+"""The project file, key by key. A change to what these records mean needs a new format number."""
+
+from pathlib import Path
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from windlayout.crs import for_project, normalise
+from windlayout.formats.reading import ReadOptions
+from windlayout.project.settings import OptimizerSettings, Record, Settings
+from windlayout.turbine.types import Control
+
+FORMAT = 1
+
+Crs = Annotated[str, AfterValidator(normalise)]
+Length = Annotated[float, Field(gt=0, lt=1000)]
+
+
+class FileSource(Record):
+    """An input file, and how to read it. In memory its path is absolute."""
+
+    path: Path
+    encoding: str | None = None
+
+    @property
+    def options(self) -> ReadOptions:
+        return ReadOptions(encoding=self.encoding)
+
+
+class MapSource(FileSource):
+    crs: Crs | None = None
+    """Overrules the file's own. With neither, the file is taken to be in the project's."""
+    layers: tuple[str, ...] | None = None
+    height_field: str | None = None
+
+    @property
+    def options(self) -> ReadOptions:
+        return ReadOptions(self.layers, self.height_field, self.encoding)
+
+
+class TypeSource(FileSource):
+    """Values given here overrule the file's."""
+
+    name: str | None = Field(default=None, min_length=1)
+    diameter_m: Length | None = None
+    hub_height_m: Length | None = None
+    rated_power_kw: float | None = Field(default=None, gt=0)
+    control: Control | None = None
+
+
+class Circle(Record):
+    x: float
+    y: float
+    radius_m: float = Field(gt=0)
+
+
+class TurbineRow(Record):
+    id: str = Field(pattern=r"\S")
+    type: str
+    x: float
+    y: float
+    hub_height_m: Length | None = None
+
+
+class ProjectFile(Record):
+    format: int = FORMAT
+    name: str = "Untitled"
+    crs: Annotated[str, AfterValidator(for_project)] | None = None
+    turbines: tuple[TurbineRow, ...] = ()
+    settings: Settings = Settings()
+    optimizer: OptimizerSettings = OptimizerSettings()
+    terrain: tuple[MapSource, ...] = ()
+    wind: tuple[MapSource, ...] = ()
+    boundary: MapSource | None = None
+    circle: Circle | None = None
+    turbine_types: tuple[TypeSource, ...] = ()
+
+    @model_validator(mode="after")
+    def _one_boundary(self) -> Self:
+        if self.boundary and self.circle:
+            raise ValueError("A project has a [boundary] or a [circle], not both.")
+        return self

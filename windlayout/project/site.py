@@ -1,0 +1,197 @@
+"""The site: terrain, wind and boundary, read from their files and placed in one coordinate system."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+import shapely
+
+from windlayout import crs as crs_tools
+from windlayout.arrays import Floats
+from windlayout.crs import Reprojection
+from windlayout.errors import InputError
+from windlayout.formats import registry
+from windlayout.formats.reading import Kind, Reading
+from windlayout.jobs import CancelToken, Report, begin
+from windlayout.project.schema import Circle, MapSource
+from windlayout.siting.rules import circle
+from windlayout.terrain.heights import Heights
+from windlayout.terrain.tin import Tin
+from windlayout.terrain.triangulate import triangulate
+from windlayout.wind.climate import WindClimate
+from windlayout.wind.fields import WindField
+from windlayout.wind.grid import ResourceGrid
+from windlayout.wind.resource import WindResource
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+WIND_KINDS = (Kind.RESOURCE_GRID, Kind.WIND_CLIMATE)
+_BOUNDARY_PIECES = 500  # a straight edge becomes a curve in another projection
+
+
+@dataclass(frozen=True, eq=False)
+class Layer(Generic[T]):
+    """An input file's content, in the file's own coordinates."""
+
+    source: MapSource
+    kind: Kind
+    data: T
+    stated_crs: str | None = None
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, source: MapSource, kind: Kind, reading: Reading[T]) -> "Layer[T]":
+        """What the reader guessed is written into the source, so that a saved project never changes its mind."""
+        chosen = {name: value for name, value in vars(reading.chosen).items() if value}
+        return cls(source.but(path=source.path.resolve(), **chosen), kind, reading.data, reading.crs, reading.warnings)
+
+    @classmethod
+    def read(cls, source: MapSource, kinds: Sequence[Kind], report: Report, token: CancelToken) -> "Layer[Any]":
+        begin(f"Reading {source.path.name}", report, token)
+        entry = registry.format_of(source.path, *kinds)
+        return cls.of(source, entry.kind, entry.read(source.path, source.options))
+
+    @property
+    def crs(self) -> str | None:
+        return self.source.crs or self.stated_crs
+
+    def points(self) -> Floats:
+        """[point, (x, y)]; none for data without a position."""
+        if isinstance(self.data, Heights):
+            return self.data.vertices[:, :2]
+        if isinstance(self.data, ResourceGrid):
+            return self.data.points
+        return np.empty((0, 2)) if isinstance(self.data, WindClimate) else shapely.get_coordinates(self.data)
+
+    def placed(self, crs: str | None, place: Callable[[T, Reprojection], R]) -> R:
+        try:
+            return place(self.data, Reprojection(self.crs, crs))
+        except InputError as error:
+            raise InputError(error.cause, self.source.path) from None
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """All that a site is made from."""
+
+    crs: str | None = None
+    terrain: tuple[Layer[Heights], ...] = ()
+    wind: tuple[Layer[ResourceGrid | WindClimate], ...] = ()
+    boundary: Layer[shapely.Geometry] | None = None
+    circle: Circle | None = None
+
+    @property
+    def layers(self) -> tuple[Layer[Any], ...]:
+        return (*self.terrain, *self.wind, *filter(None, [self.boundary]))
+
+    def with_layer(self, layer: Layer[Any]) -> "Inputs":
+        """A file that is imported again replaces its earlier reading, and a boundary replaces the last."""
+        if layer.kind is Kind.TERRAIN:
+            return replace(self, terrain=_renewed(self.terrain, layer))
+        if layer.kind in WIND_KINDS:
+            return replace(self, wind=_renewed(self.wind, layer))
+        return replace(self, boundary=layer, circle=None)
+
+    def without(self, layer: Layer[Any]) -> "Inputs":
+        return replace(
+            self,
+            terrain=tuple(other for other in self.terrain if other is not layer),
+            wind=tuple(other for other in self.wind if other is not layer),
+            boundary=None if self.boundary is layer else self.boundary,
+        )
+
+    def reprojected(self, crs: str) -> "Inputs":
+        """Files that were taken to be in the old system are now marked as being so."""
+
+        def marked(layer: Layer[Any]) -> Layer[Any]:
+            return layer if layer.crs else replace(layer, source=layer.source.but(crs=self.crs))
+
+        moved = self.circle
+        if moved:
+            x, y = Reprojection(self.crs, crs).apply(np.array([[moved.x, moved.y]]))[0].tolist()
+            moved = moved.but(x=x, y=y)
+        boundary = self.boundary and marked(self.boundary)
+        return Inputs(crs, tuple(map(marked, self.terrain)), tuple(map(marked, self.wind)), boundary, moved)
+
+    def with_a_crs(self) -> "Inputs":
+        """If there is no CRS yet, take one that suits the first file that has its own."""
+        stated = next((layer for layer in self.layers if layer.crs and len(layer.points())), None)
+        if self.crs or stated is None:
+            return self
+        x, y = stated.points().mean(axis=0)
+        return replace(self, crs=stated.placed(None, lambda _, move: crs_tools.suited_to(str(move.source), x, y)))
+
+
+def _renewed(layers: tuple[Layer[T], ...], new: Layer[T]) -> tuple[Layer[T], ...]:
+    renewed = tuple(new if layer.source.path == new.source.path else layer for layer in layers)
+    return renewed if new in renewed else (*layers, new)
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """The inputs, and what is derived from them in the project's coordinates."""
+
+    inputs: Inputs = Inputs()
+    heights: Heights | None = None
+    tin: Tin | None = None
+    resource: WindResource | None = None
+    boundary: shapely.Geometry | None = None
+    warnings: tuple[str, ...] = ()
+
+    def rebuilt(self, inputs: Inputs, report: Report, token: CancelToken) -> "Site":
+        """The site for other inputs. What they leave unchanged is not computed again."""
+        inputs = inputs.with_a_crs()
+        old, crs = self.inputs, inputs.crs
+        heights, tin, resource = self.heights, self.tin, self.resource
+        if (inputs.terrain, crs) != (old.terrain, old.crs):
+            heights = tin = None
+            if inputs.terrain:
+                begin("Triangulating the terrain", report, token)
+                heights = Heights.merged([layer.placed(crs, Heights.reprojected) for layer in inputs.terrain])
+                tin = inputs.terrain[-1].placed(crs, lambda *_: triangulate(heights))
+                tin.elevation_m(tin.origin[None])  # compiles the kernel here, and not in the window's thread
+        if (inputs.wind, crs) != (old.wind, old.crs):
+            begin("Preparing the wind", report, token)
+            fields = [field for layer in inputs.wind for field in layer.placed(crs, _wind_fields)]
+            resource = WindResource.of(fields) if fields else None
+        boundary = inputs.boundary.placed(crs, _boundary) if inputs.boundary else None
+        if inputs.circle:
+            boundary = circle(inputs.circle.x, inputs.circle.y, inputs.circle.radius_m)
+        token.check()
+        return Site(inputs, heights, tin, resource, boundary, tuple(_doubts(inputs, resource)))
+
+
+def _wind_fields(data: ResourceGrid | WindClimate, to_project: Reprojection) -> list[WindField]:
+    if isinstance(data, WindClimate):
+        return [data.as_field()]
+    to_project.apply(data.points[:1])  # a wrong CRS fails now, with the file's name
+    return [field.placed(to_project) for field in data.as_fields()]
+
+
+def _boundary(area: shapely.Geometry, to_project: Reprojection) -> shapely.Geometry:
+    if to_project.source in (None, to_project.target):
+        return area
+    return shapely.transform(area.segmentize(area.length / _BOUNDARY_PIECES), to_project.apply).buffer(0)
+
+
+def _doubts(inputs: Inputs, resource: WindResource | None) -> Iterator[str]:
+    for layer in inputs.layers:
+        yield from layer.warnings
+        name, points = layer.source.path.name, layer.points()
+        if layer.crs is None and len(points):
+            if looks_like_degrees(points):
+                yield f"{name} seems to be in degrees, but states no coordinate system. Give it one, such as EPSG:4326."
+            elif inputs.crs and layer.kind is not Kind.RESOURCE_GRID:  # resource files never state one
+                yield f"{name} states no coordinate system. It is taken to be in {crs_tools.describe(inputs.crs)}."
+    if resource and resource.is_uniform:
+        if len(set(resource.heights_m)) < len(resource.fields):
+            yield "Several wind climates are given for one height. Only the last is used."
+        if inputs.terrain:
+            yield "One wind climate is used for the whole site: the terrain does not speed it up or slow it down."
+
+
+def looks_like_degrees(points: Floats) -> bool:
+    spread = np.ptp(points, axis=0).max()
+    return bool((np.abs(points) <= [180, 90]).all() and 0 < spread < 2)

@@ -1,0 +1,123 @@
+"""Reading and writing the project file."""
+
+import contextlib
+import os
+import re
+import tomllib
+from collections.abc import Callable, Sequence
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+from pydantic import ValidationError
+
+from windlayout.errors import InputError
+from windlayout.formats.files import read_bytes, write_atomically
+from windlayout.formats.text import read_lines
+from windlayout.project.samples import belongs_to_a_sample
+from windlayout.project.schema import FORMAT, FileSource, ProjectFile
+from windlayout.project.settings import complaint
+
+SUFFIX = ".toml"
+
+
+def read_project_file(path: Path) -> ProjectFile:
+    """With the paths in it made absolute."""
+    lines = read_lines(path)
+    try:
+        content = tomllib.loads("\n".join(lines))
+    except tomllib.TOMLDecodeError as error:
+        cause, _, place = str(error).partition(" (at ")
+        line = re.search(r"line (\d+)", place)
+        raise InputError(
+            f"This is not a valid project file: {cause}.", path, int(line[1]) if line else len(lines)
+        ) from None
+    version = content.get("format")
+    if not isinstance(version, int) or version < 1:
+        raise InputError("This is not a windlayout project: it has no format number.", path)
+    if version > FORMAT:
+        raise InputError(
+            f"The project has format {version}, and this version of windlayout reads up to {FORMAT}. Upgrade it.", path
+        )
+    try:
+        document = ProjectFile.model_validate(content)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(complaint(first), path, _line_of(first["loc"], lines)) from None
+    return _with_paths(document, lambda stored: (path.parent / str(stored).replace("\\", "/")).resolve())
+
+
+def write_project_file(path: Path, document: ProjectFile) -> None:
+    """Paths are stored relative to the file. A sample's inputs are copied, since an upgrade may replace them."""
+    if path.suffix.lower() != SUFFIX:
+        raise InputError(f"A project file's name must end in {SUFFIX}.", path)
+    path = path.resolve()
+    if not path.parent.is_dir():
+        raise InputError("The folder does not exist.", path)
+
+    def stored(source: Path) -> Path:
+        if belongs_to_a_sample(source) and not belongs_to_a_sample(path):
+            source = _copy_into(path.with_name(f"{path.stem}_inputs"), source)
+        with contextlib.suppress(ValueError):  # on Windows there is no relative path to another drive
+            source = Path(os.path.relpath(source, path.parent))
+        return source
+
+    content = _plain(_with_paths(document, stored).model_dump(exclude_none=True))
+    turbines = content.pop("turbines", [])
+    head = {key: content.pop(key) for key in ("format", "name", "crs") if key in content}
+    rows = "".join(f"    {{ {', '.join(tomli_w.dumps(row).splitlines())} }},\n" for row in turbines)
+    text = f"{tomli_w.dumps(head)}\nturbines = [\n{rows}]\n"
+    for key, value in content.items():
+        for table in value if isinstance(value, list) else [value]:
+            text += f"\n[[{key}]]\n" if isinstance(value, list) else f"\n[{key}]\n"
+            text += tomli_w.dumps(table)
+    write_atomically(path, text.encode())
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    return value.as_posix() if isinstance(value, Path) else value
+
+
+def _with_paths(document: ProjectFile, convert: Callable[[Path], Path]) -> ProjectFile:
+    def converted(value: Any) -> Any:
+        if isinstance(value, tuple):
+            return tuple(map(converted, value))
+        return value.model_copy(update={"path": convert(value.path)}) if isinstance(value, FileSource) else value
+
+    return document.model_copy(update={key: converted(value) for key, value in document})
+
+
+def _copy_into(folder: Path, source: Path) -> Path:
+    """Copy a file with its sidecars. Files already there are never overwritten."""
+    contents = {file.name: read_bytes(file) for file in source.parent.glob(f"{source.stem}.*")}
+    candidates = (folder.with_name(f"{folder.name}{number if number > 1 else ''}") for number in count(1))
+    folder = next(
+        place
+        for place in candidates
+        if all(not (place / name).exists() or (place / name).read_bytes() == data for name, data in contents.items())
+    )
+    with contextlib.suppress(OSError):  # the write that follows reports it
+        folder.mkdir(exist_ok=True)
+    for name, data in contents.items():
+        if not (folder / name).exists():
+            write_atomically(folder / name, data)
+    return folder / source.name
+
+
+def _line_of(location: Sequence[int | str], lines: Sequence[str]) -> int | None:
+    """Follow a path of keys and indices through the text; tomllib does not keep positions."""
+    found, key = None, ""
+    for part in location:
+        if isinstance(part, str):
+            key, pattern, skip = part, rf"(^\s*\[*|[{{,]\s*){re.escape(part)}\s*[=\]]", 0
+        else:
+            pattern, skip = rf"^\s*(\[\[{re.escape(key)}\]\]|\{{)", part
+        matches = [n for n in range(found or 0, len(lines)) if re.search(pattern, lines[n])]
+        if len(matches) > skip:
+            found = matches[skip]
+    return None if found is None else found + 1
