@@ -1,0 +1,130 @@
+"""Graphics items for turbines and wakes, redrawn with every move."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPolygonF
+
+from windlayout.arrays import Floats
+from windlayout.charts import style
+from windlayout.charts.style import draw_label, pen
+from windlayout.wake.outline import WakeOutline
+
+HUB_RADIUS_PX = 4.5
+_MOST_LABELS = 150
+_MOST_FILLED_WAKES = 30  # more would be slow, and would whiten the whole map
+
+
+class _PixelLayer(pg.GraphicsObject):
+    """Fills the view and paints in pixels, so that symbols and text keep their size."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._matrix = np.zeros((2, 2))
+
+    def boundingRect(self) -> QRectF:
+        return self.viewRect() or QRectF()
+
+    def viewTransformChanged(self) -> None:
+        super().viewTransformChanged()
+        self.prepareGeometryChange()
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        view = painter.transform()
+        self._matrix = np.array([[view.m11(), view.m22()], [view.dx(), view.dy()]])
+        painter.resetTransform()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        self._draw(painter)
+
+    def _draw(self, painter: QPainter) -> None:
+        raise NotImplementedError
+
+    def _pixels(self, points: Floats) -> Floats:
+        return points * self._matrix[0] + self._matrix[1]
+
+    def _lines(self, lines: Floats) -> list[QLineF]:
+        return [QLineF(*ends) for ends in self._pixels(lines).reshape(-1, 4).tolist()]
+
+    def _points(self, points: Floats) -> list[QPointF]:
+        return [QPointF(x, y) for x, y in self._pixels(points).tolist()]
+
+
+class WakeLayer(_PixelLayer):
+    def __init__(self) -> None:
+        super().__init__()
+        self._edges = np.empty((0, 2, 2))
+
+    def show_wakes(self, outline: WakeOutline) -> None:
+        self._edges = outline.edges
+        self.update()
+
+    def _draw(self, painter: QPainter) -> None:
+        if len(self._edges) <= 2 * _MOST_FILLED_WAKES:
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(style.WAKE_FILL)
+            for corners in self._edges.reshape(-1, 4, 2):
+                painter.drawPolygon(QPolygonF(self._points(corners[[0, 1, 3, 2]])))
+        painter.setPen(pen(style.WAKE_EDGE))
+        painter.drawLines(self._lines(self._edges))
+
+
+class TurbineLayer(_PixelLayer):
+    def __init__(self) -> None:
+        super().__init__()
+        self._outline: WakeOutline | None = None
+        self._labels: Sequence[str] = ()
+        self._selected: int | None = None
+
+    def show_turbines(self, outline: WakeOutline, labels: Sequence[str], selected: int | None) -> None:
+        self._outline, self._labels, self._selected = outline, labels, selected
+        self.update()
+
+    def _draw(self, painter: QPainter) -> None:
+        if (outline := self._outline) is None:
+            return
+        hubs = self._points(outline.rotors.mean(axis=1))
+        # Seen from afar, hubs shrink so as not to hide their rotors.
+        rotor_px = float(np.hypot(*np.ptp(outline.rotors, axis=1).T).mean() * self._matrix[0, 0]) if hubs else 0
+        radius = float(np.clip(rotor_px / 4, 3, HUB_RADIUS_PX))
+        if self._selected is not None:
+            painter.setPen(pen(style.INK))
+            painter.setBrush(style.SELECTED)
+            painter.drawEllipse(hubs[self._selected], radius + 6, radius + 6)
+        painter.setPen(pen(style.INK, 3))
+        painter.drawLines(self._lines(outline.rotors))
+        painter.setPen(pen(style.WAKED, 4))
+        painter.drawLines(self._lines(outline.waked_parts))
+        painter.setPen(pen(style.INK))
+        for hub, waked in zip(hubs, outline.waked.tolist(), strict=True):
+            painter.setBrush(style.WAKED if waked else Qt.GlobalColor.white)
+            painter.drawEllipse(hub, radius, radius)
+
+        view = QRectF(painter.viewport())
+        labelled = [index for index, hub in enumerate(hubs) if view.contains(hub)]
+        if len(labelled) > _MOST_LABELS:
+            labelled = [] if self._selected is None else [self._selected]
+        for index in sorted(labelled, key=lambda each: each == self._selected):
+            draw_label(painter, hubs[index] + QPointF(radius + 9, 4.5), self._labels[index])
+
+
+class ProposalLayer(_PixelLayer):
+    """An optimiser's best layout, tied by lines to where the turbines stood."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.moves = np.empty((0, 2, 2))
+
+    def show_moves(self, moves: Floats | None) -> None:
+        self.moves = np.empty((0, 2, 2)) if moves is None else moves
+        self.update()
+
+    def _draw(self, painter: QPainter) -> None:
+        painter.setPen(pen(style.INK, 1, Qt.PenStyle.DotLine))
+        painter.drawLines(self._lines(self.moves))
+        painter.setPen(pen(style.INK))
+        painter.setBrush(style.ORANGE)
+        for centre in self._points(self.moves[:, 1]):
+            painter.drawRect(QRectF(centre - QPointF(5, 5), centre + QPointF(5, 5)))

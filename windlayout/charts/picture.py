@@ -1,0 +1,36 @@
+"""The map as an image file."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, Qt
+from PySide6.QtWidgets import QApplication, QWidget
+
+from windlayout.charts.backdrop import make_backdrop
+from windlayout.charts.map_view import MapView
+from windlayout.formats.files import write_atomically
+from windlayout.jobs import CancelToken, ignore
+from windlayout.project.state import State
+
+_SIZE_PX = (1400, 1000)
+
+
+def save_map(state: State, direction_deg: float, path: Path) -> None:
+    """Draw the map without showing a window."""
+    _application = QApplication.instance() or QApplication(["windlayout"])
+    view = MapView()
+    try:
+        view.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+        view.resize(*_SIZE_PX)
+        view.show()
+        view.show_backdrop(make_backdrop(state.site, ignore, CancelToken()))
+        view.show_state(state, direction_deg)
+        view.zoom_to(state.focus())
+        save_widget(view, path)
+    finally:
+        view.close()
+
+
+def save_widget(widget: QWidget, path: Path) -> None:
+    buffer = QBuffer()
+    widget.grab().save(buffer, "PNG")
+    write_atomically(path, bytes(buffer.data().data()))

@@ -1,0 +1,86 @@
+"""Graphics items for what stays put while turbines move. They are cached as pixels between zooms."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QImage, QPainter, QPainterPath, QPen, QPolygonF
+from PySide6.QtWidgets import QGraphicsItem
+
+from windlayout.arrays import Floats
+from windlayout.charts.backdrop import Polylines, Raster
+from windlayout.charts.style import pen
+
+
+class _CachedLayer(pg.GraphicsObject):
+    def __init__(self) -> None:
+        super().__init__()
+        self._bounds = QRectF()
+        self.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+
+    def boundingRect(self) -> QRectF:
+        return self._bounds
+
+    def _cover(self, bounds: QRectF) -> None:
+        self.prepareGeometryChange()
+        self._bounds = bounds
+        self.update()
+
+
+class RasterLayer(_CachedLayer):
+    def __init__(self) -> None:
+        super().__init__()
+        self.raster: Raster | None = None
+        self._image = QImage()
+
+    def show_raster(self, raster: Raster | None) -> None:
+        if raster is self.raster:
+            return
+        self.raster, self._image, bounds = raster, QImage(), QRectF()
+        if raster:
+            (rows, columns, _), (west, south, east, north) = raster.rgba.shape, raster.bounds
+            image = QImage(raster.rgba.tobytes(), columns, rows, QImage.Format.Format_RGBA8888)
+            self._image = image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+            bounds = QRectF(west, south, east - west, north - south)
+        self._cover(bounds)
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        painter.drawImage(self._bounds, self._image)
+
+
+class LineLayer(_CachedLayer):
+    """Lines, at the coarsest level of detail that looks the same at the present zoom, and dots."""
+
+    def __init__(self, line_pen: QPen) -> None:
+        super().__init__()
+        self._pen = line_pen
+        self._paths: list[tuple[float, QPainterPath]] = []
+        self._dots = QPolygonF()
+
+    def show_lines(self, levels: Sequence[Polylines], dots: Floats | None = None) -> None:
+        self._paths = [
+            (level.tolerance_m, pg.arrayToQPath(*level.points.T, connect=level.joins_next, finiteCheck=False))
+            for level in levels
+        ]
+        dots = np.empty((0, 2)) if dots is None else dots
+        self._dots = pg.functions.arrayToQPolygonF(*dots.T) if len(dots) else QPolygonF()
+        points = np.concatenate([dots, *(level.points for level in levels[-1:])])
+        if not len(points):
+            self._cover(QRectF())
+            return
+        margin = 0.05 * np.ptp(points, axis=0).max() + 10  # room for the pen's width
+        self._cover(QRectF(*(points.min(axis=0) - margin), *(np.ptp(points, axis=0) + 2 * margin)))
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(self._pen)
+        pixel_m = 1 / abs(painter.transform().m11())
+        if self._paths:
+            painter.drawPath(next(path for tolerance_m, path in self._paths if tolerance_m <= pixel_m / 2))
+        dot = pen(self._pen.color(), 3)
+        dot.setCapStyle(Qt.PenCapStyle.SquareCap)
+        painter.setPen(dot)
+        painter.drawPoints(self._dots)

@@ -1,0 +1,39 @@
+"""The command line. Its modules import the rest only inside commands, so that `--help` answers at once."""
+
+import io
+import sys
+from collections.abc import Sequence
+
+from windlayout.errors import InputError
+
+_TAKE_SEVERAL_FILES = ("--turbine", "--wind", "--terrain")
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    from windlayout.cli.commands import app
+
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a console's code page may lack a turbine's letters
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    commands = [command.name for command in app.registered_commands]
+    if not words or (len(words) == 1 and words[0] not in commands and not words[0].startswith("-")):
+        words.insert(0, "gui")
+    try:
+        app(_one_file_each(words), prog_name="windlayout")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        raise SystemExit(1) from None
+
+
+def _one_file_each(words: Sequence[str]) -> list[str]:
+    """`--wind a b` becomes `--wind a --wind b`, the only form that typer knows."""
+    result: list[str] = []
+    option = None
+    for word in words:
+        if word.startswith("-"):
+            option = word if word in _TAKE_SEVERAL_FILES else None
+        elif option and result[-1] != option:
+            result.append(option)
+        result.append(word)
+    return result

@@ -1,0 +1,137 @@
+"""The commands."""
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from windlayout import __version__
+from windlayout.cli import console
+from windlayout.cli.source import Source, numbers, takes_source
+from windlayout.errors import InputError
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"windlayout {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Micro-siting of wind farms. With no command, or with just a project file, the window opens."""
+
+
+@app.command("gui")
+def gui(project: Annotated[str | None, typer.Argument(help="A project file, or a sample's name.")] = None) -> None:
+    """Open the window."""
+    from windlayout.cli.qt import require_qt
+
+    require_qt(display=True)
+    from windlayout.gui.application import run
+
+    raise typer.Exit(run(project))
+
+
+@app.command("inspect")
+def inspect(
+    file: Annotated[Path, typer.Argument(help="Any file that can be imported.")],
+    at: Annotated[str | None, typer.Option(metavar="X,Y", help="Also give the height or mean speed here.")] = None,
+    layer: Annotated[list[str] | None, typer.Option(help="A DXF layer to take; repeat it for more.")] = None,
+    height_field: Annotated[str | None, typer.Option(help="The shapefile field that holds heights.")] = None,
+    encoding: Annotated[str | None, typer.Option(help="The encoding of the text, such as cp949.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Say what a file holds."""
+    from windlayout.formats.describe import describe
+    from windlayout.formats.reading import ReadOptions
+
+    options = ReadOptions(tuple(layer) if layer else None, height_field, encoding)
+    console.show_facts(describe(file, options, numbers(at, "--at", "X,Y") if at else None), as_json)
+
+
+@app.command("aep")
+@takes_source
+def aep(source: Source, as_json: AsJson = False) -> None:
+    """Calculate the annual energy production."""
+    console.show_energy(console.run(lambda report, token: source.load(report, token).aep()), as_json)
+
+
+@app.command("optimize")
+@takes_source
+def optimize(
+    source: Source,
+    method: Annotated[str | None, typer.Option(metavar="sa|ga", help="Annealing, or the genetic algorithm.")] = None,
+    objective: Annotated[str | None, typer.Option(metavar="energy|uniform-wake", help="What to improve.")] = None,
+    moves: Annotated[str | None, typer.Option(metavar="small|random", help="How annealing moves a turbine.")] = None,
+    time: Annotated[float | None, typer.Option(metavar="SECONDS", help="How long to search.")] = None,
+    steps: Annotated[int | None, typer.Option(metavar="N", help="How many layouts to try; repeatable.")] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="Of the random numbers.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="A layout (.csv) or a project (.toml).")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Improve the layout. Ctrl-C stops with the best so far."""
+    from windlayout.project import exporting, optimizing
+
+    state, budget = optimizing.prepared(
+        console.run(source.load), steps, method=method, objective=objective, moves=moves, time_s=time, seed=seed
+    )
+    if out:
+        exporting.check_target(state, out)
+    outcome = console.run(lambda report, token: optimizing.optimize(state, budget, report, token))
+    result, standing = outcome.state.aep(), outcome.standing
+    if out:
+        exporting.export(outcome.state, out, "layout")
+    console.show_energy(result, as_json, start_net_mwh=standing.start.net_mwh, steps=standing.steps)
+    if not as_json:
+        print(f"Net gain         {standing.gain_pct:+12.2f} % in {standing.steps:,} steps")
+
+
+@app.command("export")
+@takes_source
+def export(
+    source: Source,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="A table (.csv), or the project (.toml).")],
+    table: Annotated[str, typer.Option(metavar="turbines|sectors|summary|layout", help="Which table.")] = "turbines",
+    as_json: AsJson = False,
+) -> None:
+    """Write the layout with its results, or save the project."""
+    from windlayout.project import exporting
+
+    _report_written(out, exporting.export(console.run(source.load), out, table), as_json)
+
+
+@app.command("map")
+@takes_source
+def draw_map(
+    source: Source,
+    out: Annotated[Path, typer.Option(metavar="FILE.png", help="The picture to write.")],
+    direction: Annotated[
+        float | None, typer.Option(metavar="DEG", help="Where the wind comes from; by default, the prevailing wind.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Draw the map with the wakes of one wind direction."""
+    from windlayout.cli.qt import require_qt
+    from windlayout.project import exporting
+
+    if direction is not None and not math.isfinite(direction):
+        raise InputError("--direction takes a number of degrees.")
+    state = console.run(source.load)
+    exporting.check_target(state, out, (".png",))
+    require_qt(display=False)
+    from windlayout.charts.picture import save_map
+
+    save_map(state, state.prevailing_direction_deg() if direction is None else direction % 360, out)
+    _report_written(out, state.warnings, as_json)
+
+
+def _report_written(path: Path, warnings: tuple[str, ...], as_json: bool) -> None:
+    console.show_facts({"file": str(path), "warnings": list(warnings)}, as_json)

@@ -1,0 +1,19 @@
+"""Checks before Qt starts, since it answers a missing display by aborting."""
+
+import os
+import sys
+
+from windlayout.errors import InputError
+
+
+def require_qt(display: bool) -> None:
+    # Windows and macOS always have a platform, and only there does Qt find their fonts.
+    if sys.platform not in ("win32", "darwin"):
+        if not display:
+            os.environ["QT_QPA_PLATFORM"] = "offscreen"
+        elif not any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")):
+            raise InputError("There is no display to open the window on. `windlayout --help` lists what works without.")
+    try:
+        import PySide6.QtWidgets  # noqa: F401
+    except ImportError as error:
+        raise InputError(f"Qt cannot start: {error}. The README lists the system libraries that it needs.") from None
