@@ -1,0 +1,87 @@
+"""The bar under the map that steps through wind directions."""
+
+import qtawesome
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QSlider, QToolButton, QWidget
+
+from windlayout.gui.document import Document
+from windlayout.gui.forms import Number, NumberBox, tipped
+from windlayout.gui.live_energy import LiveEnergy
+from windlayout.gui.messages import plain_label
+from windlayout.wind.sectors import Sectors
+
+_FULL_TURN_MS = 18_000
+
+
+class DirectionBar(QWidget):
+    def __init__(self, document: Document, energy: LiveEnergy) -> None:
+        super().__init__()
+        self._document, self._energy = document, energy
+        self.slider = tipped(QSlider(Qt.Orientation.Horizontal), "Where the wind comes from")
+        self.slider.valueChanged.connect(self._go_to)
+        self.degrees = NumberBox(Number(0, 359.9, 1, unit="°"), "Degrees clockwise from north")
+        self.degrees.setFixedWidth(78)
+        self.degrees.setWrapping(True)
+        self.degrees.edited.connect(lambda value: self._go_to(self._directions.index_of(value)))
+        self.back = self._button("mdi6.chevron-left", "Previous direction (← on the map)")
+        self.forward = self._button("mdi6.chevron-right", "Next direction (→ on the map)")
+        self.back.clicked.connect(lambda: self.step(-1))
+        self.forward.clicked.connect(lambda: self.step(1))
+        self.play = self._button("mdi6.play", "Play through the directions")
+        self.play.setCheckable(True)
+        self.play.setAutoRepeat(False)
+        self._timer = QTimer(self)
+        self._timer.timeout.connect(lambda: self.step(1))
+        self.play.toggled.connect(lambda playing: self._timer.start() if playing else self._timer.stop())
+        self.figures = plain_label(wrap=False)
+        self.figures.setFixedWidth(self.fontMetrics().horizontalAdvance("Net 88,888.8 MWh, wake loss 88.8 %"))
+
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(8, 2, 8, 2)
+        for widget in (
+            QLabel("Wind from"),
+            self.back,
+            self.slider,
+            self.forward,
+            self.degrees,
+            self.play,
+            self.figures,
+        ):
+            layout.addWidget(widget)
+        for signal in (document.changed, document.view_changed, energy.changed):
+            signal.connect(self._refresh)
+
+    @property
+    def _directions(self) -> Sectors:
+        return Sectors(self._document.state.settings.directions)
+
+    def step(self, steps: int) -> None:
+        self._go_to(self._directions.index_of(self._document.direction_deg) + steps)
+
+    def _go_to(self, index: int) -> None:
+        self._document.turn_wind(float(self._directions.centres_deg[index % self._directions.size]))
+        self._show_direction()
+
+    def _refresh(self) -> None:
+        self.step(0)  # onto a direction that is solved, should their number have changed
+        self.figures.clear()
+        if result := self._energy.result:
+            sector = result.sectors[Sectors(len(result.sectors)).index_of(self._document.direction_deg)]
+            self.figures.setText(f"Net {sector.net_mwh:,.1f} MWh, wake loss {sector.wake_loss_pct:.1f} %")
+
+    def _show_direction(self) -> None:
+        directions = self._directions
+        with QSignalBlocker(self.slider):
+            self.slider.setRange(0, directions.size - 1)
+            self.slider.setValue(directions.index_of(self._document.direction_deg))
+        self.degrees.setSingleStep(directions.width_deg)
+        self.degrees.display(self._document.direction_deg)
+        if self._timer.interval() != (interval := _FULL_TURN_MS // directions.size):
+            self._timer.setInterval(interval)
+
+    @staticmethod
+    def _button(icon: str, tooltip: str) -> QToolButton:
+        button = tipped(QToolButton(autoRaise=True), tooltip)
+        button.setIcon(qtawesome.icon(icon))
+        button.setAutoRepeat(True)
+        return button

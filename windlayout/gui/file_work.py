@@ -1,0 +1,54 @@
+"""What opening, importing and exporting share: choosing files, and a job that has the window to itself."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from PySide6.QtCore import QObject, QSettings, Signal
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from windlayout.gui.messages import show_error
+from windlayout.gui.runner import Runner
+from windlayout.jobs import Job
+
+T = TypeVar("T")
+
+
+class FileWork(QObject):
+    progressed = Signal(object)
+    told = Signal(str)
+    """A short notice of success."""
+
+    def __init__(self, window: QWidget, settings: QSettings) -> None:
+        super().__init__(window)
+        self.window, self.settings = window, settings
+        self.runner = Runner(self)
+
+    def run(self, job: Job[T], done: Callable[[T], None]) -> None:
+        """The window takes no edits meanwhile. If the job fails, the user is told and nothing changes."""
+        self.runner.submit(job, done, lambda error: show_error(self.window, error), self.progressed.emit)
+
+    def choose_to_read(self, title: str, label: str, suffixes: Sequence[str], several: bool) -> list[Path]:
+        patterns = " ".join(f"*{suffix}" for suffix in suffixes)
+        dialog = QFileDialog(self.window, title, self._folder, f"{label} ({patterns});;All files (*)")
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFiles if several else QFileDialog.FileMode.ExistingFile)
+        return self._chosen(dialog)
+
+    def choose_to_write(self, title: str, label: str, name: str) -> Path | None:
+        suffix = Path(name).suffix
+        dialog = QFileDialog(self.window, title, self._folder, f"{label} (*{suffix})")
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setDefaultSuffix(suffix)
+        dialog.selectFile(name)
+        return next(iter(self._chosen(dialog)), None)
+
+    @property
+    def _folder(self) -> str:
+        return str(self.settings.value("folder", str(Path.home())))
+
+    def _chosen(self, dialog: QFileDialog) -> list[Path]:
+        paths = [Path(name) for name in dialog.selectedFiles()] if dialog.exec() else []
+        dialog.deleteLater()
+        if paths:
+            self.settings.setValue("folder", str(paths[0].parent))
+        return paths

@@ -1,0 +1,129 @@
+"""The map as an editor: select, drag and add turbines."""
+
+import numpy as np
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent
+from PySide6.QtWidgets import QApplication
+
+from windlayout.charts.backdrop import Backdrop, make_backdrop
+from windlayout.charts.map_view import MapView
+from windlayout.gui.document import Document
+from windlayout.gui.messages import show_error
+from windlayout.gui.runner import Runner
+from windlayout.project.site import Site
+from windlayout.turbine.layout import Turbine
+
+_REACH_PX = 11
+
+
+class MapCanvas(MapView):
+    pointed = Signal(float, float)
+    stepped = Signal(int)
+    escaped = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.hint = "Import or drop contours, wind data, a turbine type and a layout,\nor choose File ▸ Open sample."
+        self.runner = Runner(self)
+        self._document = document
+        self._site = Site()
+        self._type_to_add: str | None = None
+        self._held: tuple[Turbine, QPointF] | None = None
+        """The turbine under a pressed button, and where it was pressed."""
+        self._dragging = False
+        document.changed.connect(self._refresh)
+        document.view_changed.connect(self._refresh)
+        document.replaced.connect(self.zoom_to_farm)
+
+    def add_on_click(self, type_name: str | None) -> None:
+        self._type_to_add = type_name
+        self._show_cursor(over_turbine=False)
+
+    def zoom_to_farm(self) -> None:
+        self.zoom_to(self._document.state.focus())
+
+    def zoom_to_site(self) -> None:
+        self.zoom_to(self._document.state.extent(), margin=0.03)
+
+    def _refresh(self) -> None:
+        document = self._document
+        site, old = document.shown.site, self._site
+        if site.tin is not old.tin or site.resource is not old.resource:
+            self.runner.abandon()
+            if site.inputs.crs != old.inputs.crs or not (site.tin is old.tin or site.resource is old.resource):
+                self.show_backdrop(Backdrop())
+            self.runner.submit(
+                lambda report, token: make_backdrop(site, report, token),
+                self.show_backdrop,
+                lambda error: show_error(self, error),
+            )
+        if old.inputs.crs and site.inputs.crs != old.inputs.crs:
+            self.zoom_to_farm()
+        self._site = site
+        self.show_state(document.shown, document.direction_deg, document.selected_id)
+
+    def _turbine_at(self, pixel: QPointF) -> Turbine | None:
+        state = self._document.state
+        if not state.fleet.turbines or not self.turbines.isVisible():
+            return None
+        distances = np.hypot(*(state.points - self.position_at(pixel)).T)
+        return state.fleet.turbines[distances.argmin()] if distances.min() <= _REACH_PX * self.pixel_m else None
+
+    def _show_cursor(self, over_turbine: bool) -> None:
+        plain = Qt.CursorShape.CrossCursor if self._type_to_add else Qt.CursorShape.ArrowCursor
+        self.viewport().setCursor(Qt.CursorShape.SizeAllCursor if over_turbine else plain)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        document = self._document
+        if self._held:
+            return
+        if event.button() != Qt.MouseButton.LeftButton:
+            super().mousePressEvent(event)
+        elif turbine := self._turbine_at(event.position()):
+            self._held = turbine, event.position()
+            document.select(turbine.id)
+        elif self._type_to_add:
+            x, y = self.position_at(event.position())
+            fleet = document.state.fleet.added(self._type_to_add, round(x, 1), round(y, 1))
+            document.apply_fleet(f"Add turbine {fleet.turbines[-1].id}", fleet)
+            document.select(fleet.turbines[-1].id)
+        else:
+            document.select(None)
+            super().mousePressEvent(event)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        """Qt reports a quick second press as this; it must grab a turbine like any other."""
+        self.mousePressEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self.pointed.emit(*self.position_at(event.position()))
+        if self._held is None:
+            self._show_cursor(over_turbine=self._turbine_at(event.position()) is not None)
+            super().mouseMoveEvent(event)
+            return
+        turbine, pressed_at = self._held
+        shift = event.position() - pressed_at
+        self._dragging |= shift.manhattanLength() >= QApplication.startDragDistance() / 2
+        if self._dragging:
+            x, y = np.subtract(self.position_at(event.position()), self.position_at(pressed_at)).tolist()
+            moved = {"x": round(turbine.x + x, 1), "y": round(turbine.y + y, 1)}
+            self._document.preview(self._document.state.fleet.changed(turbine.id, **moved))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self._held is None:
+            super().mouseReleaseEvent(event)
+        elif event.button() == Qt.MouseButton.LeftButton:
+            if self._dragging:
+                self._document.apply(f"Move turbine {self._held[0].id}", self._document.shown)
+            self._held, self._dragging = None, False
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape and self._held:
+            self._held, self._dragging = None, False
+            self._document.preview(None)
+        elif event.key() == Qt.Key.Key_Escape:
+            self.escaped.emit()
+        elif event.key() in (Qt.Key.Key_Left, Qt.Key.Key_Right):
+            self.stepped.emit(1 if event.key() == Qt.Key.Key_Right else -1)
+        else:
+            super().keyPressEvent(event)

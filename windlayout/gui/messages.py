@@ -1,0 +1,32 @@
+"""Telling the user. Text from files is always shown as plain text."""
+
+import traceback
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel, QMessageBox, QWidget
+
+from windlayout.errors import InputError
+
+
+def explain(error: BaseException) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    return f"Something unexpected went wrong ({type(error).__name__}: {error}). The project is as it was."
+
+
+def show_error(parent: QWidget, error: BaseException) -> None:
+    box = message_box(parent, QMessageBox.Icon.Warning, explain(error))
+    if not isinstance(error, InputError):
+        box.setDetailedText("".join(traceback.format_exception(error)))
+    box.exec()
+
+
+def message_box(parent: QWidget, icon: QMessageBox.Icon, text: str) -> QMessageBox:
+    box = QMessageBox(icon, "windlayout", text, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.finished.connect(box.deleteLater)
+    return box
+
+
+def plain_label(text: str = "", wrap: bool = True) -> QLabel:
+    return QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)

@@ -1,0 +1,1 @@
+"""The docked panels. Each redraws from the document, and edits through it."""

@@ -1,0 +1,84 @@
+"""The farm's headline figures, and the settings behind them."""
+
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout, QLabel, QVBoxLayout, QWidget
+
+from windlayout.charts.plots import DirectionChart
+from windlayout.gui.document import Document
+from windlayout.gui.forms import Number, SettingsForm, tipped
+from windlayout.gui.live_energy import LiveEnergy
+from windlayout.gui.messages import plain_label
+from windlayout.project.settings import Settings
+from windlayout.wake.registry import WAKE_MODELS
+
+_FIGURES = {
+    "net_mwh": ("Net AEP", "{:,.0f} MWh", "Annual energy after wakes, before any other loss"),
+    "gross_mwh": ("Gross AEP", "{:,.0f} MWh", "Annual energy without wakes"),
+    "wake_loss_pct": ("Wake loss", "{:.2f} %", "The share of gross energy that wakes take"),
+    "wake_loss_std_pct": ("Its spread σ", "{:.2f} points", "The standard deviation of the turbines' wake losses"),
+    "capacity_factor_pct": ("Capacity factor", "{:.1f} %", "Net energy over that of running at rated power"),
+    "rated_power_kw": ("Rated power", "{:,.0f} kW", "Of all turbines together"),
+}
+_EDITORS: dict[str, Any] = {
+    "wake": {name: model.label for name, model in WAKE_MODELS.items()},
+    "decay": Number(0.001, 1, 4, 0.005),
+    "roughness_class": Number(0, 3, 2, 0.1),
+    "directions": Number(1, 3600, step=12),
+    "air_density": Number(0.5, 2, 3, 0.005, "kg/m³", blank="Automatic", first=1.225),
+    "shear_exponent": Number(-0.5, 1, 3, 0.01),
+    "hours": Number(1, 1e6, unit="h"),
+}
+
+
+class EnergyPanel(QWidget):
+    def __init__(self, document: Document, energy: LiveEnergy) -> None:
+        super().__init__()
+        self._document, self._energy = document, energy
+        self.figures: dict[str, QLabel] = {}
+        grid = QGridLayout()
+        grid.setVerticalSpacing(0)
+        large = self.font()
+        large.setPointSizeF(large.pointSizeF() * 1.35)
+        large.setBold(True)
+        for index, (name, (title, _, tooltip)) in enumerate(_FIGURES.items()):
+            row, column = divmod(index, 2)
+            self.figures[name] = tipped(QLabel(), tooltip)
+            self.figures[name].setFont(large)
+            self.figures[name].setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+            self.figures[name].setContentsMargins(0, 0, 0, 6)
+            grid.addWidget(tipped(QLabel(title), tooltip), 2 * row, column)
+            grid.addWidget(self.figures[name], 2 * row + 1, column)
+            grid.setColumnStretch(column, 1)
+        self.remark = plain_label()
+        self.chart = DirectionChart()
+        self.form = SettingsForm(Settings, _EDITORS, self._change)
+
+        layout = QVBoxLayout(self)
+        layout.addLayout(grid)
+        layout.addWidget(self.remark)
+        layout.addWidget(self.chart, stretch=1)
+        layout.addWidget(self.form)
+        energy.changed.connect(self._show_result)
+        document.changed.connect(self._show_settings)
+        for signal in (document.view_changed, document.replaced):
+            signal.connect(lambda: self.chart.mark(document.direction_deg))
+
+    def _change(self, name: str, value: Any) -> None:
+        state = self._document.state
+        self._document.apply("Change a setting", replace(state, settings=state.settings.but(**{name: value})))
+
+    def _show_settings(self) -> None:
+        settings = self._document.state.settings
+        parameters = {name for model in WAKE_MODELS.values() for name in model.parameters}
+        self.form.display(settings, unused=parameters - set(WAKE_MODELS[settings.wake].parameters))
+
+    def _show_result(self) -> None:
+        result = self._energy.result
+        for name, (_, pattern, _) in _FIGURES.items():
+            self.figures[name].setText(pattern.format(getattr(result, name)) if result else "–")
+        self.chart.show_sectors(result.sectors if result else ())
+        self.remark.setText(self._energy.problem)
+        self.remark.setVisible(result is None)

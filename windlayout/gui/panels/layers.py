@@ -1,0 +1,57 @@
+"""Which layers the map shows, and which files the project uses."""
+
+from PySide6.QtCore import QPoint, Qt, Signal, SignalInstance
+from PySide6.QtWidgets import QMenu, QTreeWidget, QTreeWidgetItem
+
+from windlayout.charts.map_view import MapView
+from windlayout.gui.document import Document
+from windlayout.project.fleet import TypeEntry
+
+
+class LayersPanel(QTreeWidget):
+    edit_asked = Signal(object)
+    removal_asked = Signal(object)
+
+    def __init__(self, document: Document, view: MapView) -> None:
+        super().__init__()
+        self._document, self._view = document, view
+        self._inputs = document.state.input_files
+        self.setHeaderHidden(True)
+        self.setIndentation(12)
+        self._layers, self._files = QTreeWidgetItem(self, ["Map"]), QTreeWidgetItem(self, ["Input files"])
+        for name in view.layers:
+            QTreeWidgetItem(self._layers, [name]).setCheckState(0, Qt.CheckState.Checked)
+        self.expandAll()
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.customContextMenuRequested.connect(self._offer_menu)
+        self.itemChanged.connect(self._toggle)
+        self.itemDoubleClicked.connect(lambda item, _: self._ask(self.edit_asked, item))
+        document.changed.connect(self._refresh)
+
+    def _toggle(self, item: QTreeWidgetItem) -> None:
+        if item.parent() is self._layers:
+            self._view.layers[item.text(0)].setVisible(item.checkState(0) == Qt.CheckState.Checked)
+
+    def _refresh(self) -> None:
+        inputs = self._document.state.input_files
+        if inputs == self._inputs:
+            return
+        self._inputs = inputs
+        self._files.takeChildren()
+        for each in inputs:
+            text = f"Type {each.type.name}" if isinstance(each, TypeEntry) else each.source.path.name
+            QTreeWidgetItem(self._files, [text]).setToolTip(0, f"{each.source.path}\nRight-click to change or remove")
+
+    def _ask(self, signal: SignalInstance, item: QTreeWidgetItem) -> None:
+        if item.parent() is self._files:
+            signal.emit(self._inputs[self._files.indexOfChild(item)])
+
+    def _offer_menu(self, position: QPoint) -> None:
+        item = self.itemAt(position)
+        if item is None or item.parent() is not self._files:
+            return
+        menu = QMenu(self)
+        menu.aboutToHide.connect(menu.deleteLater)
+        menu.addAction("&Change…", lambda: self._ask(self.edit_asked, item))
+        menu.addAction("&Remove", lambda: self._ask(self.removal_asked, item))
+        menu.popup(self.viewport().mapToGlobal(position))

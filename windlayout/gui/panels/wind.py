@@ -1,0 +1,89 @@
+"""The wind rose at a turbine, or of one of the project's climates."""
+
+import numpy as np
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from windlayout.arrays import Floats
+from windlayout.charts.plots import RoseChart
+from windlayout.gui.document import Document
+from windlayout.gui.forms import ChoiceBox, form_layout
+from windlayout.gui.messages import plain_label
+from windlayout.wind.climate import WindClimate
+from windlayout.wind.sectors import Sectors
+from windlayout.wind.weibull import FREQUENCY, mean_speed_ms
+
+_AT_TURBINE = -1
+
+
+class WindPanel(QWidget):
+    map_height_chosen = Signal(object)
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.source = ChoiceBox({}, "Whose wind the rose shows")
+        self.map_height = ChoiceBox({}, "The height at which the map shows the mean wind speed")
+        self.rose, self.caption = RoseChart(), plain_label()
+        form = form_layout()
+        form.addRow("Rose of", self.source)
+        form.addRow("Map height", self.map_height)
+        layout = QVBoxLayout(self)
+        layout.addLayout(form)
+        layout.addWidget(self.caption)
+        layout.addWidget(self.rose, stretch=1)
+        self.map_height.edited.connect(self.map_height_chosen)
+        for signal in (document.changed, document.view_changed, self.source.edited):
+            signal.connect(self._refresh)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def _refresh(self) -> None:
+        if not self.isVisible():
+            return
+        site = self._document.shown.site
+        climates = {
+            index: layer.source.path.name
+            for index, layer in enumerate(site.inputs.wind)
+            if isinstance(layer.data, WindClimate)
+        }
+        self.source.offer({_AT_TURBINE: "Selected turbine", **climates})
+        heights = site.resource.heights_m.tolist() if site.resource and not site.resource.is_uniform else []
+        self.map_height.offer({height: f"{height:g} m" for height in sorted(heights, reverse=True)})
+        self.map_height.setEnabled(bool(heights))
+
+        index = self.source.currentData()
+        climate = None if index == _AT_TURBINE else site.inputs.wind[index].data
+        if isinstance(climate, WindClimate):
+            text = f"{climate.title}\nMean speed {climate.mean_speed_ms:.2f} m/s at {climate.height_m:g} m."
+            self._show(text, climate.sectors, climate.probability.sum(axis=1))
+        else:
+            self._show_at_turbine()
+
+    def _show_at_turbine(self) -> None:
+        state = self._document.shown
+        turbine = self._document.selected or next(iter(state.fleet.turbines), None)
+        if state.site.resource is None:
+            self._show("There is no wind data yet. Import it from the Wind menu, or open a sample from the File menu.")
+        elif turbine is None:
+            self._show("Add a turbine to see the wind where it stands.")
+        elif np.isnan(rose := state.rose_at(turbine)).any():
+            self._show(f"There is no wind data where turbine {turbine.id} stands.")
+        else:
+            sectors = state.site.resource.sectors
+            index = sectors.index_of(self._document.direction_deg)
+            (frequency, scale, shape), hub_m = rose[index], state.fleet.hub_height_m(turbine)
+            text = (
+                f"Turbine {turbine.id}: mean speed {mean_speed_ms(rose):.2f} m/s at {hub_m:g} m.\n"
+                f"Sector {sectors.centres_deg[index]:g}°: {100 * frequency:.1f} % of the time, "
+                f"A {scale:.2f} m/s, k {shape:.2f}."
+            )
+            self._show(text, sectors, rose[:, FREQUENCY])
+
+    def _show(self, text: str, sectors: Sectors | None = None, frequency: Floats | None = None) -> None:
+        self.caption.setText(text)
+        self.rose.show_rose(
+            sectors or Sectors(1), np.empty(0) if frequency is None else frequency, self._document.direction_deg
+        )

@@ -1,0 +1,97 @@
+"""The File menu's work: new, open, save and export."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QMessageBox, QWidget
+
+from windlayout.charts.picture import save_widget
+from windlayout.errors import InputError
+from windlayout.gui.document import Document
+from windlayout.gui.file_work import FileWork
+from windlayout.gui.messages import message_box, show_error
+from windlayout.jobs import CancelToken, Report
+from windlayout.project import exporting, loading
+from windlayout.project.samples import FIRST_SAMPLE, belongs_to_a_sample, locate
+from windlayout.project.state import State
+from windlayout.project.storage import SUFFIX
+
+_Button = QMessageBox.StandardButton
+_PROJECTS = "windlayout projects"
+_LAST_PROJECT = "last_project"
+
+
+class ProjectFiles:
+    def __init__(self, document: Document, work: FileWork) -> None:
+        self._document, self._work = document, work
+
+    def new(self) -> None:
+        if self.may_close():
+            self._document.open(State(), None)
+
+    def choose_and_open(self) -> None:
+        for path in self._work.choose_to_read("Open project", _PROJECTS, [SUFFIX], several=False):
+            self.open(path)
+
+    def open_at_start(self, source: str | None) -> None:
+        """The project asked for, or else the last one, or else the sample."""
+        last = Path(str(self._work.settings.value(_LAST_PROJECT, "")))
+        self.open(source or (last if last.is_file() else FIRST_SAMPLE))
+
+    def open(self, source: str | Path) -> None:
+        def load(report: Report, token: CancelToken) -> tuple[State, float]:
+            state = loading.open_state(source, report, token)
+            return state, state.prevailing_direction_deg()
+
+        def show(loaded: tuple[State, float]) -> None:
+            path = locate(source)
+            self._work.settings.setValue(_LAST_PROJECT, str(path))
+            # A sample has no path, so that saving asks where to put the user's own copy.
+            self._document.open(loaded[0], None if belongs_to_a_sample(path) else path, loaded[1])
+
+        if self.may_close():
+            self._work.run(load, show)
+
+    def may_close(self) -> bool:
+        """Offer to save any changes. False if the user would rather go on working."""
+        if self._document.undo_stack.isClean():
+            return True
+        box = message_box(self._work.window, QMessageBox.Icon.Question, "Save the changes to this project?")
+        box.setStandardButtons(_Button.Save | _Button.Discard | _Button.Cancel)
+        answer = box.exec()
+        return self.save() if answer == _Button.Save else answer == _Button.Discard
+
+    def save(self) -> bool:
+        return self._save_to(self._document.path) if self._document.path else self.save_as()
+
+    def save_as(self) -> bool:
+        path = self._work.choose_to_write("Save project", _PROJECTS, f"{self._document.title}{SUFFIX}")
+        return path is not None and self._save_to(path)
+
+    def export_table(self, table: str) -> None:
+        state = self._document.state
+        title, name = f"Export {exporting.TABLES[table].lower()}", f"{self._document.title}_{table}.csv"
+        if path := self._work.choose_to_write(title, "Tables", name):
+            self._work.run(
+                lambda report, token: exporting.export(state, path, table),
+                lambda _: self._work.told.emit(f"Wrote {path}"),
+            )
+
+    def export_map(self, view: QWidget) -> None:
+        if path := self._work.choose_to_write("Export map", "Pictures", f"{self._document.title}.png"):
+            try:
+                exporting.check_target(self._document.state, path, (".png",))
+                save_widget(view, path)
+                self._work.told.emit(f"Wrote {path}")
+            except InputError as error:
+                show_error(self._work.window, error)
+
+    def _save_to(self, path: Path) -> bool:
+        try:
+            loading.save_state(self._document.state, path)
+        except InputError as error:
+            show_error(self._work.window, error)
+            return False
+        self._work.settings.setValue(_LAST_PROJECT, str(path))
+        self._document.mark_saved(path)
+        self._work.told.emit(f"Saved {path}")
+        return True

@@ -1,0 +1,97 @@
+"""Jobs on worker threads, with their outcomes delivered in the window's thread."""
+
+import threading
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from windlayout.jobs import Cancelled, CancelToken, Job, Progress, Report, ignore
+
+T = TypeVar("T")
+
+
+class Runner(QObject):
+    """Runs one job at a time. Of the jobs submitted meanwhile, only the latest runs next."""
+
+    busy_changed = Signal(bool)
+    _deliver = Signal(object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._thread: threading.Thread | None = None
+        self._token = CancelToken()
+        self._waiting: Callable[[], None] | None = None
+        self._abandoned = False
+        self._deliver.connect(self._call, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def busy(self) -> bool:
+        return self._thread is not None
+
+    def submit(
+        self, job: Job[T], done: Callable[[T], None], failed: Callable[[Exception], None], progressed: Report = ignore
+    ) -> None:
+        self._waiting = partial(self._start, job, done, failed, progressed)
+        if not self.busy:
+            self._start_waiting()
+            self.busy_changed.emit(True)
+
+    def cancel(self) -> None:
+        """Ask the job to end. If it still returns something, that is delivered."""
+        self._waiting = None
+        self._token.cancel()
+
+    def abandon(self) -> None:
+        """Cancel the job, and hear no more of it."""
+        self.cancel()
+        self._abandoned = True
+
+    def shut_down(self) -> None:
+        self.abandon()
+        if self._thread:
+            self._thread.join()
+
+    def _start_waiting(self) -> None:
+        start, self._waiting = self._waiting, None
+        if start:
+            start()
+
+    def _start(
+        self, job: Job[T], done: Callable[[T], None], failed: Callable[[Exception], None], progressed: Report
+    ) -> None:
+        self._token, self._abandoned = CancelToken(), False
+
+        def show(progress: Progress) -> None:
+            if not self._abandoned:
+                progressed(progress)
+
+        def report(progress: Progress) -> None:
+            self._deliver.emit(partial(show, progress))
+
+        def work(token: CancelToken) -> None:
+            outcome: Callable[[], None] | None
+            try:
+                outcome = partial(done, job(report, token))
+            except Cancelled:
+                outcome = None
+            except Exception as error:
+                outcome = partial(failed, error)
+            self._deliver.emit(partial(self._finish, outcome))
+
+        self._thread = threading.Thread(target=work, args=(self._token,), name="windlayout job")
+        self._thread.start()
+
+    def _finish(self, outcome: Callable[[], None] | None) -> None:
+        if self._thread:
+            self._thread.join()
+        self._thread, wanted = None, not self._abandoned
+        self._start_waiting()
+        if not self.busy:
+            self.busy_changed.emit(False)
+        if outcome and wanted:
+            outcome()
+
+    def _call(self, callback: Callable[[], Any]) -> None:
+        callback()

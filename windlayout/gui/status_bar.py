@@ -1,0 +1,62 @@
+"""The status bar: what is under the pointer, the farm's energy, and the progress of file work."""
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QProgressBar, QPushButton, QStatusBar, QToolButton
+
+from windlayout import crs
+from windlayout.gui.document import Document
+from windlayout.gui.forms import tipped
+from windlayout.gui.live_energy import LiveEnergy
+from windlayout.gui.messages import plain_label
+from windlayout.jobs import Progress
+
+
+class StatusBar(QStatusBar):
+    def __init__(self, document: Document, energy: LiveEnergy) -> None:
+        super().__init__()
+        self._document, self._energy = document, energy
+        self.pointer, self.system, self.figures = (plain_label(wrap=False) for _ in range(3))
+        self.warnings = tipped(QToolButton(autoRaise=True), "Show the warnings")
+        self.warnings.setIcon(self.style().standardIcon(self.style().StandardPixmap.SP_MessageBoxWarning))
+        self.warnings.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self._progress = QProgressBar(maximum=0, textVisible=False)
+        self._progress.setMaximumWidth(120)
+        self.cancel = QPushButton("Cancel")
+        self.setMinimumHeight(self.cancel.sizeHint().height() + 6)  # so that the map never jumps
+        self.addWidget(self.pointer, stretch=1)
+        for widget in (self._progress, self.cancel, self.warnings, self.figures, self.system):
+            widget.setContentsMargins(6, 0, 6, 0)
+            self.addPermanentWidget(widget)
+        self.show_busy(False)
+        energy.changed.connect(self._refresh)
+
+    def show_position(self, x: float, y: float, height_m: float | None) -> None:
+        state, point = self._document.shown, np.array([[x, y]])
+        parts = [f"E {x:,.0f}", f"N {y:,.0f}"]
+        if not np.isnan(ground_m := state.ground_m(point)[0]):
+            parts.append(f"ground {ground_m:.1f} m")
+        # Until there is a result, asking for the wind might wait for its kernel to compile.
+        if height_m and self._energy.result and not np.isnan(speed := state.mean_speed_ms(point, height_m)[0]):
+            parts.append(f"{speed:.2f} m/s at {height_m:g} m")
+        self.pointer.setText("    ".join(parts))
+
+    def show_busy(self, busy: bool) -> None:
+        self._progress.setVisible(busy)
+        self.cancel.setVisible(busy)
+        self.clearMessage()
+
+    def show_progress(self, progress: Progress) -> None:
+        self.showMessage(f"{progress.message}…")
+
+    def _refresh(self) -> None:
+        state, result, gain = self._document.shown, self._energy.result, self._energy.gain_pct
+        self.system.setText(crs.describe(state.crs).partition(" (")[0] if state.crs else "CRS unknown")
+        self.system.setToolTip(crs.describe(state.crs))
+        change = f" ({gain:+.2f} %)" if gain else ""
+        self.figures.setText(
+            f"Net {result.net_mwh:,.0f} MWh{change}    wake loss {result.wake_loss_pct:.2f} %" if result else ""
+        )
+        count = len(result.warnings if result else state.warnings)
+        self.warnings.setText(f"{count} warning{'s' if count > 1 else ''}")
+        self.warnings.setVisible(count > 0)

@@ -1,0 +1,173 @@
+"""The main window: it creates the parts, arranges them and connects them."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QSettings, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import (
+    QAbstractSpinBox,
+    QDockWidget,
+    QFrame,
+    QLineEdit,
+    QMainWindow,
+    QScrollArea,
+    QSplitter,
+    QTabWidget,
+    QToolBar,
+    QVBoxLayout,
+    QWidget,
+)
+
+from windlayout.formats import registry
+from windlayout.gui.direction_bar import DirectionBar
+from windlayout.gui.document import Document
+from windlayout.gui.file_work import FileWork
+from windlayout.gui.importing import Importer
+from windlayout.gui.live_energy import LiveEnergy
+from windlayout.gui.map_canvas import MapCanvas
+from windlayout.gui.menus import Menus
+from windlayout.gui.panels.energy import EnergyPanel
+from windlayout.gui.panels.layers import LayersPanel
+from windlayout.gui.panels.optimise import OptimisePanel
+from windlayout.gui.panels.properties import PropertiesPanel
+from windlayout.gui.panels.wind import WindPanel
+from windlayout.gui.project_files import ProjectFiles
+from windlayout.gui.result_tabs import ResultTabs
+from windlayout.gui.runner import Runner
+from windlayout.gui.status_bar import StatusBar
+from windlayout.project.state import State
+from windlayout.project.storage import SUFFIX
+
+_LEFT, _RIGHT = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
+_MESSAGE_MS = 6000
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, settings: QSettings) -> None:
+        super().__init__()
+        self.setAcceptDrops(True)
+        document = self.document = Document(self)
+        energy = self.energy = LiveEnergy(document)
+        self.work = FileWork(self, settings)
+        self.files = ProjectFiles(document, self.work)
+        self.importer = Importer(document, self.work, self._show_import)
+
+        self.map = MapCanvas(document)
+        self.direction_bar = DirectionBar(document, energy)
+        self.tables = ResultTabs(document, energy)
+        self.layers, self.properties = LayersPanel(document, self.map), PropertiesPanel(document)
+        self.energy_panel = EnergyPanel(document, energy)
+        self.wind_panel = WindPanel(document)
+        self.optimise_panel = OptimisePanel(document)
+        self.status = StatusBar(document, energy)
+        self.docks: dict[str, QDockWidget] = {}
+        self._arrange()
+        self.menus = Menus(self)
+        self._connect()
+        document.open(State(), None)
+        self.map.setFocus()
+
+    def _arrange(self) -> None:
+        self.resize(1366, 740)
+        upper = QWidget()
+        column = QVBoxLayout(upper)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.map, stretch=1)
+        column.addWidget(self.direction_bar)
+        splitter = self._centre = QSplitter(Qt.Orientation.Vertical)
+        splitter.addWidget(upper)
+        splitter.addWidget(self.tables)
+        splitter.setStretchFactor(0, 1)
+        splitter.setSizes([500, 160])
+        self.setCentralWidget(splitter)
+        self.setStatusBar(self.status)
+
+        self.setTabPosition(_RIGHT, QTabWidget.TabPosition.North)
+        left = [self._dock("Layers", self.layers, _LEFT), self._dock("Selected turbine", self.properties, _LEFT)]
+        panels = {"Energy": self.energy_panel, "Wind": self.wind_panel, "Optimise": self.optimise_panel}
+        right = [self._dock(title, _scrolling(panel), _RIGHT) for title, panel in panels.items()]
+        for dock in right[1:]:
+            self.tabifyDockWidget(right[0], dock)
+        right[0].raise_()
+        self.resizeDocks([left[0], right[0]], [190, 310], Qt.Orientation.Horizontal)
+        self.resizeDocks(left, [1000, 1], Qt.Orientation.Vertical)
+
+    def _dock(self, title: str, content: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:
+        dock = self.docks[title] = QDockWidget(title, self)
+        dock.setWidget(content)
+        self.addDockWidget(area, dock)
+        return dock
+
+    def _connect(self) -> None:
+        self.document.saved_changed.connect(self._show_title)
+        self.map.pointed.connect(lambda x, y: self.status.show_position(x, y, self.map.resource_height_m))
+        self.map.stepped.connect(self.direction_bar.step)
+        self.wind_panel.map_height_chosen.connect(self.map.show_resource_at)
+        self.optimise_panel.proposed.connect(self.map.proposal.show_moves)
+        self.layers.edit_asked.connect(self.importer.change)
+        self.layers.removal_asked.connect(self.importer.remove)
+        self.status.warnings.clicked.connect(lambda: self.tables.setCurrentWidget(self.tables.warnings))
+        self.status.cancel.clicked.connect(self.work.runner.abandon)
+        self.work.progressed.connect(self.status.show_progress)
+        self.work.told.connect(lambda text: self.status.showMessage(text, _MESSAGE_MS))
+        self.work.runner.busy_changed.connect(self._hold)
+
+    def perform(self, action: Callable[[], Any]) -> None:
+        """Run a menu's action, first taking any entry that is still being typed, so that it is not lost."""
+        if not self.work.runner.busy:
+            if isinstance(self.focusWidget(), QAbstractSpinBox | QLineEdit):
+                self.map.setFocus()
+            action()
+
+    def start_optimising(self) -> None:
+        self.docks["Optimise"].show()
+        self.docks["Optimise"].raise_()
+        self.optimise_panel.start()
+
+    def _show_title(self) -> None:
+        self.setWindowTitle(f"{self.document.title}[*] – windlayout")
+        self.setWindowModified(not self.document.undo_stack.isClean())
+
+    def _show_import(self, before: State) -> None:
+        if self.document.state.focus() != before.focus():
+            self.map.zoom_to_farm()
+
+    def _hold(self, busy: bool) -> None:
+        """File work builds on the project as it was when the work began, so no edit may come between."""
+        for widget in (self._centre, self.menuBar(), *self.findChildren(QToolBar), *self.docks.values()):
+            widget.setEnabled(not busy)
+        self.status.show_busy(busy)
+        if not busy:
+            self.map.setFocus()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()) and not self.work.runner.busy:
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        if projects := [path for path in paths if path.suffix.lower() == SUFFIX]:
+            self.files.open(projects[0])
+        else:
+            # A shapefile is usually dragged together with its sidecars.
+            self.importer.take([path for path in paths if path.suffix.lower() in registry.suffixes()] or paths)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.map.setFocus()
+        if not self.files.may_close():
+            event.ignore()
+            return
+        self.direction_bar.play.setChecked(False)
+        self.hide()
+        for runner in self.findChildren(Runner):
+            runner.shut_down()
+
+
+def _scrolling(panel: QWidget) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setWidget(panel)
+    return area
