@@ -48,6 +48,11 @@ def describe(crs: str | None) -> str:
     return f"{crs} ({name})" if crs.startswith("EPSG:") else name
 
 
+def are_coordinates(values: Floats) -> bool:
+    """Finite, and no larger than any map's."""
+    return bool((np.abs(values) < 1e9).all())
+
+
 def is_metric(crs: str) -> bool:
     parsed = CRS(crs)
     return parsed.is_projected and parsed.axis_info[0].unit_conversion_factor == 1

@@ -1,5 +1,6 @@
 """The lines and points of a DXF drawing, in world coordinates, by layer."""
 
+import codecs
 import io
 import logging
 import re
@@ -12,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from windlayout.arrays import Floats
+from windlayout.crs import are_coordinates
 from windlayout.errors import InputError
 from windlayout.formats.files import read_bytes
 
@@ -23,6 +25,7 @@ _FLATTENING_M = 0.05
 _SYMBOL_SIZE_M = 25.0
 _DEEPEST_NESTING = 20
 _MOST_SHAPES = 2_000_000
+_COORDINATE_CODES = {b"%d" % code for code in range(10, 39)}
 _BINARY_MARK = b"AutoCAD Binary DXF"
 
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
@@ -45,8 +48,8 @@ def _parsed(path: Path, content: bytes) -> dict[str, list[Floats]]:
         raise InputError(f"The drawing is damaged: {cause}.", path, int(line[1]) if line else None) from None
     layers = defaultdict(list)
     for layer, vertices in shapes:
-        if not np.isfinite(vertices).all():
-            raise InputError(f"A shape on the layer '{layer}' has a coordinate that is not a number.", path)
+        if not are_coordinates(vertices):
+            raise InputError(f"A shape on the layer '{layer}' has a coordinate that is not on Earth.", path)
         layers[layer].append(vertices)
     return dict(layers)
 
@@ -61,7 +64,21 @@ def _document(path: Path, content: bytes) -> Any:
         raise InputError("This is not a DXF drawing. A DWG file must be saved as DXF first.", path, 1)
     if b"EOF" not in content[-200:]:  # recovery would silently take the part that is there
         raise InputError("The drawing is cut short: it does not end in EOF.", path, content.count(b"\n") + 1)
-    return ezdxf.recover.read(io.BytesIO(content.removeprefix(b"\xef\xbb\xbf")))[0]
+    content = content.removeprefix(codecs.BOM_UTF8)
+    _check_coordinates(path, content)
+    return ezdxf.recover.read(io.BytesIO(content))[0]
+
+
+def _check_coordinates(path: Path, content: bytes) -> None:
+    """Recovery would read `15x7.2` as 15, and `1,5` as 1."""
+    lines = content.split(b"\n")
+    for pair, (code, value) in enumerate(zip(lines[::2], lines[1::2], strict=False)):
+        if code.strip() in _COORDINATE_CODES:
+            try:
+                float(value)
+            except ValueError:
+                text = value.strip()[:30].decode("ascii", "replace")
+                raise InputError(f"The coordinate '{text}' is not a number.", path, 2 * pair + 2) from None
 
 
 class _Flattener:
@@ -117,4 +134,7 @@ def _vertices(entity: Any) -> Floats | None:
         xy = np.asarray(entity.lwpoints.values).reshape(-1, 5)[:, :2]
         vertices = np.column_stack([xy, np.full(len(xy), float(entity.dxf.elevation))])
         return np.concatenate([vertices, vertices[:1]]) if entity.closed else vertices
-    return np.array([point.xyz for point in make_path(entity).flattening(_FLATTENING_M)])
+    vertices = np.array([point.xyz for point in make_path(entity).flattening(_FLATTENING_M)])
+    if kind == "POLYLINE" and len(vertices) and not vertices[:, 2].any():
+        vertices[:, 2] = entity.vertices[0].dxf.location.z  # where some writers put a 2D polyline's elevation
+    return vertices

@@ -40,6 +40,8 @@ def read_layout(path: Path, options: ReadOptions) -> Reading[tuple[Turbine, ...]
     ids = table.texts(label) if label else [str(number + 1) for number in range(count)]
     types = table.texts(kind) if kind else [""] * count
     hubs = table.numbers(hub, optional=True) if hub else np.full(count, np.nan)
+    if table.guessed_encoding and (name := next((text for text in ids + types if not text.isascii()), None)):
+        warnings.append(f"{path.name} is read as {table.guessed_encoding}. If '{name}' is wrong, save it as UTF-8.")
     first_lines: dict[str, int] = {}
     turbines = []
     for row, name, type_name, east, north, height in zip(

@@ -12,7 +12,7 @@ def crs_beside(path: Path) -> str | None:
     prj = sidecar(path, ".prj")
     if prj is None or prj.stat().st_size < 4:
         return None
-    text = read_text(prj).strip()
+    text = read_text(prj).content.strip()
     try:
         return normalise(text)
     except InputError:

@@ -14,6 +14,7 @@ import shapefile
 import shapely
 
 from windlayout.arrays import Floats
+from windlayout.crs import are_coordinates
 from windlayout.errors import InputError, listing
 from windlayout.formats.files import read_bytes, sidecar
 from windlayout.formats.prj import crs_beside
@@ -43,9 +44,8 @@ def holds_polygons(path: Path, options: ReadOptions) -> bool:
 
 
 def read_shp_heights(path: Path, options: ReadOptions) -> Reading[Heights]:
-    shapes = _shapes(path)
-    fields, encoding = _numeric_fields(path, options, len(shapes))
-    parts = [_parts(shape) for shape in shapes]
+    parts = _shapes(path)
+    fields, encoding = _numeric_fields(path, options, len(parts))
     has_z = any(part[:, 2].any() for own in parts for part in own)
     offered = (Z_OF_SHAPES, *fields) if has_z else tuple(fields)
     field = options.height_field or _likeliest(path, offered)
@@ -60,7 +60,7 @@ def read_shp_heights(path: Path, options: ReadOptions) -> Reading[Heights]:
             for part in own:
                 part[:, 2] = height
     runs = [part for own in parts for part in own]
-    known = [run for run in runs if np.isfinite(run).all() and run[0, 2] not in _NO_DATA]
+    known = [run for run in runs if are_coordinates(run) and run[0, 2] not in _NO_DATA]
     if not any(run[:, 2].any() for run in known):
         raise InputError(f"The file holds no heights: '{field}' is 0 or empty throughout.", path)
     if len(known) < len(runs):
@@ -70,9 +70,7 @@ def read_shp_heights(path: Path, options: ReadOptions) -> Reading[Heights]:
 
 
 def read_shp_boundary(path: Path, options: ReadOptions) -> Reading[shapely.Geometry]:
-    shapes = [_parts(shape) for shape in _shapes(path)]
-    if not all(np.isfinite(part[:, :2]).all() for own in shapes for part in own):
-        raise InputError("The file is damaged: a coordinate is not a number.", path)
+    shapes = _shapes(path)
     in_degrees = all(np.abs(part[:, :2]).max() <= 360 for own in shapes for part in own)
     if holds_polygons(path, options):
         area = shapely.union_all([repaired(enclosed_area(own, in_degrees)) for own in shapes])
@@ -105,11 +103,14 @@ def _shp_content(path: Path) -> bytes:
     return content
 
 
-def _shapes(path: Path) -> list[Any]:
+def _shapes(path: Path) -> list[list[Floats]]:
+    """The parts of each shape, as [vertex, (x, y, z)]."""
     with _damage_reported(path):
-        shapes = list(shapefile.Reader(shp=io.BytesIO(_shp_content(path))).iterShapes())
-    if not any(shape.points for shape in shapes):
+        shapes = [_parts(shape) for shape in shapefile.Reader(shp=io.BytesIO(_shp_content(path))).iterShapes()]
+    if not any(shapes):
         raise InputError("The file holds no shapes.", path)
+    if not all(are_coordinates(part[:, :2]) for parts in shapes for part in parts):
+        raise InputError("The file is damaged: a coordinate is not on Earth.", path)
     return shapes
 
 
@@ -162,6 +163,9 @@ def _guessed_encoding(dbf: bytes) -> str:
     """From the text alone: the language byte of a DBF is too often wrong."""
     body = int.from_bytes(dbf[8:10], "little")
     names = [dbf[start : start + 11].partition(b"\0")[0] for start in range(32, body - 31, 32)]
+    for encoding in ("cp949", "gbk"):
+        if any(_HEIGHT_NAME.fullmatch(name.decode(encoding, "replace")) for name in names if not name.isascii()):
+            return encoding
     return guess_encoding(b" ".join([*names, dbf[body:]]))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from windlayout.errors import InputError
 from windlayout.formats.reading import Reading, ReadOptions
-from windlayout.formats.text import numbers_in, read_lines
+from windlayout.formats.text import numbers_in, read_text
 from windlayout.wind.climate import WindClimate
 from windlayout.wind.sectors import Sectors
 
@@ -14,7 +14,7 @@ _COLUMN_TOTALS = (1000, 100, 1)
 
 
 def read_tab(path: Path, options: ReadOptions) -> Reading[WindClimate]:
-    lines = read_lines(path, options.encoding)
+    lines = read_text(path, options.encoding).lines
     rows = [(n, numbers_in(line, path, n)) for n, line in enumerate(lines[1:], 2) if line.strip(" \t,;")]
     if len(rows) < 4:
         raise InputError("The file ends before its table of speeds.", path, len(lines))

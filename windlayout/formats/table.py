@@ -15,7 +15,7 @@ import numpy as np
 from windlayout.arrays import Floats
 from windlayout.errors import InputError
 from windlayout.formats.files import write_atomically
-from windlayout.formats.text import read_lines, to_number
+from windlayout.formats.text import read_text, to_number
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _UNIT = re.compile(r"[\[(](.*?)[\])]")
@@ -43,6 +43,7 @@ class Table:
     notes: dict[str, Row]
     """`name: value` lines above the header, by their simplified names."""
     delimiter: str
+    guessed_encoding: str | None
 
     def column(self, names: Sequence[str], units: Collection[str] = ()) -> Column | None:
         """The column called by the earliest of these simplified names, perhaps followed by a unit."""
@@ -131,7 +132,8 @@ def simplified(title: str) -> str:
 
 def read_table(path: Path, encoding: str | None = None) -> Table:
     """Data begins at the first row with two numbers. The header is the full row above it, if any."""
-    lines = read_lines(path, encoding)
+    text = read_text(path, encoding)
+    lines = text.lines
     delimiter = max(_DELIMITERS, key=lambda candidate: _fit(lines[:200], candidate))
     rows = _split(lines, delimiter, path)
     first = next((index for index, row in enumerate(rows) if _is_data(row)), None)
@@ -161,7 +163,7 @@ def read_table(path: Path, encoding: str | None = None) -> Table:
         for row in above
         if (match := _NOTE.fullmatch(lines[row.line - 1].replace('"', "")))
     }
-    return Table(path, header, data, notes, delimiter)
+    return Table(path, header, data, notes, delimiter, text.guessed_encoding)
 
 
 def _is_data(row: Row) -> bool:

@@ -5,6 +5,7 @@ import math
 import re
 import unicodedata
 from pathlib import Path
+from typing import NamedTuple
 
 from windlayout.errors import InputError
 from windlayout.formats.files import read_bytes
@@ -22,19 +23,27 @@ _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _PLAIN_FINALS = (0, 1, 4, 8, 16, 17, 19, 21)  # none, ㄱ, ㄴ, ㄹ, ㅁ, ㅂ, ㅅ, ㅇ
 
 
-def read_text(path: Path, encoding: str | None = None) -> str:
+class Text(NamedTuple):
+    content: str
+    guessed_encoding: str | None = None
+    """Only where another code page would have fitted the bytes too."""
+
+    @property
+    def lines(self) -> list[str]:
+        return _LINE_END.split(self.content)
+
+
+def read_text(path: Path, encoding: str | None = None) -> Text:
     content = read_bytes(path)
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     if marked is None and content[:200].count(0) > len(content[:200]) // 3:
         marked = "utf-16-le" if content[0] else "utf-16-be"
-    text = content.decode(marked or known_encoding(encoding, path) or guess_encoding(content), "replace")
+    stated = marked or known_encoding(encoding, path)
+    used = stated or guess_encoding(content)
+    text = content.decode(used, "replace")
     if "\0" in text.rstrip("\0"):
         raise InputError("This is not a text file.", path)
-    return text.lstrip("\ufeff").rstrip("\0\x1a")
-
-
-def read_lines(path: Path, encoding: str | None = None) -> list[str]:
-    return _LINE_END.split(read_text(path, encoding))
+    return Text(text.lstrip("\ufeff").rstrip("\0\x1a"), None if used in (stated, "utf-8") else used)
 
 
 def known_encoding(name: str | None, path: Path) -> str | None:
@@ -48,7 +57,7 @@ def guess_encoding(content: bytes) -> str:
     """UTF-8, Korean, Chinese or Western European.
 
     Statistical detectors need more text than a field name gives, and take short GBK for CP949. Here
-    text counts as Korean if it is made of common kinds of syllable, which misread Chinese is not.
+    text counts as Korean if it is made of common kinds of syllable, which misread Chinese seldom is.
     """
     if content.isascii():
         return "utf-8"

@@ -12,7 +12,7 @@ import numpy as np
 from windlayout.arrays import Bools, Floats
 from windlayout.errors import InputError
 from windlayout.formats.reading import Reading, ReadOptions
-from windlayout.formats.text import numbers_in, read_lines, to_number
+from windlayout.formats.text import numbers_in, read_text, to_number
 from windlayout.wind.grid import ResourceGrid
 
 _LABEL_WIDTH = 10
@@ -24,7 +24,7 @@ _HEAD = len(_HEAD_WIDTHS)
 
 
 def read_resource(path: Path, options: ReadOptions) -> Reading[ResourceGrid]:
-    rows = [(n, line.rstrip()) for n, line in enumerate(read_lines(path, options.encoding), 1) if line.strip()]
+    rows = [(n, line.rstrip()) for n, line in enumerate(read_text(path, options.encoding).lines, 1) if line.strip()]
     cell_m, nodes = None, None
     if rows and len(rows[0][1].split()) <= 6:
         line, text = rows.pop(0)
@@ -127,7 +127,7 @@ def _diagnosis(text: str) -> str:
 def _roses(path: Path, values: Floats, lines: Sequence[int]) -> Floats:
     def refuse(wrong: Bools | np.bool_, cause: str) -> None:
         if wrong.any():
-            raise InputError(cause, path, lines[wrong.argmax()])
+            raise InputError(cause, path, lines[int(wrong.argmax())])
 
     roses = values[:, _HEAD:].reshape(len(values), -1, 3) / _SECTOR_FACTORS
     frequency, weibull = roses[..., 0], roses[..., 1:]

@@ -89,7 +89,7 @@ class _TreeBuilder(ContentHandler):
 
 def _parse(path: Path, options: ReadOptions) -> _Element:
     # Editors change a file's encoding and leave its declaration, so the text is decoded first.
-    text = re.sub(r"<\?xml.*?\?>", "", read_text(path, options.encoding), count=1)
+    text = re.sub(r"<\?xml.*?\?>", "", read_text(path, options.encoding).content, count=1)
     builder = _TreeBuilder(path)
     try:
         sax.parseString(text.encode(), builder)

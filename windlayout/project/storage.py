@@ -14,7 +14,7 @@ from pydantic import ValidationError
 
 from windlayout.errors import InputError
 from windlayout.formats.files import read_bytes, write_atomically
-from windlayout.formats.text import read_lines
+from windlayout.formats.text import read_text
 from windlayout.project.samples import belongs_to_a_sample
 from windlayout.project.schema import FORMAT, FileSource, ProjectFile
 from windlayout.project.settings import complaint
@@ -24,7 +24,7 @@ SUFFIX = ".toml"
 
 def read_project_file(path: Path) -> ProjectFile:
     """With the paths in it made absolute."""
-    lines = read_lines(path)
+    lines = read_text(path).lines
     try:
         content = tomllib.loads("\n".join(lines))
     except tomllib.TOMLDecodeError as error:

@@ -1,5 +1,7 @@
 """Constrained Delaunay triangulation: no triangle cuts across a contour."""
 
+from typing import Any
+
 import numpy as np
 import pythoncdt as cdt
 import shapely
@@ -53,7 +55,7 @@ def _hull(vertices: Floats) -> Ints:
 
 
 def _mesh(vertices: Floats, edges: Ints) -> cdt.Triangulation:
-    mesh = cdt.Triangulation(
+    mesh: Any = cdt.Triangulation(
         cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.TRY_RESOLVE, _SAME_POINT_M / 1000
     )
     mesh.insert_vertices(np.ascontiguousarray(vertices[:, :2]))

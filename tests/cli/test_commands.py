@@ -1,0 +1,191 @@
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+from PySide6.QtGui import QImage
+
+from tests.support import GASIRI, assert_feasible_at_gasiri, read_csv, write
+from windlayout import Project, Turbine
+from windlayout.cli import main
+
+TYPES = [GASIRI / f"{name}.csv" for name in ("HS50", "U50", "HJWT77")]
+GRIDS = [GASIRI / f"resource_{height}m.wrg" for height in (50, 70)]
+ENERGY_KEYS = {"gross_mwh", "net_mwh", "wake_loss_pct"}
+
+
+@pytest.fixture
+def cli(capsys):
+    def run(*arguments, code=0):
+        with pytest.raises(SystemExit) as ending:
+            main([str(argument) for argument in arguments])
+        output = capsys.readouterr()
+        assert ending.value.code == code, output.err
+        return json.loads(output.out) if "--json" in arguments and not code else output
+
+    return run
+
+
+def without_a_display(*arguments):
+    hidden = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    environment = {name: value for name, value in os.environ.items() if name not in hidden}
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=300, check=False)
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("contours.dxf", {"kind": "terrain", "z_min_m": 185, "z_max_m": 440, "crs": "EPSG:5186"}),
+        ("resource_50m.wrg", {"kind": "resource_grid", "points": 46 * 43, "sectors": 36, "heights_m": [50]}),
+        (
+            "mast_70m.tab",
+            {"kind": "wind_climate", "sectors": 36, "height_m": 70, "mean_speed_ms": pytest.approx(6.752, abs=0.005)},
+        ),
+        ("HS50.csv", {"kind": "turbine", "diameter_m": 50, "peak_power_kw": 750}),
+        ("layout.csv", {"kind": "layout", "turbines": 13}),
+        ("boundary.shp", {"kind": "boundary", "parcels": 1}),
+    ],
+)
+def test_inspect(cli, name, expected):
+    facts = cli("inspect", GASIRI / name, "--json")
+    assert {key: facts[key] for key in expected} == expected
+    assert expected["kind"] in cli("inspect", GASIRI / name).out
+
+
+def test_inspect_at_a_published_position(cli):
+    at = ("--at", "289313,3697340", "--json")
+    assert cli("inspect", GASIRI / "spot_heights.shp", *at)["elevation_m"] == pytest.approx(306.6)
+    assert cli("inspect", GRIDS[0], *at)["mean_speed_ms"] == pytest.approx(6.34, abs=0.05)
+
+
+def test_aep_gives_the_promised_keys_and_the_same_figures_as_python(cli, gasiri):
+    result = cli("aep", "gasiri", "--json")
+    assert ENERGY_KEYS | {"wake_loss_std_pct", "capacity_factor_pct"} <= set(result)
+    assert ENERGY_KEYS | {"id", "x", "y"} <= set(result["turbines"][0])
+    assert ENERGY_KEYS | {"direction_deg"} <= set(result["sectors"][0])
+    assert result == gasiri.aep().to_dict()
+    assert f"{result['net_mwh']:,.1f} MWh" in cli("aep", "gasiri").out
+
+
+def test_loose_files_and_flags_give_what_the_project_gives(cli, gasiri):
+    flags = [
+        "--wake",
+        "modified-jensen",
+        "--decay",
+        0.05,
+        "--roughness-class",
+        1,
+        "--directions",
+        24,
+        "--hours",
+        8760,
+        "--json",
+    ]
+    terrain = ["--terrain", GASIRI / "contours.dxf", GASIRI / "spot_heights.shp", "--crs", "EPSG:32652"]
+    loose = cli("aep", "--layout", GASIRI / "layout.csv", "--turbine", *TYPES, "--wind", *GRIDS, *terrain, *flags)
+    assert loose == cli("aep", "gasiri", *flags)
+    assert (
+        loose["net_mwh"] == gasiri.with_settings(decay=0.05, roughness_class=1, directions=24, hours=8760).aep().net_mwh
+    )
+
+
+def test_optimize_writes_a_layout_that_scores_what_it_reported(cli, tmp_path):
+    out = tmp_path / "best.csv"
+    result = cli(
+        "optimize",
+        "gasiri",
+        "--method",
+        "sa",
+        "--objective",
+        "energy",
+        "--steps",
+        200,
+        "--seed",
+        1,
+        "--out",
+        out,
+        "--json",
+    )
+    rows = read_csv(out)
+    assert list(rows[0]) == ["id", "type", "x", "y"]
+    assert_feasible_at_gasiri([Turbine(row["id"], row["type"], float(row["x"]), float(row["y"])) for row in rows])
+    assert cli("aep", "gasiri", "--layout", out, "--json")["net_mwh"] == result["net_mwh"] > result["start_net_mwh"]
+
+
+def test_optimize_for_a_time_within_a_circle_saves_a_project(cli, tmp_path):
+    cli(
+        "optimize",
+        "gasiri",
+        "--method",
+        "ga",
+        "--time",
+        0.2,
+        "--circle",
+        "289600,3697000,500",
+        "--out",
+        tmp_path / "p.toml",
+    )
+    for turbine in Project.open(tmp_path / "p.toml").turbines:
+        assert (turbine.x - 289600) ** 2 + (turbine.y - 3697000) ** 2 <= 500**2
+
+
+def test_export_writes_the_layout_with_its_results(cli, gasiri, tmp_path):
+    cli("export", "gasiri", "--out", tmp_path / "farm.csv")
+    rows = read_csv(tmp_path / "farm.csv")
+    assert list(rows[0])[:4] == ["id", "type", "x", "y"]
+    assert [float(row["net_mwh"]) for row in rows] == [turbine.net_mwh for turbine in gasiri.aep().turbines]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["aep"], "--layout, --turbine and --wind"),
+        (["aep", "nowhere"], "nor a sample (gasiri)"),
+        (["aep", "gasiri", "--wake", "best"], "jensen and modified-jensen"),
+        (["aep", "gasiri", "--directions", 0], "'directions' cannot be 0"),
+        (["aep", "gasiri", "--decay", "nan"], "'decay' cannot be nan"),
+        (["aep", "gasiri", "--hub-height", -5], "hub height"),
+        (["aep", "gasiri", "--crs", "EPSG:1"], "not a known coordinate system"),
+        (["aep", "gasiri", "--circle", "1,2"], "X,Y,R"),
+        (["optimize", "gasiri", "--spacing", 12], "do not fit"),
+        (["optimize", "gasiri", "--circle", "0,0,500"], "no ground with wind data"),
+        (["optimize", "gasiri", "--out", "best.xyz"], "must end in .csv or .toml"),
+        (["export", "gasiri", "--out", "no/such/folder.csv"], "folder does not exist"),
+        (["inspect", GRIDS[0], "--at", "0,0"], "outside the data"),
+    ],
+)
+def test_bad_input_gives_one_message_and_no_output(cli, arguments, message):
+    output = cli(*arguments, "--json", code=1)
+    assert (output.out, output.err.count("\n")) == ("", 1)
+    assert message in output.err
+
+
+def test_warnings_go_to_standard_error(cli, tmp_path):
+    layout = write(tmp_path / "farm.csv", "id,x,y", "[red]A,0,0", "B,60,0")
+    output = cli("aep", "--layout", layout, "--turbine", TYPES[0], "--wind", GASIRI / "mast_70m.tab")
+    assert "[red]A–B" in output.err
+    assert "[red]A" in output.out
+    assert "Warning" not in output.out
+
+
+def test_map_needs_no_display(tmp_path):
+    done = without_a_display("-m", "windlayout", "map", "gasiri", "--direction", 90, "--out", tmp_path / "map.png")
+    assert (done.returncode, done.stderr) == (0, "")
+    image = QImage(str(tmp_path / "map.png"))
+    assert (image.width(), image.height()) == (1400, 1000)
+    assert len({image.pixel(x, 500) for x in range(1400)}) > 200
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can be without a display")
+def test_the_window_says_so_when_there_is_no_display():
+    done = without_a_display("-m", "windlayout")
+    assert (done.returncode, "no display" in done.stderr) == (1, True)
+
+
+def test_help_imports_neither_qt_nor_numba():
+    done = without_a_display("-X", "importtime", "-m", "windlayout", "--help")
+    assert "optimize" in done.stdout
+    assert "numba" not in done.stderr
+    assert "PySide6" not in done.stderr

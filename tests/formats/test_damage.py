@@ -1,0 +1,63 @@
+"""Whatever is done to a file, reading it gives a result or the program's own error."""
+
+import contextlib
+import shutil
+
+import numpy as np
+import pytest
+
+from tests.formats.test_tables import WTG
+from tests.support import GASIRI, write
+from windlayout import InputError
+from windlayout.formats.describe import describe
+from windlayout.formats.reading import ReadOptions
+from windlayout.formats.registry import FORMATS, suffixes
+
+
+@pytest.mark.parametrize("entry", FORMATS, ids=lambda entry: f"{entry.kind}{entry.suffixes[0]}")
+@pytest.mark.parametrize(
+    "content", [None, b"", b"hello\nworld\n", bytes(range(256)) * 4], ids=["absent", "empty", "words", "bytes"]
+)
+def test_every_reader_names_a_file_that_is_not_of_its_format(tmp_path, entry, content):
+    path = tmp_path / f"odd{entry.suffixes[0]}"
+    if content is not None:
+        path.write_bytes(content)
+    with pytest.raises(InputError, match=path.name):
+        entry.read(path, ReadOptions())
+
+
+def test_an_unsupported_file_is_answered_with_the_supported_ones(tmp_path):
+    with pytest.raises(InputError) as refusal:
+        describe(write(tmp_path / "map.dwg", "x"), ReadOptions())
+    assert all(suffix in str(refusal.value) for suffix in suffixes())
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "HS50.csv",
+        "layout.csv",
+        "mast_70m.tab",
+        "t.wtg",
+        "g.wrg",
+        "boundary.shp",
+        "spot_heights.shp",
+        "spot_heights.dbf",
+    ],
+)
+def test_cut_and_corrupted_files_never_give_a_traceback(tmp_path, name):
+    for original in GASIRI.glob(f"{name.partition('.')[0]}.*"):
+        shutil.copy(original, tmp_path)
+    write(tmp_path / "t.wtg", *WTG)
+    write(tmp_path / "g.wrg", *(GASIRI / "resource_50m.wrg").read_text(encoding="ascii").splitlines()[:4])
+    path, rng = tmp_path / name, np.random.default_rng(0)
+    whole, refused = path.read_bytes(), 150
+    for trial in range(150):
+        damaged = bytearray(whole[: rng.integers(len(whole))] if trial % 3 == 0 else whole)
+        for position in rng.integers(len(damaged), size=trial % 3) if damaged else ():
+            damaged[position] = rng.choice(list(b'0 9-.,"\n\xffe'))
+        path.write_bytes(damaged)
+        with contextlib.suppress(InputError):
+            describe(path.with_suffix(".shp") if path.suffix == ".dbf" else path, ReadOptions())
+            refused -= 1
+    assert 0 < refused < 150

@@ -1,0 +1,167 @@
+"""A user of the window, who has only a mouse, a keyboard and eyes."""
+
+import numpy as np
+from PySide6.QtCore import QPoint, Qt, QTimer
+from PySide6.QtGui import QImage
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QDialogButtonBox, QLabel, QLineEdit, QTabBar
+
+from windlayout.gui.runner import Runner
+
+LEFT, CTRL, Key = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ControlModifier, Qt.Key
+PATIENCE_MS = 120_000  # the first calculation compiles the kernels
+
+
+def pixels(widget):
+    """[row, column, (red, green, blue)]"""
+    image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGBX8888)
+    return np.array(image.constBits()).reshape(image.height(), image.width(), 4)[..., :3].astype(int)
+
+
+def count(image, colour):
+    return int((np.abs(image - colour.getRgb()[:3]).max(axis=-1) < 20).sum())
+
+
+def type_into(field, text):
+    QTest.keyClick(field, Key.Key_A, CTRL)
+    for letter in text:
+        QTest.sendKeyEvent(QTest.KeyAction.Click, field, Key.Key_unknown, letter, Qt.KeyboardModifier.NoModifier)
+
+
+def press_ok(dialog):
+    ok = dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok)
+    assert ok
+    QTest.mouseClick(ok, LEFT)
+
+
+def pick_files(*paths):
+    def answer(dialog):
+        field = dialog.findChild(QLineEdit, "fileNameEdit")
+        names = " ".join(f'"{path.name}"' for path in paths) if len(paths) > 1 else paths[0].name
+        dialog.setDirectory(str(paths[0].parent))
+        field.setCompleter(None)
+        field.setFocus()
+        type_into(field, names)
+        QTest.keyClick(field, Key.Key_Return)
+
+    return answer
+
+
+class User:
+    def __init__(self, qtbot, window):
+        self.qtbot, self.window, self.map = qtbot, window, window.map
+        self.messages, self._answers, self._surprises = [], [], []
+        self._watch = QTimer(interval=10)
+        self._watch.timeout.connect(self._answer_dialog)
+        self._watch.start()
+
+    def leave(self):
+        self._watch.stop()
+        assert not self._surprises, self._surprises
+
+    def will(self, *answers):
+        """Each is called with the next dialog to appear."""
+        self._answers += answers
+
+    def read_message(self, box):
+        self.messages.append(box.text())
+        QTest.keyClick(box, Key.Key_Return)
+
+    def _answer_dialog(self):
+        if (dialog := QApplication.activeModalWidget()) is None:
+            return
+        try:
+            if self._answers:
+                self._activate(dialog)
+                self._answers.pop(0)(dialog)
+        finally:
+            if dialog.isVisible():  # unexpected, or it refused the answer
+                self._surprises.append([label.text() for label in dialog.findChildren(QLabel)])
+                dialog.close()
+
+    def wait_for(self, condition):
+        self.qtbot.waitUntil(lambda: bool(self._surprises or condition()), timeout=PATIENCE_MS)
+        assert not self._surprises, self._surprises
+
+    def wait(self):
+        """Until all dialogs are answered and all work is done, optimising apart."""
+        runners = [each for each in self.window.findChildren(Runner) if each is not self.window.optimise_panel.runner]
+        self.wait_for(lambda: not self._answers and not any(runner.busy for runner in runners))
+        self._activate(self.window)
+
+    def _activate(self, window):
+        """Offscreen, there is no window manager to pass the keyboard on."""
+        if QApplication.activeWindow() is not window:
+            window.activateWindow()
+            self.qtbot.waitUntil(lambda: QApplication.activeWindow() is window)
+
+    def press(self, key, modifier=Qt.KeyboardModifier.NoModifier):
+        QTest.keyClick(self.window.windowHandle(), key, modifier)
+
+    def menu(self, *titles):
+        menu = self.window.menuBar()
+        for title in titles:
+            action = next(action for action in menu.actions() if action.text().replace("&", "").startswith(title))
+            QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
+            if menu := action.menu():
+                self.wait_for(menu.isVisible)
+        self.wait()
+
+    def click(self, widget, at=None):
+        assert not widget.visibleRegion().isEmpty(), f"{widget} cannot be seen"
+        QTest.mouseClick(self.window.windowHandle(), LEFT, pos=widget.mapTo(self.window, at or widget.rect().center()))
+
+    def enter(self, field, text):
+        self.click(field, QPoint(8, field.height() // 2))
+        type_into(field, text)
+        self.press(Key.Key_Return)
+        self.wait()
+
+    def open_tab(self, title):
+        for bar in self.window.findChildren(QTabBar):
+            for index in range(bar.count()):
+                if bar.isVisible() and bar.tabText(index).startswith(title):
+                    self.click(bar, bar.tabRect(index).center())
+        QApplication.processEvents()
+
+    def _on_map(self, x, y):
+        return self.map.viewport().mapTo(self.window, self.map.pixel_at(x, y).toPoint())
+
+    def mouse_down(self, x, y):
+        QTest.mousePress(self.window.windowHandle(), LEFT, pos=self._on_map(x, y))
+
+    def mouse_to(self, x, y):
+        QTest.mouseMove(self.window.windowHandle(), self._on_map(x, y))
+        self.wait()
+
+    def mouse_up(self, x, y):
+        QTest.mouseRelease(self.window.windowHandle(), LEFT, pos=self._on_map(x, y))
+        self.wait()
+
+    def click_map(self, x, y):
+        self.mouse_down(x, y)
+        self.mouse_up(x, y)
+
+    def drag(self, turbine, x, y):
+        self.mouse_down(turbine.x, turbine.y)
+        self.mouse_to(x, y)
+        self.mouse_up(x, y)
+
+    def look(self, x, y, reach=3):
+        """The map's pixels around a position."""
+        at = self.map.pixel_at(x, y).toPoint()
+        return pixels(self.map.viewport())[at.y() - reach : at.y() + reach + 1, at.x() - reach : at.x() + reach + 1]
+
+    @property
+    def turbines(self):
+        return self.window.document.state.fleet.turbines
+
+    @property
+    def net_mwh(self):
+        return float(self.window.energy_panel.figures["net_mwh"].text().removesuffix(" MWh").replace(",", ""))
+
+    def cell(self, table, key, title):
+        model = table.model()
+        titles = [model.headerData(column, Qt.Orientation.Horizontal) for column in range(model.columnCount())]
+        row = next(row for row in range(model.rowCount()) if model.index(row, 0).data() == key)
+        return model.index(row, next(column for column, text in enumerate(titles) if text.startswith(title)))

@@ -1,0 +1,188 @@
+import shutil
+import tomllib
+from dataclasses import FrozenInstanceError, replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pyproj import Transformer
+
+from tests.support import AWKWARD_NAMES, GASIRI, read_csv, rectangle, write, write_polygons
+from windlayout import InputError, Project, Turbine
+from windlayout.crs import Reprojection
+from windlayout.jobs import CancelToken, ignore
+
+FORMATS = Path(__file__).parent / "formats"
+LOOSE = {"turbine": GASIRI / "HS50.csv", "wind": GASIRI / "mast_70m.tab"}
+
+
+@pytest.fixture
+def saved(gasiri, tmp_path):
+    (tmp_path / "here").mkdir()
+    gasiri.save(tmp_path / "here" / "farm.toml")
+    return tmp_path / "here" / "farm.toml"
+
+
+def test_a_project_moves_with_its_folder_and_reopens_whole(gasiri, tmp_path):
+    renamed = [
+        replace(t, id=name, x=t.x + 1 / 3, hub_height_m=60)
+        for t, name in zip(gasiri.turbines, AWKWARD_NAMES, strict=False)
+    ]
+    edited = gasiri.with_turbines(renamed).with_settings(wake="jensen", air_density=1.1, spacing=2.5)
+    (tmp_path / "a").mkdir()
+    edited.save(tmp_path / "a" / "farm.toml")
+    moved = (tmp_path / "a").rename(tmp_path / "풍력 b") / "farm.toml"
+    reopened = Project.open(moved)
+    assert (reopened.turbines, reopened.settings, reopened.crs) == (edited.turbines, edited.settings, "EPSG:32652")
+    assert reopened.aep().to_dict() == edited.aep().to_dict()
+    content = tomllib.loads(moved.read_text(encoding="utf-8"))
+    assert (content["format"], content["wind"][0]["path"]) == (1, "farm_inputs/resource_50m.wrg")
+
+
+def test_saving_a_sample_never_overwrites_the_users_own_copies(gasiri, saved):
+    mine = write(saved.parent / "farm_inputs" / "HS50.csv", "mine")
+    gasiri.save(saved)
+    assert mine.read_text(encoding="utf-8") == "mine\n"
+    assert Project.open(saved).aep().net_mwh == gasiri.aep().net_mwh
+
+
+def test_a_failed_save_leaves_the_old_file_whole_and_no_litter(gasiri, saved, monkeypatch):
+    def full_disk(descriptor):
+        raise OSError(28, "No space left on device")
+
+    before = saved.read_bytes()
+    monkeypatch.setattr("os.fsync", full_disk)
+    with pytest.raises(InputError, match=r"farm\.toml: .*No space left"):
+        gasiri.with_settings(decay=0.04).save(saved)
+    assert saved.read_bytes() == before
+    assert sorted(path.name for path in saved.parent.iterdir()) == ["farm.toml", "farm_inputs"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("decay = 0.075", "decay = -1", "'decay' cannot be -1"),
+        ("decay = 0.075", "decai = 0.075", "'decai' is not a known setting"),
+        ("decay = 0.075", "decay = ", "not a valid project file"),
+        ('wake = "modified-jensen"', 'wake = "best"', "'best' is not a known wake model"),
+        ("x = 289206.0", 'x = "east"', "'x' cannot be 'east'"),
+        ('name = "U50"', "name = 5", "'name' cannot be 5"),
+        ('crs = "EPSG:32652"', 'crs = "EPSG:4326"', "does not measure in metres"),
+    ],
+)
+def test_a_broken_project_is_reported_by_its_line(saved, old, new, cause):
+    text = saved.read_text(encoding="utf-8")
+    write(saved, text.replace(old, new))
+    with pytest.raises(InputError, match=rf"farm\.toml, line {text[: text.index(old)].count(chr(10)) + 1}: .*{cause}"):
+        Project.open(saved)
+
+
+def test_a_newer_format_and_a_missing_input_are_refused(saved):
+    (saved.parent / "farm_inputs" / "mast_70m.tab").unlink()
+    with pytest.raises(InputError, match=r"mast_70m\.tab: The file does not exist"):
+        Project.open(saved)
+    with pytest.raises(InputError, match=r"format 99.*Upgrade"):
+        Project.open(write(saved, "format = 99", "novelty = true"))
+
+
+def test_a_project_of_format_1_opens_whole_and_saves_whole(tmp_path):
+    shutil.copytree(FORMATS / "1", tmp_path, dirs_exist_ok=True)
+    for name in ("farm", "round"):
+        path = tmp_path / f"{name}.toml"
+        stored = tomllib.loads(path.read_text(encoding="utf-8"))
+        project = Project.open(path)
+        assert [vars(turbine) for turbine in project.turbines] == [
+            {"hub_height_m": None} | row for row in stored["turbines"]
+        ]
+        assert project.aep().net_mwh > 0
+        project.save(path)
+        assert tomllib.loads(path.read_text(encoding="utf-8")) == stored
+
+
+def test_edits_leave_the_original_as_it_was(gasiri):
+    before = gasiri.aep().net_mwh
+    assert gasiri.with_turbines(gasiri.turbines[:3]).with_settings(hours=1000).aep().net_mwh < before
+    assert (len(gasiri.turbines), gasiri.aep().net_mwh) == (13, before)
+    with pytest.raises(FrozenInstanceError):
+        gasiri.turbines[0].x = 0
+
+
+def test_a_turbine_off_the_grid_is_named(gasiri):
+    with pytest.raises(InputError, match="No wind data for turbine far"):
+        gasiri.with_turbines([*gasiri.turbines, Turbine("far", "HS50", 291000, 3697000)]).aep()
+
+
+def test_breaches_of_the_boundary_and_the_spacing_are_warned_of(gasiri):
+    first = gasiri.turbines[0]
+    warnings = gasiri.with_turbines([first, replace(first, id="N", y=first.y + 120)]).aep().warnings
+    assert warnings == ("Outside the boundary: turbine N.", "Closer than the spacing of 3 diameters: turbines 1–N.")
+
+
+def test_the_bessel_datum_is_shifted():
+    assert Reprojection("EPSG:5174", "EPSG:5186").apply(np.array([[2e5, 4.5e5]]))[0] == pytest.approx(
+        [200069.63, 550305.22], abs=0.01
+    )
+
+
+def test_a_layout_and_a_boundary_in_degrees_land_in_utm(tmp_path):
+    project = Project.from_files(
+        layout=write(tmp_path / "farm.csv", "id,lat,lon", "A,55.5,9.0", "B,55.51,9.0"),
+        boundary=write_polygons(tmp_path / "site.shp", [[rectangle(8.99, 55.49, 9.01, 55.505)]], "EPSG:4326"),
+        **LOOSE,
+    )
+    assert (project.crs, project.turbines[0].x) == ("EPSG:32632", pytest.approx(500_000))
+    assert "Outside the boundary: turbine B." in project.aep().warnings
+
+
+def test_degrees_given_as_metres_are_refused(tmp_path):
+    with pytest.raises(InputError, match="seem to be in degrees"):
+        Project.from_files(layout=write(tmp_path / "farm.csv", "x,y", "9.0,55.5", "9.01,55.51"), **LOOSE)
+
+
+def test_a_file_without_a_crs_is_warned_of(tmp_path):
+    boundary = write_polygons(tmp_path / "site.shp", [[rectangle(0, 0, 900, 900)]])
+    project = Project.from_files(
+        layout=write(tmp_path / "farm.csv", "x,y", "5,5"), boundary=boundary, crs="32632", **LOOSE
+    )
+    assert "site.shp states no coordinate system" in project.aep().warnings[0]
+
+
+def test_in_another_crs_each_turbine_keeps_its_ground_and_its_wind(gasiri, tmp_path):
+    Project(gasiri._state.reprojected("EPSG:5186", ignore, CancelToken())).save(tmp_path / "korea.toml")
+    before, after = gasiri.aep(), Project.open(tmp_path / "korea.toml").aep()
+    for old, new in zip(before.turbines, after.turbines, strict=True):
+        assert (new.x, new.y) == pytest.approx(
+            Transformer.from_crs(32652, 5186, always_xy=True).transform(old.x, old.y)
+        )
+        assert (new.ground_m, new.mean_speed_ms) == pytest.approx((old.ground_m, old.mean_speed_ms), abs=0.01)
+    assert after.warnings == ()
+
+
+def test_layout_types_must_match_the_turbine_files(tmp_path):
+    with pytest.raises(InputError, match=r"layout\.csv: No turbine file gives the types 'HJWT77' and 'U50'"):
+        Project.from_files(layout=GASIRI / "layout.csv", **LOOSE)
+    project = Project.from_files(layout=write(tmp_path / "farm.csv", "type,x,y", "V80,0,0"), hub_height=70, **LOOSE)
+    assert project.aep().warnings == ("farm.csv names the type 'V80'; the only type given, 'HS50', is used.",)
+
+
+def test_a_curve_without_dimensions_asks_for_them(tmp_path):
+    files = {
+        "layout": write(tmp_path / "farm.csv", "x,y", "0,0"),
+        "turbine": write(tmp_path / "bare.csv", "speed,power,ct", "4,50,0.8", "12,2000,0.5", "25,2000,0.1"),
+        "wind": LOOSE["wind"],
+    }
+    with pytest.raises(InputError, match="--diameter"):
+        Project.from_files(**files)
+    with pytest.raises(InputError, match="Check the units"):
+        Project.from_files(**files, diameter=8, hub_height=70)
+    assert Project.from_files(**files, diameter=80, hub_height=70).aep().turbines[0].hub_height_m == 70
+
+
+def test_exported_tables_hold_the_results_and_never_replace_an_input(saved):
+    project, path = Project.open(saved), saved.with_name("out.csv")
+    for table, rows in (("turbines", 13), ("sectors", 360), ("summary", 1)):
+        project.export(path, table)
+        assert len(read_csv(path)) == rows
+        assert sum(float(row["net_mwh"]) for row in read_csv(path)) == pytest.approx(project.aep().net_mwh)
+    with pytest.raises(InputError, match="input files"):
+        project.export(saved.parent / "farm_inputs" / "HS50.csv")

@@ -1,0 +1,124 @@
+"""Small synthetic inputs, and checks that share no code with the program."""
+
+import csv
+import itertools
+import math
+from pathlib import Path
+
+import numpy as np
+import shapefile
+from pyproj import CRS
+
+from windlayout.energy.aep import annual_energy
+from windlayout.energy.curves import curve_set
+from windlayout.energy.farm import Conditions, Farm
+from windlayout.turbine.layout import Turbine
+from windlayout.turbine.types import Curve, TurbineType
+from windlayout.wake.jensen import Jensen
+from windlayout.wake.rotors import FlowCases
+from windlayout.wind.fields import UniformField
+from windlayout.wind.resource import WindResource
+from windlayout.wind.sectors import Sectors
+
+GASIRI = Path(__file__).resolve().parents[1] / "sample_projects" / "gasiri"
+AWKWARD_NAMES = ["=1+1", "<b>x</b>", "가시리 7"]
+
+
+def published(name):
+    return np.genfromtxt(GASIRI / "published" / f"{name}.csv", delimiter=",", names=True, dtype=None, encoding="utf-8")
+
+
+def read_csv(path):
+    with path.open(encoding="utf-8-sig", newline="") as stream:
+        return list(csv.DictReader(stream))
+
+
+def turbine_type(name="T", diameter=100.0, hub=100.0, ct=None, control="pitch", cut_in=4.0, cut_out=25.0):
+    """2 MW from 12 m/s on, rising with the cube of speed. `ct` makes the thrust coefficient constant."""
+    speeds = np.arange(0.0, 31.0)
+    power = 2000 * np.minimum(speeds / 12, 1) ** 3
+    thrust = np.full(len(speeds), ct) if ct else np.interp(speeds, [4, 10, 15, 25], [0.9, 0.8, 0.3, 0.05])
+    curve = Curve(speeds, power, thrust, 1.225, cut_in, cut_out)
+    return TurbineType(name, (curve,), diameter, hub, 2000.0, control)
+
+
+def steady_rose(frequencies, a=9.0, k=2.0):
+    frequencies = np.asarray(frequencies, dtype=float)
+    return np.column_stack(np.broadcast_arrays(frequencies / frequencies.sum(), a, k))
+
+
+def uniform_wind(rose, height=100.0, offset=0.0):
+    return WindResource.of([UniformField(height, Sectors(len(rose), offset), rose)])
+
+
+def aep(points, kinds=None, wind=None, wake=None, directions=360, density=None, terrain=None):
+    """`kinds` is one type for all turbines, or one each. Turbines are called A, B, C and so on."""
+    kinds = kinds if isinstance(kinds, list) else [kinds or turbine_type()] * len(points)
+    turbines = [
+        Turbine("ABCDEF"[i] if i < 6 else str(i), kinds[i].name, float(x), float(y)) for i, (x, y) in enumerate(points)
+    ]
+    wind = wind or uniform_wind(steady_rose([1] * 12))
+    conditions = Conditions(wind, terrain, wake or Jensen(0.075), directions, 8766.0, 0.14, density)
+    return annual_energy(Farm(turbines, list(dict.fromkeys(kinds)), conditions))
+
+
+def waked_speeds(wake, points, kinds, directions, speeds, speed_up=None):
+    """[direction, turbine, speed] from the compiled kernel."""
+    count, types = len(points), tuple(dict.fromkeys(kinds))
+    rotors, _ = curve_set(types).at_density(
+        np.array([types.index(kind) for kind in kinds]),
+        np.full(count, 1.225),
+        np.array(points, dtype=float),
+        np.array([kind.hub_height_m for kind in kinds], dtype=float),
+        np.array([kind.diameter_m for kind in kinds], dtype=float),
+    )
+    speed_up = np.ones((1, count)) if speed_up is None else np.array([speed_up])
+    cases = FlowCases(np.array(directions, float), np.zeros(len(directions), int), speed_up, np.array(speeds, float))
+    result = np.empty((len(directions), count, len(speeds)))
+    wake.solve(rotors, cases, result, np.empty((len(directions), count), dtype=bool))
+    return result
+
+
+def resource_row(x, y, height=100.0, sectors=((500, 80, 200), (500, 90, 200)), label="GridPoint"):
+    head = f"{label:<10}{x:10.1f}{y:10.1f}{12:8.1f}{height:5.1f} 8.50 2.000{400:15.4f}{len(sectors):3d}"
+    return head + "".join(f"{f:4d}{a:4d}{k:5d}" for f, a, k in sectors)
+
+
+def write(path, *lines, encoding="utf-8"):
+    path.write_bytes("\n".join([*lines, ""]).encode(encoding))
+    return path
+
+
+def write_polygons(path, parcels, crs=None):
+    """Each parcel is a list of rings."""
+    with shapefile.Writer(path, shapefile.POLYGON) as writer:
+        writer.field("ID", "N")
+        for number, rings in enumerate(parcels):
+            writer.poly([[*map(list, ring), list(ring[0])] for ring in rings])
+            writer.record(number)
+    if crs:
+        path.with_suffix(".prj").write_text(CRS(crs).to_wkt("WKT1_ESRI"), encoding="ascii")
+    return path
+
+
+def rectangle(west, south, east, north):
+    return [(west, south), (west, north), (east, north), (east, south)]
+
+
+def is_inside(x, y, rings):
+    """By counting crossings of a ray, so holes and separate parcels are just more rings."""
+    edges = [(a, b) for ring in rings for a, b in itertools.pairwise([*ring, ring[0]])]
+    return sum((y1 > y) != (y2 > y) and x < x1 + (y - y1) * (x2 - x1) / (y2 - y1) for (x1, y1), (x2, y2) in edges) % 2
+
+
+def assert_feasible(turbines, rings, distance_by_type):
+    for turbine in turbines:
+        assert is_inside(turbine.x, turbine.y, rings), f"{turbine} is outside"
+    for a, b in itertools.combinations(turbines, 2):
+        required = max(distance_by_type[a.type], distance_by_type[b.type])
+        assert math.dist((a.x, a.y), (b.x, b.y)) >= required, f"{a} is too near {b}"
+
+
+def assert_feasible_at_gasiri(turbines):
+    with shapefile.Reader(GASIRI / "boundary.shp") as reader:
+        assert_feasible(turbines, [reader.shape(0).points], {"HS50": 150, "U50": 150, "HJWT77": 231})

@@ -1,0 +1,25 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests.support import turbine_type, waked_speeds
+from windlayout.wake.jensen import Jensen
+from windlayout.wake.outline import outline
+
+
+def test_wind_from_the_east_draws_wakes_westwards_and_marks_the_covered_part_of_a_rotor():
+    drawn = outline(Jensen(0.1), np.array([[0.0, 0], [-500, 120]]), np.full(2, 100.0), np.full(2, 80.0), 90)
+    assert drawn.edges[:2] == pytest.approx(np.array([[[0, 50], [-1000, 150]], [[0, -50], [-1000, -150]]]))
+    assert drawn.waked.tolist() == [False, True]
+    assert sorted(drawn.waked_parts[0, :, 1]) == pytest.approx([70, 100])
+
+
+@given(st.integers(0, 2**31), st.floats(0, 360))
+def test_marked_turbines_are_those_that_the_model_slows(seed, direction):
+    rng = np.random.default_rng(seed)
+    kinds = [turbine_type(str(i), rng.uniform(40, 120), rng.uniform(60, 160), ct=0.2) for i in range(8)]
+    points = rng.uniform(0, 1500, (8, 2))
+    diameters, hubs = np.array([(kind.diameter_m, kind.hub_height_m) for kind in kinds]).T
+    slowed = waked_speeds(Jensen(0.05), points, kinds, [direction], [10])[0, :, 0] < 10
+    assert outline(Jensen(0.05), points, diameters, hubs, direction).waked.tolist() == slowed.tolist()
