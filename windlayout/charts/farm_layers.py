@@ -13,7 +13,7 @@ from windlayout.charts import style
 from windlayout.charts.style import draw_label, pen
 from windlayout.wake.outline import WakeOutline
 
-HUB_RADIUS_PX = 4.5
+_HUB_RADIUS_PX = 4.5
 _MOST_LABELS = 150
 _MOST_FILLED_WAKES = 30  # more would be slow, and would whiten the whole map
 
@@ -88,7 +88,10 @@ class TurbineLayer(_PixelLayer):
         hubs = self._points(outline.rotors.mean(axis=1))
         # Seen from afar, hubs shrink so as not to hide their rotors.
         rotor_px = float(np.hypot(*np.ptp(outline.rotors, axis=1).T).mean() * self._matrix[0, 0]) if hubs else 0
-        radius = float(np.clip(rotor_px / 4, 3, HUB_RADIUS_PX))
+        radius = float(np.clip(rotor_px / 4, 3, _HUB_RADIUS_PX))
+        # Labels come first, so that none hides a turbine, and stand clear of their own rotors.
+        clearance = np.maximum(np.ptp(outline.rotors[..., 0], axis=1) * self._matrix[0, 0] / 2 + 5, radius + 9)
+        self._draw_labels(painter, hubs, np.minimum(clearance, 60))
         if self._selected is not None:
             painter.setPen(pen(style.INK))
             painter.setBrush(style.SELECTED)
@@ -102,12 +105,13 @@ class TurbineLayer(_PixelLayer):
             painter.setBrush(style.WAKED if waked else Qt.GlobalColor.white)
             painter.drawEllipse(hub, radius, radius)
 
+    def _draw_labels(self, painter: QPainter, hubs: list[QPointF], clearance: Floats) -> None:
         view = QRectF(painter.viewport())
         labelled = [index for index, hub in enumerate(hubs) if view.contains(hub)]
         if len(labelled) > _MOST_LABELS:
             labelled = [] if self._selected is None else [self._selected]
         for index in sorted(labelled, key=lambda each: each == self._selected):
-            draw_label(painter, hubs[index] + QPointF(radius + 9, 4.5), self._labels[index])
+            draw_label(painter, hubs[index] + QPointF(clearance[index], 4.5), self._labels[index])
 
 
 class ProposalLayer(_PixelLayer):

@@ -74,7 +74,7 @@ class MapView(pg.GraphicsView):
     def show_resource_at(self, height_m: float | None) -> None:
         """Or at the greatest height there is, if not at this one."""
         rasters = self._backdrop.resource
-        self.resource_height_m = height_m if height_m in rasters else max(rasters, default=height_m)
+        self.resource_height_m = height_m if height_m in rasters else max(rasters, default=None)
         self.resource.show_raster(next((rasters[key] for key in rasters if key == self.resource_height_m), None))
 
     def zoom_to(self, bounds: Bounds | None, margin: float = 0.15) -> None:

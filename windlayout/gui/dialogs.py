@@ -50,6 +50,8 @@ class _Question(QDialog, Generic[T]):
         layout.addWidget(buttons)
 
     def ask(self) -> T | None:
+        if field := self.findChild(QLineEdit):
+            field.setFocus()
         self.exec()
         self.deleteLater()
         return self._given

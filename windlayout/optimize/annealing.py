@@ -11,19 +11,22 @@ from windlayout.optimize.search import Search
 Moves = Literal["small", "random"]
 
 _COOLING = 0.95
-_CHAINS = 120
+_CHAINS = 140
 _TRIES_PER_MOVE = 20
 _SHORTEST_MOVE = 0.02  # of the longest
-# The study starts at 0.05 whatever the farm. One move changes the fitness of n turbines by far less, so
-# most of a short run would be a random walk. This is the temperature of a single turbine, divided by n.
-_START_TEMPERATURE = 0.01
+_START_TEMPERATURE = 0.05
+_AMPLE_MOVES_PER_TURBINE = 300
 
 
 def anneal(search: Search, moves: Moves) -> None:
     """The chains share the budget equally, so the layout is cold when the budget ends."""
     points, fitness = search.start_points, search.start_fitness
+    # The study starts at 0.05 whatever the farm. One move changes the fitness of n turbines only by about
+    # 1/n, so the temperature is divided by n; and a run too short to find its way back starts colder still.
+    thoroughness = min(1.0, search.expected_steps / len(points) / _AMPLE_MOVES_PER_TURBINE)
+    hottest = _START_TEMPERATURE / len(points) * thoroughness
     for chain in range(_CHAINS):
-        temperature = _START_TEMPERATURE / len(points) * _COOLING**chain
+        temperature = hottest * _COOLING**chain
         while not search.over and search.spent < (chain + 1) / _CHAINS:
             trial = _move(search, points, moves)
             if trial is None:

@@ -2,6 +2,7 @@
 
 import math
 import time
+import timeit
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -72,6 +73,7 @@ class Search:
         if feasible is None or feasible.net_mwh <= 0:
             raise InputError("The turbines make no energy in this wind, so there is nothing to optimise.")
         self._start = self._score(given) or feasible
+        self.expected_steps = budget.steps or self._steps_in(budget.time_s or 0)
         self._best_score = feasible
         self._best_rank = self._rank(feasible)
         self.start_fitness = self._best_rank[1]
@@ -113,6 +115,9 @@ class Search:
 
     def standing(self) -> Standing:
         return Standing(self._best_points, self._best_score, self._start, self._steps, tuple(self._history))
+
+    def _steps_in(self, time_s: float) -> float:
+        return time_s / min(timeit.repeat(lambda: self._score(self.start_points), number=1, repeat=3))
 
     def _rank(self, score: Score) -> tuple[bool, float]:
         acceptable = not self._objective.keeps_energy or score.net_mwh >= self._start.net_mwh

@@ -77,8 +77,8 @@ class WindPanel(QWidget):
             (frequency, scale, shape), hub_m = rose[index], state.fleet.hub_height_m(turbine)
             text = (
                 f"Turbine {turbine.id}: mean speed {mean_speed_ms(rose):.2f} m/s at {hub_m:g} m.\n"
-                f"Sector {sectors.centres_deg[index]:g}°: {100 * frequency:.1f} % of the time, "
-                f"A {scale:.2f} m/s, k {shape:.2f}."
+                f"Sector {sectors.centres_deg[index]:g}°: {100 * frequency:.1f} % of the time.\n"
+                f"Weibull A {scale:.2f} m/s, k {shape:.2f}."
             )
             self._show(text, sectors, rose[:, FREQUENCY])
 
