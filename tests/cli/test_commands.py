@@ -143,6 +143,7 @@ def test_export_writes_the_layout_with_its_results(cli, gasiri, tmp_path):
     [
         (["aep"], "--layout, --turbine and --wind"),
         (["aep", "nowhere"], "nor a sample (gasiri)"),
+        (["aep", "absent.toml"], "does not exist"),
         (["aep", "gasiri", "--wake", "best"], "jensen and modified-jensen"),
         (["aep", "gasiri", "--directions", 0], "'directions' cannot be 0"),
         (["aep", "gasiri", "--decay", "nan"], "'decay' cannot be nan"),
@@ -160,6 +161,10 @@ def test_bad_input_gives_one_message_and_no_output(cli, arguments, message):
     output = cli(*arguments, "--json", code=1)
     assert (output.out, output.err.count("\n")) == ("", 1)
     assert message in output.err
+
+
+def test_a_mistyped_command_opens_no_window(cli):
+    assert "'optimise' is neither" in cli("optimise", code=1).err
 
 
 def test_warnings_go_to_standard_error(cli, tmp_path):

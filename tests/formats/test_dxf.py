@@ -151,3 +151,11 @@ def test_a_garbled_coordinate_is_not_repaired_by_guessing(tmp_path, garbled):
     (tmp_path / "bad.dxf").write_text("\n".join([*lines[:index], garbled, *lines[index + 1 :]]), encoding="utf-8")
     with pytest.raises(InputError, match=rf"bad\.dxf, line {index + 1}: "):
         read(tmp_path / "bad.dxf")
+
+
+@pytest.mark.parametrize(("end", "encoding"), [("  \r\n", "utf-8-sig"), ("\r", "utf-8"), ("\n", "utf-16")])
+def test_a_drawing_survives_a_text_editor(drawing, save, end, encoding):
+    drawing.modelspace().add_line(*LINE_AT_50, dxfattribs={"layer": "등고선"})
+    path = save()
+    path.write_bytes(path.read_text(encoding="utf-8").replace("\n", end).encode(encoding))
+    assert read(path).chosen.layers == ("등고선",)

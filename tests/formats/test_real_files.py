@@ -5,6 +5,7 @@ import pytest
 import shapefile
 import shapely
 
+from tests.support import aep, turbine_type
 from windlayout import Project
 from windlayout.crs import Reprojection
 from windlayout.formats.describe import describe
@@ -13,6 +14,7 @@ from windlayout.formats.registry import read
 from windlayout.project.fleet import TypeEntry
 from windlayout.project.schema import TypeSource
 from windlayout.terrain.triangulate import triangulate
+from windlayout.wind.resource import WindResource
 
 # Points; and of the first: position, height, and the first sector's frequency as written, A and k.
 RESOURCES = {
@@ -61,6 +63,16 @@ def test_wind_climates(data, name):
     assert (reading.data.height_m, reading.data.probability.shape) == (height, (12, bins))
     assert reading.data.mean_speed_ms == pytest.approx(mean, abs=5e-4)
     assert reading.warnings == ()
+
+
+@pytest.mark.parametrize("name", CLIMATES)
+def test_the_fitted_weibulls_yield_the_energy_of_the_histogram(data, name):
+    climate = read(data / "wind-climate" / name).data
+    kind, edges = turbine_type(hub=climate.height_m), climate.edges_ms
+    speeds = edges[:-1, None] + np.diff(edges)[:, None] * np.linspace(0.005, 0.995, 100)
+    power = np.interp(speeds, kind.curves[0].speed_ms, kind.curves[0].power_kw) * (speeds > 4) * (speeds < 25)
+    counted = 8.766 * climate.probability.sum(axis=0) @ power.mean(axis=1)
+    assert aep([(0, 0)], kind, WindResource.of([climate.as_field()])).gross_mwh == pytest.approx(counted, rel=0.02)
 
 
 @pytest.mark.parametrize("name", TURBINES)

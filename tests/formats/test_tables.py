@@ -29,6 +29,7 @@ WTG = [
         "id x y\nA   1500.5  -2000\nB   10      20",
         "id,x,y\n,m,m\nA,1500.5,-2000\n# a remark\nB,10,20,,",
         "A,1500.5,-2000\nB,10,20",
+        "id,x,y\nA,1500.5,-2000\nB,10,20\nTotal,1510.5,-1980",
     ],
 )
 def test_layouts_as_people_save_them(tmp_path, text):

@@ -21,6 +21,7 @@ def user(qtbot, tmp_path):
     user.wait()
     yield user
     window.document.undo_stack.setClean()
+    window.document.has_proposal = False
     window.close()
     window.deleteLater()
     user.leave()

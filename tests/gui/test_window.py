@@ -1,6 +1,6 @@
 import pytest
-from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
-from PySide6.QtGui import QDropEvent, QImage
+from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDragMoveEvent, QDropEvent, QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel, QMessageBox
 
@@ -151,7 +151,7 @@ def test_closing_during_an_optimisation_asks_and_then_stops_it(at_gasiri):
     user.will(button(QMessageBox.StandardButton.Cancel))
     assert not user.window.close()
     assert panel.runner.busy
-    user.will(button(QMessageBox.StandardButton.Discard))
+    user.will(*[button(QMessageBox.StandardButton.Discard)] * 2)  # the search, and the changed time
     assert user.window.close()  # the fixture checks that the thread has ended
 
 
@@ -195,9 +195,10 @@ def test_a_dropped_shapefile_is_imported_without_its_sidecars_and_the_map_can_be
     dropped = QMimeData()
     dropped.setUrls([QUrl.fromLocalFile(path) for path in GASIRI.glob("boundary.*")])
     user.will(press_ok)
-    user.window.dropEvent(
-        QDropEvent(QPointF(), Qt.DropAction.CopyAction, dropped, LEFT, Qt.KeyboardModifier.NoModifier)
-    )
+    over_the_map = user.map.mapTo(user.window, user.map.rect().center())
+    for event in (QDragEnterEvent, QDragMoveEvent, QDropEvent):
+        details = Qt.DropAction.CopyAction, dropped, LEFT, Qt.KeyboardModifier.NoModifier
+        QApplication.sendEvent(user.window.windowHandle(), event(QPointF(over_the_map), *details))
     user.wait()
     assert user.window.status.system.text() == "EPSG:32652"
     user.will(pick_files(tmp_path / "map.png"))

@@ -109,3 +109,9 @@ def test_optimising_without_a_boundary_says_what_is_missing():
     farm = Project.from_files(layout=GASIRI / "layout.csv", turbine=turbines, wind=GASIRI / "mast_70m.tab")
     with pytest.raises(InputError, match="needs a boundary"):
         farm.optimize(steps=10)
+
+
+@each_variant
+def test_a_lone_turbine_finds_better_wind(gasiri, variant):
+    lone = gasiri.with_turbines(gasiri.turbines[-1:]).with_settings(directions=1)
+    assert lone.optimize(steps=300, **variant).aep().turbines[0].mean_speed_ms > 6.75  # it starts at 6.53

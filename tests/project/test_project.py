@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from pyproj import Transformer
 
-from tests.support import AWKWARD_NAMES, GASIRI, read_csv, rectangle, write, write_polygons
+from tests.support import AWKWARD_NAMES, GASIRI, read_csv, rectangle, resource_row, write, write_polygons
 from windlayout import InputError, Project, Turbine
 from windlayout.crs import Reprojection
 from windlayout.jobs import CancelToken, ignore
@@ -147,6 +147,14 @@ def test_a_file_without_a_crs_is_warned_of(tmp_path):
     assert "site.shp states no coordinate system" in project.aep().warnings[0]
 
 
+def test_a_resource_file_of_one_point_serves_the_whole_site_with_a_warning(tmp_path):
+    wind = write(tmp_path / "mast.wrg", "1 1 0 0 1", resource_row(0, 0, 50))
+    project = Project.from_files(
+        layout=write(tmp_path / "farm.csv", "x,y", "900,900"), turbine=LOOSE["turbine"], wind=wind
+    )
+    assert project.aep().warnings == ("mast.wrg holds a single point. Its wind is used for the whole site.",)
+
+
 def test_in_another_crs_each_turbine_keeps_its_ground_and_its_wind(gasiri, tmp_path):
     Project(gasiri._state.reprojected("EPSG:5186", ignore, CancelToken())).save(tmp_path / "korea.toml")
     before, after = gasiri.aep(), Project.open(tmp_path / "korea.toml").aep()
@@ -186,3 +194,14 @@ def test_exported_tables_hold_the_results_and_never_replace_an_input(saved):
         assert sum(float(row["net_mwh"]) for row in read_csv(path)) == pytest.approx(project.aep().net_mwh)
     with pytest.raises(InputError, match="input files"):
         project.export(saved.parent / "farm_inputs" / "HS50.csv")
+
+
+def test_a_project_saved_in_a_legacy_code_page_is_refused_and_not_guessed_at(tmp_path):
+    with pytest.raises(InputError, match=r"line 2: .*UTF-8"):
+        Project.open(write(tmp_path / "farm.toml", "format = 1", 'name = "가시리"', encoding="cp949"))
+
+
+def test_turbines_made_of_numpy_values_can_be_saved(gasiri, tmp_path):
+    project = gasiri.with_turbines([Turbine(np.int64(7), np.str_("HS50"), np.float32(289500), np.int64(3697000))])
+    project.save(tmp_path / "farm.toml")
+    assert Project.open(tmp_path / "farm.toml").turbines == (Turbine("7", "HS50", 289500.0, 3697000.0),)

@@ -33,7 +33,10 @@ def _program(
 def gui(project: Annotated[str | None, typer.Argument(help="A project file, or a sample's name.")] = None) -> None:
     """Open the window."""
     from windlayout.cli.qt import require_qt
+    from windlayout.project.samples import locate
 
+    if project:
+        locate(project)  # a mistyped command ends up here, and should be answered in the terminal
     require_qt(display=True)
     from windlayout.gui.application import run
 
@@ -72,7 +75,7 @@ def optimize(
     objective: Annotated[str | None, typer.Option(metavar="energy|uniform-wake", help="What to improve.")] = None,
     moves: Annotated[str | None, typer.Option(metavar="small|random", help="How annealing moves a turbine.")] = None,
     time: Annotated[float | None, typer.Option(metavar="SECONDS", help="How long to search.")] = None,
-    steps: Annotated[int | None, typer.Option(metavar="N", help="How many layouts to try; repeatable.")] = None,
+    steps: Annotated[int | None, typer.Option(metavar="N", help="How many layouts to try.")] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Of the random numbers.")] = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="A layout (.csv) or a project (.toml).")] = None,
     as_json: AsJson = False,

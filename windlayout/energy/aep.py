@@ -28,7 +28,7 @@ def annual_energy(farm: Farm, warnings: tuple[str, ...] = ()) -> AepResult:
     if (unknown := np.isnan(place.air_density)).any():
         raise InputError(
             f"No ground height for {_names(farm, unknown)}: outside the terrain. "
-            "Extend the terrain, or state the air density, which otherwise follows from the altitude."
+            "Check the coordinate systems, or state the air density, which otherwise follows from the altitude."
         )
     return summarise(farm, place, farm.energy(place), (*warnings, *_caveats(farm, place)))
 

@@ -60,18 +60,21 @@ def _document(path: Path, content: bytes) -> Any:
 
     if content.startswith(_BINARY_MARK):
         return readfile(path)
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        content = content.decode("utf-16", "replace").encode()
+    # ezdxf finds nothing in a drawing with blanks at the ends of its lines, or with CR alone.
+    ends = b"\n" if b"\n" in content else b"\r"
+    lines = [line.rstrip() for line in content.removeprefix(codecs.BOM_UTF8).rstrip().split(ends)]
     if b"SECTION" not in content[:100_000]:
         raise InputError("This is not a DXF drawing. A DWG file must be saved as DXF first.", path, 1)
     if b"EOF" not in content[-200:]:  # recovery would silently take the part that is there
-        raise InputError("The drawing is cut short: it does not end in EOF.", path, content.count(b"\n") + 1)
-    content = content.removeprefix(codecs.BOM_UTF8)
-    _check_coordinates(path, content)
-    return ezdxf.recover.read(io.BytesIO(content))[0]
+        raise InputError("The drawing is cut short: it does not end in EOF.", path, len(lines))
+    _check_coordinates(path, lines)
+    return ezdxf.recover.read(io.BytesIO(b"\n".join([*lines, b""])))[0]
 
 
-def _check_coordinates(path: Path, content: bytes) -> None:
+def _check_coordinates(path: Path, lines: list[bytes]) -> None:
     """Recovery would read `15x7.2` as 15, and `1,5` as 1."""
-    lines = content.split(b"\n")
     for pair, (code, value) in enumerate(zip(lines[::2], lines[1::2], strict=False)):
         if code.strip() in _COORDINATE_CODES:
             try:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from windlayout.crs import WGS84
 from windlayout.errors import InputError, listing
 from windlayout.formats.reading import Reading, ReadOptions
-from windlayout.formats.table import Column, Table, read_table, write_table
+from windlayout.formats.table import Column, Table, read_table, simplified, write_table
 from windlayout.formats.text import to_number
 from windlayout.turbine.layout import Turbine
 
@@ -20,13 +21,18 @@ _LONGITUDE = ("longitude", "lon", "long", "lng")
 _LATITUDE = ("latitude", "lat")
 _ID = ("id", "turbineid", "wtgid", "name", "turbinename", "label", "turbine", "wtg", "no", "nr", "number")
 _TYPE = ("type", "turbinetype", "wtgtype", "model", "turbinemodel")
+_TOTALS = ("total", "totals", "sum", "mean", "average", "합계")
 _HUB_HEIGHT = ("hubheight", "hub", "hh")
 
 
 def read_layout(path: Path, options: ReadOptions) -> Reading[tuple[Turbine, ...]]:
     """A turbine's type is empty where the file names none."""
     table = read_table(path, options.encoding)
-    crs, warnings, count = None, [], len(table.rows)
+    crs, warnings = None, []
+    if len(table.rows) > 1 and simplified((last := table.rows[-1]).cells[0]) in _TOTALS:
+        warnings.append(f"{path.name}, line {last.line}: the row '{last.cells[0]}' is left out.")
+        table = replace(table, rows=table.rows[:-1])
+    count = len(table.rows)
     if table.header is None:
         label, x, y = _columns_by_position(table)
         warnings.append(f"{path.name} has no header: columns {x.number + 1} and {y.number + 1} are taken as x and y.")

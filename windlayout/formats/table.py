@@ -7,6 +7,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,14 +15,14 @@ import numpy as np
 
 from windlayout.arrays import Floats
 from windlayout.errors import InputError
+from windlayout.formats.decimals import Mark, evident_mark, is_numeric, parse
 from windlayout.formats.files import write_atomically
-from windlayout.formats.text import read_text, to_number
+from windlayout.formats.text import read_text
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _UNIT = re.compile(r"[\[(](.*?)[\])]")
 _NOTE = re.compile(r"[#\s]*([^:=,;\t]+)[:=,;\t]\s*(.*?)[\s,;]*")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 
 
 class Row(NamedTuple):
@@ -72,57 +73,29 @@ class Table:
     def numbers(self, column: Column, optional: bool = False) -> Floats:
         """Empty cells are NaN where `optional`."""
         texts = self.texts(column)
-        decimal_comma = self._has_decimal_commas(texts)
+        mark = self._decimal_mark(texts)
         values = np.full(len(texts), np.nan)
         for index, (row, text) in enumerate(zip(self.rows, texts, strict=True)):
-            if (value := _to_number(text, decimal_comma)) is not None:
+            if (value := parse(text, mark)) is not None:
                 values[index] = value
             elif text or not optional:
                 fault = f"holds '{text[:30]}', which is not a number" if text else "is empty"
                 raise InputError(f"The column '{column.title}' {fault}.", self.path, row.line)
         return values
 
-    def _has_decimal_commas(self, texts: list[str]) -> bool:
-        """`1,500` is 1500 only beside decimal points or between commas; with nothing to tell by, ask."""
-        if not any("," in text for text in texts):
-            return (
-                self.delimiter != ","
-                and any(_is_decimal_comma(cell) for row in self.rows for cell in row.cells)
-                and all("." not in text or _GROUPED.fullmatch(text.replace(".", ",")) for text in texts)
-            )
-        cells = [cell for row in self.rows for cell in row.cells]
-        if any(map(_is_decimal_comma, texts)):
-            return True
-        if any("." in text for text in texts):
-            return False
-        if any(map(_is_decimal_comma, cells)):
-            return True
-        if self.delimiter == "," or any("." in cell and to_number(cell) is not None for cell in cells):
-            return False
-        row, text = next((row, text) for row, text in zip(self.rows, texts, strict=True) if "," in text)
-        if text.count(",") == 1 and _GROUPED.fullmatch(text) and not any(t.count(",") > 1 for t in texts):
-            raise InputError(
-                f"The comma in '{text}' may mark decimals or thousands. Save the file with decimal points "
-                "and no thousands separators.",
-                self.path,
-                row.line,
-            )
-        return False
-
-
-def _is_decimal_comma(text: str) -> bool:
-    return "," in text and not _GROUPED.fullmatch(text) and _to_number(text, decimal_comma=True) is not None
-
-
-def _to_number(text: str, decimal_comma: bool) -> float | None:
-    text = re.sub(r"(?<=\d)[\s'’](?=\d{3}(\D|$))", "", text)
-    if decimal_comma:
-        text = text.translate(str.maketrans(",.", ".,"))
-    return to_number(text.replace(",", "") if _GROUPED.fullmatch(text) else text)
-
-
-def _is_numeric(text: str) -> bool:
-    return _to_number(text, False) is not None or _to_number(text, True) is not None
+    def _decimal_mark(self, texts: list[str]) -> Mark:
+        """By the column itself, or else by the rest of the table."""
+        if mark := evident_mark(chain(texts, *(row.cells for row in self.rows))):
+            return mark
+        for row, text in zip(self.rows, texts, strict=True):
+            if self.delimiter != "," and "," in text and is_numeric(text):
+                raise InputError(
+                    f"The comma in '{text}' may mark decimals or thousands. Save the file with decimal points "
+                    "and no thousands separators.",
+                    self.path,
+                    row.line,
+                )
+        return "."
 
 
 def simplified(title: str) -> str:
@@ -143,7 +116,7 @@ def read_table(path: Path, encoding: str | None = None) -> Table:
     for index in reversed(range(first)):
         # Rows between the header and the first good one are bad data, to be reported as such.
         cells = rows[index].cells
-        if len(cells) >= max(2, len(rows[first].cells) - 1) and not any(map(_is_numeric, cells)):
+        if len(cells) >= max(2, len(rows[first].cells) - 1) and not any(map(is_numeric, cells)):
             header, above, first = rows[index], rows[:index], index + 1
             break
     if header and above and _is_units(header) and len(above[-1].cells) >= len(header.cells):
@@ -168,7 +141,7 @@ def read_table(path: Path, encoding: str | None = None) -> Table:
 
 def _is_data(row: Row) -> bool:
     is_comment = row.cells[0].startswith("#") and not re.fullmatch(r"#\w*\d+", row.cells[0])
-    return not is_comment and sum(map(_is_numeric, row.cells)) >= 2
+    return not is_comment and sum(map(is_numeric, row.cells)) >= 2
 
 
 def _is_units(row: Row) -> bool:

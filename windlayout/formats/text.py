@@ -17,7 +17,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LINE_END = re.compile(r"\r\r\n|\r\n|\r|\n")
 _BEYOND_ASCII = re.compile(rb"(?:[\x80-\xff][\x40-\xff]?)+")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _PLAIN_FINALS = (0, 1, 4, 8, 16, 17, 19, 21)  # none, ㄱ, ㄴ, ㄹ, ㅁ, ㅂ, ㅅ, ㅇ
@@ -30,7 +29,9 @@ class Text(NamedTuple):
 
     @property
     def lines(self) -> list[str]:
-        return _LINE_END.split(self.content)
+        """Unlike `splitlines`, this agrees with an editor's line numbers."""
+        lines = self.content.split("\n" if "\n" in self.content else "\r")
+        return [part for line in lines for part in line.rstrip("\r").split("\r")]
 
 
 def read_text(path: Path, encoding: str | None = None) -> Text:

@@ -1,5 +1,6 @@
 """Starting the window."""
 
+import gc
 import sys
 from types import TracebackType
 
@@ -15,12 +16,17 @@ from windlayout.gui.window import MainWindow
 _THREAD_SWITCH_S = 0.0005
 
 
-def run(project: str | None) -> int:
+def prepare(application: QApplication) -> None:
     sys.setswitchinterval(_THREAD_SWITCH_S)
-    application = QApplication(sys.argv[:1])
+    gc.freeze()  # else each full collection halts all threads to scan the modules of numba and Qt
     application.setApplicationName("windlayout")
     application.setStyle("Fusion")
     application.setWindowIcon(qtawesome.icon("mdi6.wind-turbine", color=BLUE))
+
+
+def run(project: str | None) -> int:
+    application = QApplication(sys.argv[:1])
+    prepare(application)
     window = MainWindow(QSettings("windlayout", "windlayout"))
 
     def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:

@@ -30,6 +30,8 @@ class Document(QObject):
         self.path: Path | None = None
         self.direction_deg = 0.0
         self.selected_id: str | None = None
+        self.has_proposal = False
+        """An optimiser is running, or its result awaits a decision."""
 
     @property
     def selected(self) -> Turbine | None:

@@ -69,6 +69,10 @@ class MapCanvas(MapView):
         distances = np.hypot(*(state.points - self.position_at(pixel)).T)
         return state.fleet.turbines[distances.argmin()] if distances.min() <= _REACH_PX * self.pixel_m else None
 
+    def _let_go(self) -> None:
+        self._held, self._dragging = None, False
+        self._document.preview(None)
+
     def _show_cursor(self, over_turbine: bool) -> None:
         plain = Qt.CursorShape.CrossCursor if self._type_to_add else Qt.CursorShape.ArrowCursor
         self.viewport().setCursor(Qt.CursorShape.SizeAllCursor if over_turbine else plain)
@@ -97,6 +101,8 @@ class MapCanvas(MapView):
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         self.pointed.emit(*self.position_at(event.position()))
+        if self._held and not event.buttons() & Qt.MouseButton.LeftButton:
+            self._let_go()  # a dialog took the release
         if self._held is None:
             self._show_cursor(over_turbine=self._turbine_at(event.position()) is not None)
             super().mouseMoveEvent(event)
@@ -119,8 +125,7 @@ class MapCanvas(MapView):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape and self._held:
-            self._held, self._dragging = None, False
-            self._document.preview(None)
+            self._let_go()
         elif event.key() == Qt.Key.Key_Escape:
             self.escaped.emit()
         elif event.key() in (Qt.Key.Key_Left, Qt.Key.Key_Right):

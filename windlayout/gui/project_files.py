@@ -11,9 +11,8 @@ from windlayout.gui.file_work import FileWork
 from windlayout.gui.messages import message_box, show_error
 from windlayout.jobs import CancelToken, Report
 from windlayout.project import exporting, loading
-from windlayout.project.samples import FIRST_SAMPLE, belongs_to_a_sample, locate
+from windlayout.project.samples import FIRST_SAMPLE, SUFFIX, belongs_to_a_sample, locate
 from windlayout.project.state import State
-from windlayout.project.storage import SUFFIX
 
 _Button = QMessageBox.StandardButton
 _PROJECTS = "windlayout projects"
@@ -53,12 +52,17 @@ class ProjectFiles:
 
     def may_close(self) -> bool:
         """Offer to save any changes. False if the user would rather go on working."""
+        if self._document.has_proposal and self._ask("The optimiser's layout has not been kept.") != _Button.Discard:
+            return False
         if self._document.undo_stack.isClean():
             return True
-        box = message_box(self._work.window, QMessageBox.Icon.Question, "Save the changes to this project?")
-        box.setStandardButtons(_Button.Save | _Button.Discard | _Button.Cancel)
-        answer = box.exec()
+        answer = self._ask("Save the changes to this project?", _Button.Save)
         return self.save() if answer == _Button.Save else answer == _Button.Discard
+
+    def _ask(self, text: str, offer: _Button = _Button.NoButton) -> int:
+        box = message_box(self._work.window, QMessageBox.Icon.Question, text)
+        box.setStandardButtons(offer | _Button.Discard | _Button.Cancel)
+        return box.exec()
 
     def save(self) -> bool:
         return self._save_to(self._document.path) if self._document.path else self.save_as()

@@ -37,8 +37,8 @@ from windlayout.gui.project_files import ProjectFiles
 from windlayout.gui.result_tabs import ResultTabs
 from windlayout.gui.runner import Runner
 from windlayout.gui.status_bar import StatusBar
+from windlayout.project.samples import SUFFIX
 from windlayout.project.state import State
-from windlayout.project.storage import SUFFIX
 
 _LEFT, _RIGHT = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
 _MESSAGE_MS = 6000

@@ -6,8 +6,8 @@ from windlayout.errors import InputError, listing
 from windlayout.formats.layout_csv import write_layout
 from windlayout.formats.results_csv import write_results
 from windlayout.project.loading import save_state
+from windlayout.project.samples import SUFFIX
 from windlayout.project.state import State
-from windlayout.project.storage import SUFFIX
 
 TABLES = {
     "turbines": "Turbines with their results",

@@ -11,19 +11,17 @@ from windlayout.formats import registry
 from windlayout.formats.reading import Kind, Reading
 from windlayout.jobs import CancelToken, Report
 from windlayout.project.fleet import Fleet, TypeEntry
-from windlayout.project.samples import locate, samples
+from windlayout.project.samples import locate
 from windlayout.project.schema import Circle, MapSource, ProjectFile, TurbineRow, TypeSource
 from windlayout.project.site import WIND_KINDS, Inputs, Layer, looks_like_degrees
 from windlayout.project.state import State
-from windlayout.project.storage import SUFFIX, read_project_file, write_project_file
+from windlayout.project.storage import read_project_file, write_project_file
 from windlayout.turbine.layout import Turbine, moved_to, positions
 
 
 def open_state(source: str | Path, report: Report, token: CancelToken) -> State:
     """`source` is a project file or a sample's name."""
     path = locate(source)
-    if path.suffix.lower() != SUFFIX:
-        raise InputError(f"'{source}' is neither a project file ({SUFFIX}) nor a sample ({listing(samples())}).")
     document = read_project_file(path)
     inputs = Inputs(
         document.crs,

@@ -186,6 +186,9 @@ def _doubts(inputs: Inputs, resource: WindResource | None) -> Iterator[str]:
             elif inputs.crs and layer.kind is not Kind.RESOURCE_GRID:  # resource files never state one
                 yield f"{name} states no coordinate system. It is taken to be in {crs_tools.describe(inputs.crs)}."
     if resource and resource.is_uniform:
+        for layer in inputs.wind:
+            if layer.kind is Kind.RESOURCE_GRID:
+                yield f"{layer.source.path.name} holds a single point. Its wind is used for the whole site."
         if len(set(resource.heights_m)) < len(resource.fields):
             yield "Several wind climates are given for one height. Only the last is used."
         if inputs.terrain:

@@ -15,16 +15,18 @@ from pydantic import ValidationError
 from windlayout.errors import InputError
 from windlayout.formats.files import read_bytes, write_atomically
 from windlayout.formats.text import read_text
-from windlayout.project.samples import belongs_to_a_sample
+from windlayout.project.samples import SUFFIX, belongs_to_a_sample
 from windlayout.project.schema import FORMAT, FileSource, ProjectFile
 from windlayout.project.settings import complaint
-
-SUFFIX = ".toml"
 
 
 def read_project_file(path: Path) -> ProjectFile:
     """With the paths in it made absolute."""
-    lines = read_text(path).lines
+    text = read_text(path)
+    lines = text.lines
+    if text.guessed_encoding:
+        first = next(number for number, line in enumerate(lines, 1) if not line.isascii())
+        raise InputError("A project file must be saved as UTF-8.", path, first)
     try:
         content = tomllib.loads("\n".join(lines))
     except tomllib.TOMLDecodeError as error:
@@ -43,8 +45,8 @@ def read_project_file(path: Path) -> ProjectFile:
     try:
         document = ProjectFile.model_validate(content)
     except ValidationError as error:
-        first = error.errors()[0]
-        raise InputError(complaint(first), path, _line_of(first["loc"], lines)) from None
+        fault = error.errors()[0]
+        raise InputError(complaint(fault), path, _line_of(fault["loc"], lines)) from None
     return _with_paths(document, lambda stored: (path.parent / str(stored).replace("\\", "/")).resolve())
 
 

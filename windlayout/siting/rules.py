@@ -36,8 +36,8 @@ def usable_area(boundary: shapely.Geometry, farm: Farm) -> shapely.Geometry:
 def breaches(farm: Farm, boundary: shapely.Geometry | None, spacing_diameters: float) -> Iterator[str]:
     points = positions(farm.turbines)
     if boundary is not None:
-        suspects = np.flatnonzero(~shapely.intersects_xy(boundary, points))
-        outside = suspects[shapely.distance(boundary, shapely.points(points[suspects])) > _ROUNDING_M]
+        # Not `intersects_xy`, which builds an index inside the boundary that other threads share.
+        outside = np.flatnonzero(shapely.distance(boundary, shapely.points(points)) > _ROUNDING_M)
         if len(outside):
             yield f"Outside the boundary: {named('turbine', (farm.turbines[i].id for i in outside))}."
     if pairs := close_pairs(farm, spacing_diameters * farm.diameter_m - _ROUNDING_M, points):

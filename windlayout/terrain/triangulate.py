@@ -22,7 +22,7 @@ def triangulate(heights: Heights) -> Tin:
     hull = _hull(vertices)
     # Held as edges too, so that no triangle with a far corner reaches inside the data.
     rim = np.column_stack([hull, np.roll(hull, -1)])
-    mesh = _mesh(vertices, np.unique(np.sort(np.concatenate([edges, rim])), axis=0))
+    mesh = _mesh(vertices, _distinct(np.concatenate([edges, rim]), len(vertices)))
 
     xy = mesh.vertices_array().view(np.float64).reshape(-1, 2)
     z = np.full(len(xy), np.nan)
@@ -45,6 +45,12 @@ def _without_repeats(vertices: Floats, edges: Ints) -> tuple[Floats, Ints]:
     z = np.bincount(merged, vertices[:, 2]) / np.bincount(merged)
     edges = merged[edges]
     return np.column_stack([vertices[first, :2], z]), edges[edges[:, 0] != edges[:, 1]]
+
+
+def _distinct(edges: Ints, vertex_count: int) -> Ints:
+    # Packed into one number each, since sorting rows is slow and holds up the window's thread.
+    packed = np.sort(edges.min(axis=1) * vertex_count + edges.max(axis=1))
+    return np.column_stack(np.divmod(packed[np.diff(packed, prepend=-1) > 0], vertex_count))
 
 
 def _hull(vertices: Floats) -> Ints:

@@ -22,6 +22,10 @@ class Turbine:
     """Only where it differs from the type's."""
 
     def __post_init__(self) -> None:
+        # Scripts pass NumPy numbers, which would not survive JSON, TOML or CSV.
+        for name, plain in (("id", str), ("type", str), ("x", float), ("y", float), ("hub_height_m", float)):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, plain(value))
         if not self.id.strip():
             raise InputError("A turbine needs an id.")
         if not (math.isfinite(self.x) and math.isfinite(self.y)):

@@ -72,6 +72,7 @@ class OptimisePanel(QWidget):
         self.keep.clicked.connect(self._keep)
         self.discard.clicked.connect(lambda: self._clear(_INTRODUCTION))
         self.runner.busy_changed.connect(self._refresh)
+        self.runner.busy_changed.connect(self.progress.reset)
         document.changed.connect(self._refresh)
         document.replaced.connect(self._forget)
 
@@ -148,12 +149,11 @@ class OptimisePanel(QWidget):
         self.rules.display(state.settings, unused=set())
         for widget in (self.form, self.rules):
             widget.setEnabled(not running)
-        self.run.setEnabled(not running and self.outcome is None)
+        self._document.has_proposal = running or self.outcome is not None
+        self.run.setEnabled(not self._document.has_proposal)
         self.stop.setEnabled(running)
         for button in (self.keep, self.discard):
             button.setEnabled(self.outcome is not None)
-        if not running:
-            self.progress.reset()
         if self.outcome:
             self._show(self.outcome.standing)
 

@@ -1,0 +1,37 @@
+"""Synthetic sites for the benchmarks, written as files and opened as a user would."""
+
+import numpy as np
+import shapefile
+
+from tests import peers
+from tests.support import resource_row, write
+from windlayout import Project
+
+
+def offshore_farm(folder, points, terrain=()):
+    """V80s at these points, in the wind of Horns Rev 1."""
+    curve = peers.V80.curves[0]
+    rows = [f"{u},{p},{ct}" for u, p, ct in zip(curve.speed_ms, curve.power_kw, curve.ct, strict=True)]
+    sectors = np.round(peers.wind().fields[0].rose * (1000, 10, 100)).astype(int)
+    return Project.from_files(
+        layout=write(folder / "layout.csv", "x,y", *(f"{x},{y}" for x, y in points)),
+        turbine=write(folder / "V80.csv", "speed,power,ct", *rows),
+        wind=write(folder / "wind.rsf", resource_row(0, 0, 70, sectors)),
+        terrain=terrain,
+        circle=(*points.mean(axis=0), np.ptp(points, axis=0).max() * 0.7),
+        diameter=80,
+        hub_height=70,
+        decay=peers.DECAY,
+    )
+
+
+def wavy_contours(path, centre, vertices):
+    """200 rings around a hill."""
+    angle = np.linspace(0, 2 * np.pi, vertices // 200)
+    shape = (1 + 0.1 * np.sin(7 * angle) + 0.01 * np.sin(90 * angle)) * np.array([np.cos(angle), np.sin(angle)])
+    with shapefile.Writer(path, shapefile.POLYLINE) as writer:
+        writer.field("ELEV", "N")
+        for ring in range(1, 201):
+            writer.line([(centre + 25 * ring * shape.T).tolist()])
+            writer.record(400 - 2 * ring)
+    return path
