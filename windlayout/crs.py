@@ -11,6 +11,7 @@ from windlayout.arrays import Floats
 from windlayout.errors import InputError
 
 WGS84 = "EPSG:4326"
+LARGEST_COORDINATE = 1e9
 _LARGEST_SCALE_ERROR = 0.005  # national grids and UTM stay within 0.1 %; Mercator does not
 
 
@@ -50,7 +51,7 @@ def describe(crs: str | None) -> str:
 
 def are_coordinates(values: Floats) -> bool:
     """Finite, and no larger than any map's."""
-    return bool((np.abs(values) < 1e9).all())
+    return bool((np.abs(values) < LARGEST_COORDINATE).all())
 
 
 def is_metric(crs: str) -> bool:

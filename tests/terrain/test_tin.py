@@ -66,3 +66,12 @@ def test_slopes_facing_the_north_west_are_lit():
     north, east = np.mgrid[0:5, 0:5] * 10.0
     assert hillshade(0.2 * (east - north), 10).min() > 0.5**0.5
     assert hillshade(0.2 * (north - east), 10).max() < 0.5**0.5
+
+
+def test_lines_that_cross_within_a_millimetre_of_each_other_still_make_a_surface():
+    rng = np.random.default_rng(103)  # a tangle on which the triangulator's first attempt fails
+    xy, angle = np.round(rng.uniform(0, 1000, (12, 6, 2)) / 200) * 200, rng.uniform(0, 6)
+    xy = xy @ [[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]] + rng.normal(size=xy.shape) * 1e-3
+    tin = triangulate(Heights.of(list(np.dstack([xy + np.array([5e5, 4e6]), xy @ [0.1, 0.2]]))))
+    middles = xy.mean(axis=1)
+    assert tin.elevation_m(middles + np.array([5e5, 4e6])) == pytest.approx(middles @ [0.1, 0.2], abs=0.01)

@@ -60,7 +60,7 @@ class MapView(pg.GraphicsView):
         labels = [turbine.id for turbine in state.fleet.turbines]
         index = labels.index(selected) if selected in labels else None
         if index is not None and not np.isnan(ground_m := state.ground_m(state.points[[index]])[0]):
-            labels[index] += f" · ground {ground_m:.1f} m"
+            labels[index] += f" · {ground_m:.1f} m"
         outline = state.wake_outline(direction_deg)
         self.wakes.show_wakes(outline)
         self.turbines.show_turbines(outline, labels, index)

@@ -1,5 +1,6 @@
 """Constrained Delaunay triangulation: no triangle cuts across a contour."""
 
+import contextlib
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from windlayout.terrain.heights import Heights
 from windlayout.terrain.tin import Tin
 
 _SAME_POINT_M = 0.001
+_SNAPS_M = (1e-6, 0.0, 1e-4, 1e-2, 0.1)
 _FAR_VERTICES = 3  # CDT puts the corners of a triangle around everything before our vertices
 
 
@@ -61,12 +63,17 @@ def _hull(vertices: Floats) -> Ints:
 
 
 def _mesh(vertices: Floats, edges: Ints) -> cdt.Triangulation:
-    mesh: Any = cdt.Triangulation(
-        cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.TRY_RESOLVE, _SAME_POINT_M / 1000
-    )
-    mesh.insert_vertices(np.ascontiguousarray(vertices[:, :2]))
-    mesh.insert_edges(edges.astype(np.uintc))
-    return mesh
+    # Where lines all but coincide, CDT may fail to place their crossing. Another limit on how far
+    # a line may bend to pass through a vertex beside it gets past that.
+    for snap_m in _SNAPS_M:
+        mesh: Any = cdt.Triangulation(
+            cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.TRY_RESOLVE, snap_m
+        )
+        mesh.insert_vertices(np.ascontiguousarray(vertices[:, :2]))
+        with contextlib.suppress(RuntimeError):
+            mesh.insert_edges(edges.astype(np.uintc))
+            return mesh
+    raise InputError("The contours overlap in a way that cannot be triangulated. Remove lines that are drawn twice.")
 
 
 def _fill_crossings(mesh: cdt.Triangulation, xy: Floats, z: Floats, first: int) -> None:

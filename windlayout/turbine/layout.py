@@ -1,12 +1,12 @@
 """Turbines at their positions."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from windlayout.arrays import Floats
+from windlayout.crs import LARGEST_COORDINATE
 from windlayout.errors import InputError
 
 
@@ -28,7 +28,7 @@ class Turbine:
                 object.__setattr__(self, name, plain(value))
         if not self.id.strip():
             raise InputError("A turbine needs an id.")
-        if not (math.isfinite(self.x) and math.isfinite(self.y)):
+        if not (abs(self.x) < LARGEST_COORDINATE and abs(self.y) < LARGEST_COORDINATE):
             raise InputError(f"Turbine {self.id} has no valid position.")
         if self.hub_height_m is not None and not 0 < self.hub_height_m < 1000:
             raise InputError(f"The hub height of turbine {self.id} must be between 0 and 1000 m.")
