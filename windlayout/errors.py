@@ -1,6 +1,7 @@
 """The one error that users see, and helpers for wording it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 
@@ -13,6 +14,17 @@ class InputError(ValueError):
         self.line = line
         place = f"{path}, line {line}" if line else path
         super().__init__(f"{place}: {cause}" if path else cause)
+
+
+@contextmanager
+def blaming(path: Path, line: int | None = None) -> Iterator[None]:
+    """Name this file in any `InputError` that names none."""
+    try:
+        yield
+    except InputError as error:
+        if error.path:
+            raise
+        raise InputError(error.cause, path, line) from None
 
 
 def listing(names: Iterable[str], most: int = 12) -> str:

@@ -5,7 +5,7 @@ import pyqtgraph as pg
 import shapely
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QGraphicsView, QWidget
+from PySide6.QtWidgets import QGraphicsView
 
 from windlayout.arrays import Bounds
 from windlayout.charts import backdrop as backdrops
@@ -21,8 +21,8 @@ _SMALLEST_VIEW_M = 600.0
 
 
 class MapView(pg.GraphicsView):
-    def __init__(self, parent: QWidget | None = None) -> None:
-        super().__init__(parent, background=style.PAPER)
+    def __init__(self) -> None:
+        super().__init__(background=style.PAPER)
         self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
         self.box = pg.ViewBox(lockAspect=True, enableMenu=False, defaultPadding=0)
         self.box.disableAutoRange()

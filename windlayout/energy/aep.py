@@ -10,9 +10,9 @@ from windlayout.energy.farm import Farm, Surroundings
 from windlayout.energy.result import AepResult, summarise
 from windlayout.errors import InputError, listing, named
 from windlayout.turbine.layout import positions
+from windlayout.wake.jensen import NEAR_WAKE_DIAMETERS
 
 _SAME_POSITION_M = 0.01
-_NEAR_WAKE_DIAMETERS = 2.0
 _SAME_HEIGHT_M = 1.0
 
 
@@ -22,12 +22,12 @@ def annual_energy(farm: Farm, warnings: tuple[str, ...] = ()) -> AepResult:
         raise InputError(f"Turbines stand at the same position: {listing(pairs)}. Move or delete one of each pair.")
     if (unknown := np.isnan(place.wind.roses[:, 0, 0])).any():
         raise InputError(
-            f"No wind data for {_names(farm, unknown)}: outside the resource grid, or on a void node. "
+            f"No wind data for {turbines_named(farm, unknown)}: outside the resource grid, or on a void node. "
             "Check the position, and that the layout and the grid share a coordinate system."
         )
     if (unknown := np.isnan(place.air_density)).any():
         raise InputError(
-            f"No ground height for {_names(farm, unknown)}: outside the terrain. "
+            f"No ground height for {turbines_named(farm, unknown)}: outside the terrain. "
             "Check the coordinate systems, or state the air density, which otherwise follows from the altitude."
         )
     return summarise(farm, place, farm.energy(place), (*warnings, *_caveats(farm, place)))
@@ -43,20 +43,21 @@ def close_pairs(farm: Farm, distance_m: Floats, points: Floats) -> list[str]:
 
 def _caveats(farm: Farm, place: Surroundings) -> Iterator[str]:
     conditions, wind = farm.conditions, place.wind
-    if pairs := close_pairs(farm, _NEAR_WAKE_DIAMETERS * farm.diameter_m, place.points):
+    if pairs := close_pairs(farm, NEAR_WAKE_DIAMETERS * farm.diameter_m, place.points):
         yield f"Less than 2 diameters apart, where the wake model does not hold: turbines {listing(pairs)}."
     known_at_m = conditions.resource.heights_m[wind.below]
     sheared = (wind.below == wind.above) & (np.abs(known_at_m - farm.hub_height_m) > _SAME_HEIGHT_M)
     for height in np.unique(known_at_m[sheared]):
         yield (
             f"The wind at {height:g} m is sheared to hub height, with exponent "
-            f"{conditions.shear_exponent:g}, for {_names(farm, sheared & (known_at_m == height))}."
+            f"{conditions.shear_exponent:g}, for {turbines_named(farm, sheared & (known_at_m == height))}."
         )
     if (between := conditions.resource.between_points(place.points, wind)).any():
-        yield f"The wind is interpolated between the resource file's scattered points for {_names(farm, between)}."
+        names = turbines_named(farm, between)
+        yield f"The wind is interpolated between the resource file's scattered points for {names}."
     if conditions.terrain and (outside := np.isnan(place.ground_m)).any():
-        yield f"No ground height for {_names(farm, outside)}: outside the terrain."
+        yield f"No ground height for {turbines_named(farm, outside)}: outside the terrain."
 
 
-def _names(farm: Farm, which: Bools) -> str:
+def turbines_named(farm: Farm, which: Bools) -> str:
     return named("turbine", (farm.turbines[i].id for i in np.flatnonzero(which)))

@@ -121,7 +121,7 @@ class Farm:
 
 
 def _reference_speeds(rotors: Rotors, speed_up: Floats) -> Floats:
-    """Bin centres that span every turbine's operating range, with a bin to spare above."""
+    """Bin centres that span every turbine's operating range."""
     lowest = rotors.cut_in_ms.min() / speed_up.max()
     highest = min(rotors.cut_out_ms.max() / speed_up.min(), _HIGHEST_REFERENCE_MS)
     return (np.arange(int(lowest / BIN_MS), int(highest / BIN_MS) + 1) + 0.5) * BIN_MS

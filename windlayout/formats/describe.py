@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from windlayout.arrays import Floats
-from windlayout.errors import InputError
+from windlayout.errors import InputError, blaming
 from windlayout.formats.reading import Kind, Reading, ReadOptions
 from windlayout.formats.registry import format_of
 from windlayout.terrain.heights import Heights
@@ -26,10 +26,8 @@ def describe(path: Path, options: ReadOptions, at: Sequence[float] | None = None
     """`at` is in the file's own coordinates."""
     entry = format_of(path, options=options)
     reading = entry.read(path, options)
-    try:
+    with blaming(path):
         facts = _DESCRIBERS[entry.kind](reading, None if at is None else np.array([at], dtype=float))
-    except InputError as error:
-        raise InputError(error.cause, path) from None
     return {"kind": entry.kind.value, **facts, "warnings": list(reading.warnings)}
 
 

@@ -24,6 +24,13 @@ def sidecar(path: Path, suffix: str) -> Path | None:
     return next((found for end in (suffix, suffix.upper()) if (found := path.with_suffix(end)).is_file()), None)
 
 
+def check_destination(path: Path, suffixes: tuple[str, ...]) -> None:
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"The file's name must end in {' or '.join(suffixes)}.", path)
+    if not path.resolve().parent.is_dir():
+        raise InputError("The folder does not exist.", path)
+
+
 def write_atomically(path: Path, content: bytes) -> None:
     """Whatever happens, `path` holds either its old content or all of the new."""
     target = path.resolve()

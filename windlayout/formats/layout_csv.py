@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from windlayout.crs import WGS84
-from windlayout.errors import InputError, listing
+from windlayout.errors import InputError, blaming, listing
 from windlayout.formats.reading import Reading, ReadOptions
 from windlayout.formats.table import Column, Table, read_table, simplified, write_table
 from windlayout.formats.text import to_number
@@ -55,10 +55,8 @@ def read_layout(path: Path, options: ReadOptions) -> Reading[tuple[Turbine, ...]
     ):
         if first_lines.setdefault(name, row.line) != row.line:
             raise InputError(f"The id '{name}' is already used on line {first_lines[name]}.", path, row.line)
-        try:
+        with blaming(path, row.line):
             turbines.append(Turbine(name, type_name, east, north, None if np.isnan(height) else height))
-        except InputError as error:
-            raise InputError(error.cause, path, row.line) from None
     return Reading(tuple(turbines), crs, tuple(warnings))
 
 

@@ -22,7 +22,6 @@ _GUESS = ReadOptions()
 @dataclass(frozen=True)
 class Format:
     kind: Kind
-    label: str
     suffixes: tuple[str, ...]
     read: Callable[[Path, ReadOptions], Reading[Any]]
     recognises: Callable[[Path, ReadOptions], bool] = lambda path, options: True
@@ -30,15 +29,15 @@ class Format:
 
 
 FORMATS = (
-    Format(Kind.BOUNDARY, "Shapefile", (".shp",), read_shp_boundary, holds_polygons),
-    Format(Kind.BOUNDARY, "DXF drawing", (".dxf",), read_dxf_boundary, holds_only_a_boundary),
-    Format(Kind.TERRAIN, "DXF drawing", (".dxf",), read_dxf_heights),
-    Format(Kind.TERRAIN, "Shapefile", (".shp",), read_shp_heights),
-    Format(Kind.RESOURCE_GRID, "WAsP resource file", (".wrg", ".rsf"), read_resource),
-    Format(Kind.WIND_CLIMATE, "WAsP wind climate", (".tab",), read_tab),
-    Format(Kind.TURBINE, "WAsP turbine", (".wtg",), read_wtg),
-    Format(Kind.TURBINE, "Table of power and thrust", _TABLES, read_turbine_table, is_turbine_table),
-    Format(Kind.LAYOUT, "Table of positions", _TABLES, read_layout),
+    Format(Kind.BOUNDARY, (".shp",), read_shp_boundary, holds_polygons),
+    Format(Kind.BOUNDARY, (".dxf",), read_dxf_boundary, holds_only_a_boundary),
+    Format(Kind.TERRAIN, (".dxf",), read_dxf_heights),
+    Format(Kind.TERRAIN, (".shp",), read_shp_heights),
+    Format(Kind.RESOURCE_GRID, (".wrg", ".rsf"), read_resource),
+    Format(Kind.WIND_CLIMATE, (".tab",), read_tab),
+    Format(Kind.TURBINE, (".wtg",), read_wtg),
+    Format(Kind.TURBINE, _TABLES, read_turbine_table, is_turbine_table),
+    Format(Kind.LAYOUT, _TABLES, read_layout),
 )
 
 

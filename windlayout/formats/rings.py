@@ -20,7 +20,7 @@ def enclosed_area(lines: Sequence[Floats], in_degrees: bool = False) -> shapely.
     rings, pieces = [], []
     for line in (line[:, :2] for line in lines if len(line) > 1):
         if len(line) > 3 and np.hypot(*(line[0] - line[-1])) <= gap:
-            rings.append(repaired(shapely.Polygon(line[:-1])))
+            rings.append(_repaired(shapely.Polygon(line[:-1])))
         else:
             pieces.append(shapely.LineString(line))
     if pieces:
@@ -34,5 +34,5 @@ def _add_ring(area: shapely.Geometry, ring: shapely.Geometry) -> shapely.Geometr
     return area.difference(ring) if area.contains(ring) and not area.equals(ring) else area.union(ring)
 
 
-def repaired(polygon: shapely.Geometry) -> shapely.Geometry:
+def _repaired(polygon: shapely.Geometry) -> shapely.Geometry:
     return shapely.make_valid(polygon, method="structure", keep_collapsed=False)

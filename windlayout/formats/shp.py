@@ -19,7 +19,7 @@ from windlayout.errors import InputError, listing
 from windlayout.formats.files import read_bytes, sidecar
 from windlayout.formats.prj import crs_beside
 from windlayout.formats.reading import Reading, ReadOptions
-from windlayout.formats.rings import enclosed_area, repaired
+from windlayout.formats.rings import enclosed_area
 from windlayout.formats.text import guess_encoding, known_encoding, to_number
 from windlayout.terrain.heights import Heights
 
@@ -73,7 +73,7 @@ def read_shp_boundary(path: Path, options: ReadOptions) -> Reading[shapely.Geome
     shapes = _shapes(path)
     in_degrees = all(np.abs(part[:, :2]).max() <= 360 for own in shapes for part in own)
     if holds_polygons(path, options):
-        area = shapely.union_all([repaired(enclosed_area(own, in_degrees)) for own in shapes])
+        area = shapely.union_all([enclosed_area(own, in_degrees) for own in shapes])
     else:
         area = enclosed_area([part for own in shapes for part in own], in_degrees)
     if area.is_empty:

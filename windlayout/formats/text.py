@@ -64,11 +64,11 @@ def guess_encoding(content: bytes) -> str:
         return "utf-8"
     words = sorted(set(_BEYOND_ASCII.findall(content[:4_000_000])))
     # A DBF cuts names at ten bytes, at times inside a character, so a word's last one is not held against it.
-    for encoding, is_common in (("utf-8", str.isprintable), ("cp949", _is_common_korean), ("gbk", _is_common_chinese)):
+    for encoding, is_common in (("utf-8", bool), ("cp949", _is_common_korean), ("gbk", _is_common_chinese)):
         decoded = [word.decode(encoding, "replace") for word in words]
         letters = "".join(word.removesuffix("\ufffd") or word for word in decoded)
         letters = "".join(letter for letter in letters if not letter.isascii())
-        common = sum(letter != "\ufffd" and (encoding == "utf-8" or is_common(letter)) for letter in letters)
+        common = sum(letter != "\ufffd" and is_common(letter) for letter in letters)
         if letters and common >= 0.85 * len(letters):
             return encoding
     return "cp1252"

@@ -158,7 +158,7 @@ class TypeDialog(_Question[TypeEntry]):
         self.control = ChoiceBox(
             {"pitch": "Pitch", "stall": "Stall"}, "Decides how the curve is corrected for air density"
         )
-        self.control.display(source.control or sheet.control or curve.likely_control)
+        self.control.display(source.control or sheet.likely_control)
         self.form.addRow("Control", self.control)
 
     def _answer(self) -> TypeEntry:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any, Literal
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
@@ -18,13 +19,13 @@ class Document(QObject):
     """Another project has been opened."""
     view_changed = Signal()
     """The wind direction or the selection has changed."""
-    saved_changed = Signal()
-    """The path has changed, or whether there are unsaved changes."""
+    history_changed = Signal()
+    """There is something else to undo or redo, or the project has been saved or opened."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.undo_stack = QUndoStack(self)
-        self.undo_stack.cleanChanged.connect(self.saved_changed)
+        self.undo_stack.indexChanged.connect(self.history_changed)
         self.state = self.shown = State()
         """`shown` runs ahead of `state` while a turbine is being dragged."""
         self.path: Path | None = None
@@ -44,14 +45,14 @@ class Document(QObject):
     def mark_saved(self, path: Path) -> None:
         self.path = path
         self.undo_stack.setClean()
-        self.saved_changed.emit()
+        self.history_changed.emit()
 
     def open(self, state: State, path: Path | None, direction_deg: float = 0.0) -> None:
         self.path, self.selected_id, self.direction_deg = path, None, direction_deg
         self.undo_stack.clear()
         self.state = self.shown = state
         self.replaced.emit()
-        self.saved_changed.emit()
+        self.history_changed.emit()
         self.changed.emit()
 
     def apply(self, text: str, state: State) -> None:
@@ -63,6 +64,10 @@ class Document(QObject):
 
     def apply_fleet(self, text: str, fleet: Fleet) -> None:
         self.apply(text, replace(self.state, fleet=fleet))
+
+    def change_setting(self, part: Literal["settings", "optimizer"], name: str, value: Any) -> None:
+        changed = getattr(self.state, part).but(**{name: value})
+        self.apply("Change a setting", replace(self.state, **{part: changed}))
 
     def preview(self, fleet: Fleet | None) -> None:
         self.shown = self.state if fleet is None else replace(self.state, fleet=fleet)

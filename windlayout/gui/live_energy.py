@@ -25,23 +25,27 @@ class LiveEnergy(QObject):
         self.gain_pct: float | None = None
         """What the last edit, or the drag under way, did to net energy."""
         self._document = document
-        self._asked: State | None = None
         self._settled: tuple[State, AepResult] | None = None
         self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
         self._patience.timeout.connect(self._drop_result)
         document.replaced.connect(self._start_afresh)
         document.changed.connect(self._ask)
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The result's, or without one those about the input files."""
+        return self.result.warnings if self.result else self._document.shown.warnings
+
     def _start_afresh(self) -> None:
         self.runner.abandon()
-        self._asked = self._settled = None
+        self._settled = None
         self._drop_result()
 
     def _drop_result(self) -> None:
         self._publish(None, "Calculating… The first time, this includes compiling for your processor.")
 
     def _ask(self) -> None:
-        state = self._asked = self._document.shown
+        state = self._document.shown
 
         def calculate(report: Report, token: CancelToken) -> AepResult:
             result = state.aep()
@@ -68,7 +72,7 @@ class LiveEnergy(QObject):
 
     def _answered(self, state: State) -> None:
         self._patience.stop()
-        if state is not self._asked:
+        if state is not self._document.shown:
             self._patience.start()
 
     def _publish(self, result: AepResult | None, problem: str) -> None:

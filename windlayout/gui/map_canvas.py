@@ -10,7 +10,6 @@ from windlayout.charts.map_view import MapView
 from windlayout.gui.document import Document
 from windlayout.gui.messages import show_error
 from windlayout.gui.runner import Runner
-from windlayout.project.site import Site
 from windlayout.turbine.layout import Turbine
 
 _REACH_PX = 11
@@ -26,7 +25,6 @@ class MapCanvas(MapView):
         self.hint = "Import or drop contours, wind data, a turbine type and a layout,\nor choose File ▸ Open sample."
         self.runner = Runner(self)
         self._document = document
-        self._site = Site()
         self._type_to_add: str | None = None
         self._held: tuple[Turbine, QPointF] | None = None
         """The turbine under a pressed button, and where it was pressed."""
@@ -47,7 +45,7 @@ class MapCanvas(MapView):
 
     def _refresh(self) -> None:
         document = self._document
-        site, old = document.shown.site, self._site
+        site, old = document.shown.site, self._state.site
         if site.tin is not old.tin or site.resource is not old.resource:
             self.runner.abandon()
             if site.inputs.crs != old.inputs.crs or not (site.tin is old.tin or site.resource is old.resource):
@@ -59,7 +57,6 @@ class MapCanvas(MapView):
             )
         if old.inputs.crs and site.inputs.crs != old.inputs.crs:
             self.zoom_to_farm()
-        self._site = site
         self.show_state(document.shown, document.direction_deg, document.selected_id)
 
     def _turbine_at(self, pixel: QPointF) -> Turbine | None:

@@ -51,8 +51,8 @@ class Menus:
         for signal in (self.new_type.edited, self.actions["add"].toggled):
             signal.connect(self._refresh)
         window.map.escaped.connect(self.actions["select"].trigger)
-        window.document.changed.connect(self._refresh)
-        window.document.view_changed.connect(self._refresh)
+        for signal in (window.document.history_changed, window.document.view_changed):
+            signal.connect(self._refresh)
 
     def _add(
         self, menu: QMenu, name: str, text: str, do: Callable[[], Any], keys: str | _Key = "", icon: str = ""
@@ -86,8 +86,6 @@ class Menus:
         stack = self._window.document.undo_stack
         self._add(menu, "undo", "&Undo", stack.undo, _Key.Undo, "undo")
         self._add(menu, "redo", "&Redo", stack.redo, "Ctrl+Shift+Z Ctrl+Y", "redo")
-        for signal in (stack.indexChanged, stack.cleanChanged):
-            signal.connect(self._window.document.view_changed)
         menu.addSeparator()
         self._add(menu, "delete", "&Delete turbine", self._delete, "Del Backspace", "trash-can-outline")
 

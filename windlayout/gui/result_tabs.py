@@ -62,7 +62,7 @@ class ResultTabs(QTabWidget):
         self.turbines.display(records, document.selected_id)
         self.directions.display([vars(sector) for sector in result.sectors] if result else [], document.direction_deg)
 
-        warnings = result.warnings if result else state.warnings
+        warnings = self._energy.warnings
         if (text := "\n".join(f"• {warning}" for warning in warnings)) != self.warnings.toPlainText():
             self.warnings.setPlainText(text)
             self.setTabText(self.indexOf(self.warnings), f"Warnings ({len(warnings)})" if warnings else "Warnings")

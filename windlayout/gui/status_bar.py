@@ -57,6 +57,6 @@ class StatusBar(QStatusBar):
         self.figures.setText(
             f"Net {result.net_mwh:,.0f} MWh{change}    wake loss {result.wake_loss_pct:.2f} %" if result else ""
         )
-        count = len(result.warnings if result else state.warnings)
+        count = len(self._energy.warnings)
         self.warnings.setText(f"{count} warning{'s' if count > 1 else ''}")
         self.warnings.setVisible(count > 0)

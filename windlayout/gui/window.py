@@ -102,7 +102,7 @@ class MainWindow(QMainWindow):
         return dock
 
     def _connect(self) -> None:
-        self.document.saved_changed.connect(self._show_title)
+        self.document.history_changed.connect(self._show_title)
         self.map.pointed.connect(lambda x, y: self.status.show_position(x, y, self.map.resource_height_m))
         self.map.stepped.connect(self.direction_bar.step)
         self.wind_panel.map_height_chosen.connect(self.map.show_resource_at)

@@ -62,13 +62,13 @@ def _random_genes(search: Search, cells: Floats) -> Ints:
     Each turbine takes a cell near where it started, near enough for that gene to mean the same part of
     the site in all parents; otherwise crossover would mostly put two turbines in one place.
     """
-    rng, start, required_m = search.rng, search.start_points, search.space.required_m
+    rng, start = search.rng, search.start_points
     genes = np.arange(len(start))
     offers = rng.integers(len(cells), size=(len(start), 4 * len(start) + 20))
     for turbine in rng.permutation(len(start)):
         offered = cells[offers[turbine]]
         for choice in np.argsort(np.hypot(*(offered - start[turbine]).T))[rng.integers(4) :][:20]:
-            if (np.hypot(*(cells[genes] - offered[choice]).T) >= required_m[turbine]).all():
+            if search.space.is_clear(cells[genes], turbine, offered[choice]):
                 genes[turbine] = offers[turbine, choice]
                 break
     return genes

@@ -128,5 +128,4 @@ class Search:
         if not place.complete:
             return None
         gross, net = (by_direction.sum(axis=0) for by_direction in self._farm.energy(place))
-        total = float(net.sum())
-        return Score(total, 100 * (1 - total / max(float(gross.sum()), 1e-12)), float(loss_pct(gross, net).std()))
+        return Score(float(net.sum()), float(loss_pct(gross.sum(), net.sum())), float(loss_pct(gross, net).std()))

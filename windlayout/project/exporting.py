@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from windlayout.errors import InputError, listing
+from windlayout.formats.files import check_destination
 from windlayout.formats.layout_csv import write_layout
 from windlayout.formats.results_csv import write_results
 from windlayout.project.loading import save_state
@@ -19,10 +20,7 @@ TABLES = {
 
 def check_target(state: State, path: Path, suffixes: tuple[str, ...] = (".csv", SUFFIX)) -> None:
     """Refuse a file that cannot or must not be written, before any long work is done for it."""
-    if path.suffix.lower() not in suffixes:
-        raise InputError(f"The file's name must end in {' or '.join(suffixes)}.", path)
-    if not path.resolve().parent.is_dir():
-        raise InputError("The folder does not exist.", path)
+    check_destination(path, suffixes)
     if any(path.resolve() == item.source.path for item in state.input_files):
         raise InputError("This is one of the project's input files. Choose another name.", path)
 

@@ -56,7 +56,7 @@ class TypeEntry:
             diameter_m=diameter,
             hub_height_m=hub,
             rated_power_kw=source.rated_power_kw or likely_rated_power_kw(sheet),
-            control=source.control or sheet.control or sheet.curves[0].likely_control,
+            control=source.control or sheet.likely_control,
         )
         # The name and a guessed control are saved, so that the project never changes its mind about them.
         control = source.control if sheet.control else kind.control

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from windlayout import crs as crs_tools
-from windlayout.errors import InputError, listing, named
+from windlayout.errors import InputError, blaming, listing, named
 from windlayout.formats import registry
 from windlayout.formats.reading import Kind, Reading
 from windlayout.jobs import CancelToken, Report
@@ -30,13 +30,11 @@ def open_state(source: str | Path, report: Report, token: CancelToken) -> State:
         Layer.read(document.boundary, [Kind.BOUNDARY], report, token) if document.boundary else None,
         document.circle,
     )
-    try:
+    with blaming(path):
         turbines = tuple(Turbine(**dict(row)) for row in document.turbines)
         fleet = Fleet(tuple(map(TypeEntry.read, document.turbine_types)), turbines)
         state = State(document.name, fleet=fleet, settings=document.settings, optimizer=document.optimizer)
         return state.with_inputs(inputs, report, token)
-    except InputError as error:
-        raise InputError(error.cause, error.path or path, error.line) from None
 
 
 def save_state(state: State, path: Path) -> None:
@@ -70,13 +68,11 @@ def with_layout(
         raise InputError("The positions seem to be in degrees. Name the columns longitude and latitude.", path)
     if types is None:
         types = _guessed_types(state.fleet, path, reading.data, notes)
-    try:
+    with blaming(path):
         if reading.crs and state.crs is None:
             crs = crs_tools.suited_to(reading.crs, *points.mean(axis=0))
             state = state.with_inputs(replace(state.site.inputs, crs=crs), report, token)
         turbines = moved_to(reading.data, crs_tools.Reprojection(reading.crs, state.crs).apply(points))
-    except InputError as error:
-        raise InputError(error.cause, path) from None
     return replace(state, fleet=state.fleet.with_layout(turbines, types), notes=tuple(notes))
 
 

@@ -10,7 +10,7 @@ import shapely
 from windlayout import crs as crs_tools
 from windlayout.arrays import Floats
 from windlayout.crs import Reprojection
-from windlayout.errors import InputError
+from windlayout.errors import blaming
 from windlayout.formats import registry
 from windlayout.formats.reading import Kind, Reading
 from windlayout.jobs import CancelToken, Report, begin
@@ -66,10 +66,8 @@ class Layer(Generic[T]):
         return np.empty((0, 2)) if isinstance(self.data, WindClimate) else shapely.get_coordinates(self.data)
 
     def placed(self, crs: str | None, place: Callable[[T, Reprojection], R]) -> R:
-        try:
+        with blaming(self.source.path):
             return place(self.data, Reprojection(self.crs, crs))
-        except InputError as error:
-            raise InputError(error.cause, self.source.path) from None
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,11 +115,13 @@ class Inputs:
 
     def with_a_crs(self) -> "Inputs":
         """If there is no CRS yet, take one that suits the first file that has its own."""
-        stated = next((layer for layer in self.layers if layer.crs and len(layer.points())), None)
-        if self.crs or stated is None:
+        if self.crs:
             return self
-        x, y = stated.points().mean(axis=0)
-        return replace(self, crs=stated.placed(None, lambda _, move: crs_tools.suited_to(str(move.source), x, y)))
+        for layer in self.layers:
+            if layer.crs and len(points := layer.points()):
+                with blaming(layer.source.path):
+                    return replace(self, crs=crs_tools.suited_to(layer.crs, *points.mean(axis=0)))
+        return self
 
 
 def _renewed(layers: tuple[Layer[T], ...], new: Layer[T]) -> tuple[Layer[T], ...]:
@@ -144,21 +144,23 @@ class Site:
         """The site for other inputs. What they leave unchanged is not computed again."""
         inputs = inputs.with_a_crs()
         old, crs = self.inputs, inputs.crs
-        heights, tin, resource = self.heights, self.tin, self.resource
+        heights, tin, resource, boundary = self.heights, self.tin, self.resource, self.boundary
         if (inputs.terrain, crs) != (old.terrain, old.crs):
             heights = tin = None
             if inputs.terrain:
                 begin("Triangulating the terrain", report, token)
                 heights = Heights.merged([layer.placed(crs, Heights.reprojected) for layer in inputs.terrain])
-                tin = inputs.terrain[-1].placed(crs, lambda *_: triangulate(heights))
+                with blaming(inputs.terrain[-1].source.path):
+                    tin = triangulate(heights)
                 tin.elevation_m(tin.origin[None])  # compiles the kernel here, and not in the window's thread
         if (inputs.wind, crs) != (old.wind, old.crs):
             begin("Preparing the wind", report, token)
             fields = [field for layer in inputs.wind for field in layer.placed(crs, _wind_fields)]
             resource = WindResource.of(fields) if fields else None
-        boundary = inputs.boundary.placed(crs, _boundary) if inputs.boundary else None
-        if inputs.circle:
-            boundary = circle(inputs.circle.x, inputs.circle.y, inputs.circle.radius_m)
+        if (inputs.boundary, inputs.circle, crs) != (old.boundary, old.circle, old.crs):
+            boundary = inputs.boundary.placed(crs, _boundary) if inputs.boundary else None
+            if inputs.circle:
+                boundary = circle(inputs.circle.x, inputs.circle.y, inputs.circle.radius_m)
         token.check()
         return Site(inputs, heights, tin, resource, boundary, tuple(_doubts(inputs, resource)))
 

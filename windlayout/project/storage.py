@@ -13,7 +13,7 @@ import tomli_w
 from pydantic import ValidationError
 
 from windlayout.errors import InputError
-from windlayout.formats.files import read_bytes, write_atomically
+from windlayout.formats.files import check_destination, read_bytes, write_atomically
 from windlayout.formats.text import read_text
 from windlayout.project.samples import SUFFIX, belongs_to_a_sample
 from windlayout.project.schema import FORMAT, FileSource, ProjectFile
@@ -52,11 +52,8 @@ def read_project_file(path: Path) -> ProjectFile:
 
 def write_project_file(path: Path, document: ProjectFile) -> None:
     """Paths are stored relative to the file. A sample's inputs are copied, since an upgrade may replace them."""
-    if path.suffix.lower() != SUFFIX:
-        raise InputError(f"A project file's name must end in {SUFFIX}.", path)
+    check_destination(path, (SUFFIX,))
     path = path.resolve()
-    if not path.parent.is_dir():
-        raise InputError("The folder does not exist.", path)
 
     def stored(source: Path) -> Path:
         if belongs_to_a_sample(source) and not belongs_to_a_sample(path):

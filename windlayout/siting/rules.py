@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 import shapely
 
-from windlayout.energy.aep import close_pairs
+from windlayout.energy.aep import close_pairs, turbines_named
 from windlayout.energy.farm import Farm
-from windlayout.errors import InputError, listing, named
+from windlayout.errors import InputError, listing
 from windlayout.turbine.layout import positions
 
 _ROUNDING_M = 0.1  # files round coordinates; a breach this small is not worth a warning
@@ -37,8 +36,8 @@ def breaches(farm: Farm, boundary: shapely.Geometry | None, spacing_diameters: f
     points = positions(farm.turbines)
     if boundary is not None:
         # Not `intersects_xy`, which builds an index inside the boundary that other threads share.
-        outside = np.flatnonzero(shapely.distance(boundary, shapely.points(points)) > _ROUNDING_M)
-        if len(outside):
-            yield f"Outside the boundary: {named('turbine', (farm.turbines[i].id for i in outside))}."
+        outside = shapely.distance(boundary, shapely.points(points)) > _ROUNDING_M
+        if outside.any():
+            yield f"Outside the boundary: {turbines_named(farm, outside)}."
     if pairs := close_pairs(farm, spacing_diameters * farm.diameter_m - _ROUNDING_M, points):
         yield f"Closer than the spacing of {spacing_diameters:g} diameters: turbines {listing(pairs)}."

@@ -8,7 +8,7 @@ from windlayout.errors import InputError
 from windlayout.jobs import CancelToken
 
 MARGIN_M = 0.001
-"""Kept from the edge and added to the spacing, so that rounding cannot make a result infeasible."""
+"""Points are placed this far inside the edge and pushed this far beyond the spacing, against rounding."""
 
 _ATTEMPTS = 12
 _RELAXATION_STEPS = 400
@@ -32,9 +32,6 @@ class Space:
 
     def contains(self, points: Floats) -> Bools:
         return shapely.intersects_xy(self.area, points[:, 0], points[:, 1])
-
-    def allows(self, points: Floats) -> bool:
-        return bool(self.contains(points).all() and (distances_m(points) >= self.required_m).all())
 
     def is_clear(self, points: Floats, turbine: int, target: Floats) -> bool:
         """Whether `turbine` would keep its distance from all others at `target`."""

@@ -55,6 +55,10 @@ class Datasheet:
     def peak_power_kw(self) -> float:
         return max(curve.peak_power_kw for curve in self.curves)
 
+    @property
+    def likely_control(self) -> Control:
+        return self.control or self.curves[0].likely_control
+
 
 @dataclass(frozen=True, eq=False)
 class TurbineType:

@@ -18,7 +18,7 @@ from windlayout.wake.rotors import TABLE_STEPS_PER_MS, FlowCases, Rotors, look_u
 ABREAST_M = 1e-6
 """Turbines no further downwind of each other than this stand side by side."""
 
-_NEAR_WAKE_DIAMETERS = 2.0  # the study's correction holds from here; nearer, it keeps this value
+NEAR_WAKE_DIAMETERS = 2.0  # the study's correction holds from here; nearer, it keeps this value
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ def _solve(
                 if geometry <= 0 or downwind <= ABREAST_M:
                     continue
                 if roughness_class:
-                    geometry *= math.exp(roughness_class / max(downwind / (2 * radius[rank]), _NEAR_WAKE_DIAMETERS))
+                    geometry *= math.exp(roughness_class / max(downwind / (2 * radius[rank]), NEAR_WAKE_DIAMETERS))
                 waked[case, j] = True
                 for s in range(bins):
                     squares[later, s] += geometry**2 * strength[s]

@@ -1,6 +1,6 @@
 """The farm's headline figures, and the settings behind them."""
 
-from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
@@ -54,7 +54,7 @@ class EnergyPanel(QWidget):
             grid.setColumnStretch(column, 1)
         self.remark = plain_label()
         self.chart = DirectionChart()
-        self.form = SettingsForm(Settings, _EDITORS, self._change)
+        self.form = SettingsForm(Settings, _EDITORS, partial(document.change_setting, "settings"))
 
         layout = QVBoxLayout(self)
         layout.addLayout(grid)
@@ -65,10 +65,6 @@ class EnergyPanel(QWidget):
         document.changed.connect(self._show_settings)
         for signal in (document.view_changed, document.replaced):
             signal.connect(lambda: self.chart.mark(document.direction_deg))
-
-    def _change(self, name: str, value: Any) -> None:
-        state = self._document.state
-        self._document.apply("Change a setting", replace(state, settings=state.settings.but(**{name: value})))
 
     def _show_settings(self) -> None:
         settings = self._document.state.settings

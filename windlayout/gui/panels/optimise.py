@@ -1,6 +1,6 @@
 """Running an optimiser, watching it, and keeping or discarding what it finds."""
 
-from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -39,13 +39,11 @@ class OptimisePanel(QWidget):
         self._start = document.state
         self.outcome: Outcome | None = None
         self.runner = Runner(self)
-        self.form = SettingsForm(
-            OptimizerSettings, _EDITORS, lambda name, value: self._change("optimizer", name, value)
-        )
+        self.form = SettingsForm(OptimizerSettings, _EDITORS, partial(document.change_setting, "optimizer"))
         self.rules = SettingsForm(
             Settings,
             {"spacing_diameters": Number(0.1, 100, 2, 0.5, "diameters")},
-            lambda name, value: self._change("settings", name, value),
+            partial(document.change_setting, "settings"),
         )
         self.rules.align_with(self.form)
         self.run = tipped(QPushButton("Run"), "Start searching from the present layout")
@@ -86,10 +84,6 @@ class OptimisePanel(QWidget):
             lambda report, token: optimize(state, budget, report, token), self._finish, self._fail, self._progress
         )
 
-    def _change(self, part: str, name: str, value: Any) -> None:
-        state = self._document.state
-        self._document.apply("Change a setting", replace(state, **{part: getattr(state, part).but(**{name: value})}))
-
     def _progress(self, progress: Progress) -> None:
         self.progress.setValue(round(100 * (progress.fraction or 0)))
         if progress.preview:
@@ -99,7 +93,6 @@ class OptimisePanel(QWidget):
 
     def _finish(self, outcome: Outcome) -> None:
         self.outcome = outcome
-        self._show(outcome.standing)
         self._refresh()
 
     def _fail(self, error: Exception) -> None:
