@@ -88,6 +88,7 @@ def test_short_texts_are_told_apart(text, encoding):
         (["id,x [km],y [km]", "A,1,2"], "must be in metres"),
         (["5,1000,2000", "7,1500,2000"], "Add a header"),
         (["id,x,y"], "No table"),
+        (["A,east,0", "B,500,0"], "line 1: The column 'x' holds 'east'"),
     ],
 )
 def test_a_broken_layout_is_reported(tmp_path, lines, message):

@@ -220,3 +220,22 @@ def test_korean_maps_are_drawn(user, data, name, crs, heights):
     assert (user.window.status.system.text(), user.map.relief.raster.scale) == (f"EPSG:{crs}", heights)
     image = pixels(user.map)
     assert count(image, style.PAPER) < 0.85 * image[..., 0].size
+
+
+def test_the_map_shows_the_chosen_wind_height_also_after_opening_another_project(at_gasiri):
+    user, choice = at_gasiri, at_gasiri.window.wind_panel.map_height
+    user.open_tab("Wind")
+    choice.setFocus()
+    user.press(Key.Key_Down)
+    assert (choice.currentText(), user.map.resource_height_m) == ("50 m", 50)
+    user.menu("File", "Open sample", "Gasiri")
+    assert (choice.currentText(), user.map.resource_height_m) == ("50 m", 50)
+
+
+def test_undo_and_redo_are_offered_by_name(at_gasiri):
+    user, actions = at_gasiri, at_gasiri.window.menus.actions
+    user.drag(user.turbines[0], 289600, 3697200)
+    assert (actions["undo"].text(), actions["redo"].isEnabled()) == ("&Undo move turbine 1", False)
+    user.press(Key.Key_Z, CTRL)
+    assert (actions["undo"].isEnabled(), actions["redo"].text()) == (False, "&Redo move turbine 1")
+    assert not user.window.isWindowModified()

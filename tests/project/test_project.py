@@ -205,3 +205,10 @@ def test_turbines_made_of_numpy_values_can_be_saved(gasiri, tmp_path):
     project = gasiri.with_turbines([Turbine(np.int64(7), np.str_("HS50"), np.float32(289500), np.int64(3697000))])
     project.save(tmp_path / "farm.toml")
     assert Project.open(tmp_path / "farm.toml").turbines == (Turbine("7", "HS50", 289500.0, 3697000.0),)
+
+
+def test_a_rated_power_with_a_thousands_separator_is_refused(tmp_path):
+    text = (GASIRI / "HJWT77.csv").read_text(encoding="utf-8").replace("rated_power_kw: 1500", "rated_power_kw: 1,500")
+    layout = write(tmp_path / "farm.csv", "x,y", "0,0")
+    with pytest.raises(InputError, match=r"big\.csv: A rated power of 1\.5 kW"):
+        Project.from_files(layout=layout, turbine=write(tmp_path / "big.csv", text), wind=LOOSE["wind"])

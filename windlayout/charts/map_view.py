@@ -49,7 +49,7 @@ class MapView(pg.GraphicsView):
         self._state = State()
         self._direction_deg = 0.0
         self._backdrop = Backdrop()
-        self.resource_height_m: float | None = None
+        self._wanted_height_m: float | None = None
         self.hint = ""
         """Shown while the map is empty."""
 
@@ -69,13 +69,18 @@ class MapView(pg.GraphicsView):
         self._backdrop = backdrop
         self.relief.show_raster(backdrop.relief)
         self.contours.show_lines(backdrop.contours, backdrop.spots)
-        self.show_resource_at(self.resource_height_m)
+        self.show_resource_at(self._wanted_height_m)
 
     def show_resource_at(self, height_m: float | None) -> None:
-        """Or at the greatest height there is, if not at this one."""
+        self._wanted_height_m = height_m
+        shown_m = self.resource_height_m
+        self.resource.show_raster(None if shown_m is None else self._backdrop.resource[shown_m])
+
+    @property
+    def resource_height_m(self) -> float | None:
+        """The height asked for, or else the greatest there is."""
         rasters = self._backdrop.resource
-        self.resource_height_m = height_m if height_m in rasters else max(rasters, default=None)
-        self.resource.show_raster(next((rasters[key] for key in rasters if key == self.resource_height_m), None))
+        return self._wanted_height_m if self._wanted_height_m in rasters else max(rasters, default=None)
 
     def zoom_to(self, bounds: Bounds | None, margin: float = 0.15) -> None:
         west, south, east, north = bounds or (0, 0, 0, 0)

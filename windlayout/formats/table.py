@@ -119,6 +119,10 @@ def read_table(path: Path, encoding: str | None = None) -> Table:
         if len(cells) >= max(2, len(rows[first].cells) - 1) and not any(map(is_numeric, cells)):
             header, above, first = rows[index], rows[:index], index + 1
             break
+    else:
+        # With no header, rows of the same shape above the first good one are bad data too, and not a title.
+        while above and len(above[-1].cells) == len(rows[first].cells) and not above[-1].cells[0].startswith("#"):
+            above, first = above[:-1], first - 1
     if header and above and _is_units(header) and len(above[-1].cells) >= len(header.cells):
         units = [cell.strip("[]()") for cell in header.cells] + [""] * len(above[-1].cells)
         header = Row(above[-1].line, [f"{name} [{unit}]" for name, unit in zip(above[-1].cells, units, strict=False)])

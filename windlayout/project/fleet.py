@@ -58,6 +58,12 @@ class TypeEntry:
             rated_power_kw=source.rated_power_kw or likely_rated_power_kw(sheet),
             control=source.control or sheet.likely_control,
         )
+        if not 0.5 < kind.rated_power_kw / sheet.peak_power_kw < 2:
+            raise InputError(
+                f"A rated power of {kind.rated_power_kw:g} kW does not suit a curve that peaks at "
+                f"{sheet.peak_power_kw:g} kW. Give it in kW, without a thousands separator.",
+                source.path,
+            )
         # The name and a guessed control are saved, so that the project never changes its mind about them.
         control = source.control if sheet.control else kind.control
         return cls(

@@ -33,7 +33,7 @@ class WindPanel(QWidget):
         layout.addLayout(form)
         layout.addWidget(self.caption)
         layout.addWidget(self.rose, stretch=1)
-        self.map_height.edited.connect(self.map_height_chosen)
+        self.map_height.currentIndexChanged.connect(lambda: self.map_height_chosen.emit(self.map_height.currentData()))
         for signal in (document.changed, document.view_changed, self.source.edited):
             signal.connect(self._refresh)
 
