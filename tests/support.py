@@ -10,12 +10,14 @@ import shapefile
 from pyproj import CRS
 
 from windlayout.energy.aep import annual_energy
+from windlayout.energy.assessment import Terms
+from windlayout.energy.cases import at_speeds
 from windlayout.energy.curves import curve_set
 from windlayout.energy.farm import Conditions, Farm
+from windlayout.project.settings import Settings
 from windlayout.turbine.layout import Turbine
 from windlayout.turbine.types import Curve, TurbineType
-from windlayout.wake.jensen import Jensen
-from windlayout.wake.rotors import FlowCases
+from windlayout.wake.flow import Flow
 from windlayout.wind.fields import UniformField
 from windlayout.wind.resource import WindResource
 from windlayout.wind.sectors import Sectors
@@ -51,21 +53,45 @@ def uniform_wind(rose, height=100.0, offset=0.0):
     return WindResource.of([UniformField(height, Sectors(len(rose), offset), rose)])
 
 
-def aep(points, kinds=None, wind=None, wake=None, directions=360, density=None, terrain=None):
-    """`kinds` is one type for all turbines, or one each. Turbines are called A, B, C and so on."""
+def wakes(name, **settings):
+    return Settings().overruled(**{"wake": name, **settings}).wakes()
+
+
+def jensen(decay, roughness_class=0):
+    return wakes("modified-jensen", decay=decay, roughness_class=roughness_class)
+
+
+def mixed_farm(seed, count, side_m, apart_m=0):
+    """Points and types: three sizes of rotor at three heights."""
+    rng, points = np.random.default_rng(seed), []
+    while len(points) < count:
+        point = rng.uniform(0, side_m, 2)
+        if all(math.dist(point, other) >= apart_m for other in points):
+            points.append(point)
+    types = [turbine_type("a", 80, 70), turbine_type("b", 130, 110), turbine_type("c", 100, 140, cut_in=3, cut_out=22)]
+    return np.array(points), [types[i] for i in rng.integers(3, size=count)]
+
+
+def aep(points, kinds=None, wind=None, wake=None, directions=360, density=None, terrain=None, neighbours=0):
+    """`kinds` is one type for all turbines, or one each. Turbines are called A, B, C and so on.
+
+    The last `neighbours` of them belong to another farm.
+    """
     kinds = kinds if isinstance(kinds, list) else [kinds or turbine_type()] * len(points)
     turbines = [
         Turbine("ABCDEF"[i] if i < 6 else str(i), kinds[i].name, float(x), float(y)) for i, (x, y) in enumerate(points)
     ]
     wind = wind or uniform_wind(steady_rose([1] * 12))
-    conditions = Conditions(wind, terrain, wake or Jensen(0.075), directions, 8766.0, 0.14, density)
-    return annual_energy(Farm(turbines, list(dict.fromkeys(kinds)), conditions))
+    own = len(points) - neighbours
+    conditions = Conditions(
+        wind, terrain, wake or jensen(0.075), directions, 8766.0, 0.14, density, tuple(turbines[own:])
+    )
+    return annual_energy(Farm(turbines[:own], list(dict.fromkeys(kinds)), conditions), Terms())
 
 
-def waked_speeds(wake, points, kinds, directions, speeds, speed_up=None):
-    """[direction, turbine, speed] from the compiled kernel."""
+def flow(wake, points, kinds, directions, speeds, speed_up=None):
     count, types = len(points), tuple(dict.fromkeys(kinds))
-    rotors, _ = curve_set(types).at_density(
+    rotors = curve_set(types, False).at_density(
         np.array([types.index(kind) for kind in kinds]),
         np.full(count, 1.225),
         np.array(points, dtype=float),
@@ -73,10 +99,23 @@ def waked_speeds(wake, points, kinds, directions, speeds, speed_up=None):
         np.array([kind.diameter_m for kind in kinds], dtype=float),
     )
     speed_up = np.ones((1, count)) if speed_up is None else np.array([speed_up])
-    cases = FlowCases(np.array(directions, float), np.zeros(len(directions), int), speed_up, np.array(speeds, float))
-    result = np.empty((len(directions), count, len(speeds)))
-    wake.solve(rotors, cases, result, np.empty((len(directions), count), dtype=bool))
-    return result
+    return Flow(
+        wake, rotors, at_speeds(rotors, speed_up, np.array(directions, float), np.zeros(len(directions)), speeds)
+    )
+
+
+def solved(wake, points, kinds, directions, speeds, speed_up=None):
+    """[(speed, turbulence, kW), direction, turbine, speed] from the compiled solver."""
+    parts = []
+    for first in range(0, len(speeds), 32):
+        part = speeds[first : first + 32]
+        solver = flow(wake, points, kinds, directions, part, speed_up)
+        parts.append(np.stack([solver.state(case) for case in range(len(directions))], axis=1)[..., : len(part)])
+    return np.concatenate(parts, axis=-1)
+
+
+def waked_speeds(*arguments):
+    return solved(*arguments)[0]
 
 
 def resource_row(x, y, height=100.0, sectors=((500, 80, 200), (500, 90, 200)), label="GridPoint"):

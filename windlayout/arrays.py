@@ -6,6 +6,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+Indices = NDArray[np.uint64]
+"""Unsigned, which spares kernels the check for an index that counts from the end."""
 
 Bounds = tuple[float, float, float, float]
 """West, south, east, north."""

@@ -4,8 +4,10 @@ A job is a plain function that takes a progress callback and a cancel token. The
 worker thread and the command line under a progress bar; the function cannot tell which.
 """
 
+import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -53,3 +55,23 @@ def begin(step: str, report: Report, token: CancelToken) -> None:
     """Announce a job's next step, unless the job has been cancelled."""
     token.check()
     report(Progress(step))
+
+
+def cores() -> int:
+    """How many threads a calculation may use: WINDLAYOUT_THREADS, or else the cores that the process may run on."""
+    stated = os.environ.get("WINDLAYOUT_THREADS", "")
+    if stated.isdecimal() and int(stated):
+        return int(stated)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+_HELPERS = ThreadPoolExecutor(os.cpu_count(), thread_name_prefix="windlayout helper")  # started when first needed
+
+
+def share(workers: Sequence[Callable[[], None]]) -> None:
+    """Run workers that draw on one queue of work: the first in this thread, the others where a helper is free."""
+    helping = [_HELPERS.submit(worker) for worker in workers[1:]]
+    workers[0]()
+    for helper in helping:
+        if not helper.cancel():
+            helper.result()

@@ -1,5 +1,14 @@
-"""`Project.aep()` on a new layout beside PyWake, on one core: python -m tests.benchmarks.aep"""
+"""`Project.aep()` on a new layout beside PyWake and FLORIS: python -m tests.benchmarks.aep
 
+All solve 360 directions in bins of 1 m/s. FLORIS comes with the extra `benchmark`. Linux only: it pins processes.
+"""
+
+import itertools
+import logging
+import multiprocessing
+import os
+import resource
+import statistics
 import tempfile
 import timeit
 from dataclasses import replace
@@ -8,21 +17,111 @@ from pathlib import Path
 import numpy as np
 
 from tests import peers
-from tests.benchmarks.farms import offshore_farm
+from tests.benchmarks.farms import offshore_farm, square_array
+from windlayout.wake.registry import WAKE_MODELS
+
+DIRECTIONS = np.arange(360.0)
+CASES = (
+    ("jensen", "Horns Rev 1", peers.POINTS, 5),
+    ("jensen", "square array", square_array(20, 20), 2),
+    ("bastankhah", "Horns Rev 1", peers.POINTS, 5),
+)
 
 
-def compare(name, points, peer_runs):
+def median_s(run, repeats):
+    return statistics.median(timeit.repeat(run, number=1, repeat=repeats))
+
+
+def project_of(name, points):
     with tempfile.TemporaryDirectory() as folder:
-        project = offshore_farm(Path(folder), points)
-    first, *rest = project.turbines
-    layouts = (project.with_turbines([replace(first, x=first.x + step), *rest]) for step in range(1, 99))
+        return offshore_farm(Path(folder), points).with_settings(wake=name)
+
+
+def ours_s(project, repeats=40):
+    """Each layout is new, so no cache answers."""
     project.aep()
-    ours = min(timeit.repeat(lambda: next(layouts).aep(), number=1, repeat=15))
-    model = peers.pywake_jensen()
-    theirs = min(timeit.repeat(lambda: model.aep(*points.T, wd=np.arange(360)), number=1, repeat=peer_runs))
-    print(f"{name}: {1000 * ours:.1f} ms; PyWake {1000 * theirs:,.0f} ms; {theirs / ours:.0f} times as fast")
+    first, *rest = project.turbines
+    shifts = np.random.default_rng().uniform(1, 50, repeats)
+    layouts = iter([project.with_turbines([replace(first, x=first.x + shift), *rest]) for shift in shifts])
+    return median_s(lambda: next(layouts).aep().net_mwh, repeats)
+
+
+def pywake_s(name, points, cores, repeats):
+    model = peers.pywake_jensen() if name == "jensen" else peers.pywake(name)
+
+    def run():
+        model.aep(*points.T, wd=DIRECTIONS, n_cpu=cores)
+
+    model.aep(*points[:4].T, wd=DIRECTIONS, n_cpu=cores)  # starts its workers
+    return median_s(run, repeats)
+
+
+def floris_s(name, points, cores):
+    """Its nearest models, read at the hub, with its own turbine scaled to the V80's size."""
+    from floris import FlorisModel, ParFlorisModel, WindRose
+
+    logging.getLogger("floris").setLevel(logging.ERROR)
+    setup = FlorisModel.get_defaults()
+    setup["solver"]["turbine_grid_points"] = 1
+    wake = setup["wake"]
+    wake["model_strings"] |= {"deflection_model": "none", "turbulence_model": "none"}
+    wake["model_strings"]["velocity_model"] = "jensen" if name == "jensen" else "gauss"
+    wake["wake_velocity_parameters"]["jensen"] = {"we": peers.DECAY}
+    wake |= dict.fromkeys(
+        ("enable_secondary_steering", "enable_yaw_added_recovery", "enable_transverse_velocities"), False
+    )
+    model = FlorisModel(setup) if cores == 1 else ParFlorisModel(setup, max_workers=cores)
+    x, y = points.T * 126 / 80
+    model.set(layout_x=x, layout_y=y, wind_data=WindRose(DIRECTIONS, np.arange(3.0, 26), 0.1))
+    return median_s(lambda: (model.run(), model.get_farm_AEP()), 1)
+
+
+def compare(cpus):
+    os.sched_setaffinity(0, cpus)
+    for name, farm, points, repeats in CASES:
+        ours = ours_s(project_of(name, points))
+        others = {"PyWake": pywake_s(name, points, len(cpus), repeats), "FLORIS": floris_s(name, points, len(cpus))}
+        ratios = "; ".join(f"{peer} {1000 * time:,.0f} ms, {time / ours:,.0f} ×" for peer, time in others.items())
+        print(f"{len(cpus)} core(s), {name}, {farm} of {len(points)}: {1000 * ours:.2f} ms; {ratios}", flush=True)
+
+
+def scaling(cpus):
+    """One core and all in turn, so that both meet the same machine."""
+    project, times = project_of("jensen", square_array(20, 20)), {1: [], len(cpus): []}
+    for _, count in itertools.product(range(9), times):
+        os.sched_setaffinity(0, cpus[:count])
+        times[count].append(ours_s(project, 10))
+    print(
+        f"400 turbines on {len(cpus)} cores: {statistics.median(np.divide(times[1], times[len(cpus)])):.2f} × one core"
+    )
+
+
+def models(cpus):
+    os.sched_setaffinity(0, cpus[:1])
+    project = project_of("jensen", peers.POINTS)
+    for name in WAKE_MODELS:
+        plain, blocked = (ours_s(project.with_settings(wake=name, blockage=on), 10) for on in (False, True))
+        print(f"{name}, Horns Rev 1, one core: {1000 * plain:.1f} ms; with blockage {1000 * blocked:.0f} ms")
+
+
+def memory(cpus):
+    """The peak of the whole process, which has PyWake loaded too."""
+    project = project_of("jensen", square_array(25, 40))
+    for name in ("jensen", "turbopark"):
+        project.with_settings(wake=name).aep().to_dict()
+    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    print(f"1,000 turbines: {1000 * ours_s(project, 5):.0f} ms on all cores; the process peaks at {peak_mb:.0f} MB")
 
 
 if __name__ == "__main__":
-    compare("Horns Rev 1, 80 turbines", peers.POINTS, 5)
-    compare("Square array, 400 turbines", 560.0 * np.argwhere(np.ones((20, 20))), 2)
+    available = sorted(os.sched_getaffinity(0))
+    for part, cpus in (
+        (compare, available[:1]),
+        (compare, available),
+        (scaling, available),
+        (models, available),
+        (memory, available),
+    ):
+        process = multiprocessing.get_context("spawn").Process(target=part, args=(cpus,))
+        process.start()
+        process.join()

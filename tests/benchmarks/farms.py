@@ -25,6 +25,11 @@ def offshore_farm(folder, points, terrain=()):
     )
 
 
+def square_array(rows, columns):
+    """Seven diameters apart."""
+    return 560.0 * np.argwhere(np.ones((rows, columns)))
+
+
 def wavy_contours(path, centre, vertices):
     """200 rings around a hill."""
     angle = np.linspace(0, 2 * np.pi, vertices // 200)

@@ -1,4 +1,5 @@
 import json
+import math
 import os
 import subprocess
 import sys
@@ -9,6 +10,8 @@ from PySide6.QtGui import QImage
 from tests.support import GASIRI, assert_feasible_at_gasiri, read_csv, write
 from windlayout import Project, Turbine
 from windlayout.cli import main
+from windlayout.project.exporting import TABLES
+from windlayout.wake.registry import WAKE_MODELS
 
 TYPES = [GASIRI / f"{name}.csv" for name in ("HS50", "U50", "HJWT77")]
 GRIDS = [GASIRI / f"resource_{height}m.wrg" for height in (50, 70)]
@@ -144,7 +147,7 @@ def test_export_writes_the_layout_with_its_results(cli, gasiri, tmp_path):
         (["aep"], "--layout, --turbine and --wind"),
         (["aep", "nowhere"], "nor a sample (gasiri)"),
         (["aep", "absent.toml"], "does not exist"),
-        (["aep", "gasiri", "--wake", "best"], "jensen and modified-jensen"),
+        (["aep", "gasiri", "--wake", "best"], "There are jensen, modified-jensen, park2"),
         (["aep", "gasiri", "--directions", 0], "'directions' cannot be 0"),
         (["aep", "gasiri", "--decay", "nan"], "'decay' cannot be nan"),
         (["aep", "gasiri", "--hub-height", -5], "hub height"),
@@ -194,3 +197,130 @@ def test_help_imports_neither_qt_nor_numba():
     assert "optimize" in done.stdout
     assert "numba" not in done.stderr
     assert "PySide6" not in done.stderr
+
+
+@pytest.fixture
+def row_of_three(tmp_path):
+    """The case for which PyWake's speeds are on record."""
+    layout = write(tmp_path / "row.csv", "x,y", "0,0", "500,50", "1000,0")
+    turbine = write(tmp_path / "t.csv", "speed,power,ct", "1,0,0.8", "12,2000,0.8", "25,2000,0.8")
+    return [
+        "--layout",
+        layout,
+        "--turbine",
+        turbine,
+        "--wind",
+        GASIRI / "mast_70m.tab",
+        "--diameter",
+        100,
+        "--hub-height",
+        100,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("options", "third"),
+    [
+        (["--wake", "bastankhah"], 6.96689),
+        (["--wake", "park2"], 8.02602),
+        (["--wake", "niayifar", "--turbulence", 0.1], 8.14128),
+        (["--z0", 100 * math.exp(-0.5 / 0.075)], 8.14836),
+        (["--z0", f"1,1,1,{100 * math.exp(-0.5 / 0.075)}"], 8.14836),
+    ],
+)
+def test_flow_solves_one_case_with_the_chosen_models_own_defaults(cli, row_of_three, options, third):
+    result = cli("flow", *row_of_three, *options, "--direction", 270, "--speed", 10, "--json")
+    assert result["turbines"][2]["speed_ms"] == pytest.approx(third, abs=1e-4)
+    assert result["power_kw"] == pytest.approx(sum(2000 * (row["speed_ms"] - 1) / 11 for row in result["turbines"]))
+
+
+def test_flow_gives_the_speed_at_points_with_blockage(cli, row_of_three):
+    arguments = ("flow", *row_of_three, "--direction", 90, "--speed", 10, "--at", "1250,50")
+    assert cli(*arguments, "--json")["points"] == [{"x": 1250, "y": 50, "speed_ms": 10}]
+    assert "At 1250, 50: 9.9" in cli(*arguments, "--blockage").out
+
+
+@pytest.mark.parametrize("name", ["jensen", "park2", "bastankhah", "frandsen"])
+def test_decay_takes_effect_on_whichever_model_has_one_even_in_a_project_with_z0(cli, gasiri, tmp_path, name):
+    gasiri.with_settings(z0=0.1).save(path := tmp_path / "z0.toml")
+    narrow, wide = (cli("aep", path, "--wake", name, "--decay", decay, "--json")["net_mwh"] for decay in (0.02, 0.1))
+    assert narrow < 0.99 * wide
+
+
+def test_aep_takes_the_tables_and_a_price(cli):
+    arguments = (
+        "aep",
+        "gasiri",
+        "--loss",
+        "availability=10",
+        "--loss",
+        "degradation=0",
+        "--price",
+        50,
+        "--lifetime",
+        30,
+    )
+    result = cli(*arguments, "--uncertainty", "power-curve=7%", "--json")
+    assessment = result["assessment"]
+    assert assessment["lifetime_revenue"] == pytest.approx(result["net_mwh"] * 0.9 * 0.98 * 0.99 * 30 * 50)
+    assert {"name": "power_curve", "energy_pct": 7} in assessment["uncertainties"]
+    assert f"{assessment['lifetime_revenue']:,.0f}" in cli(*arguments).out
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--loss", "icing=2"], "The names are availability"),
+        (["--uncertainty", "wake"], "NAME=PER_CENT"),
+        (["--z0", "0.1", "--decay", "0.05"], "either it or them"),
+        (["--z0", "0.1,0"], "'roughness_length_m' cannot be 0"),
+        (["--turbulence", "8"], "less than 1"),
+        (["--added-turbulence", "some"], "crespo-hernandez"),
+    ],
+)
+def test_bad_settings_are_refused(cli, options, message):
+    assert message in cli("aep", "gasiri", *options, code=1).err
+
+
+def test_neighbours_of_a_library_type_take_energy_and_are_named_for_their_file(cli, gasiri, tmp_path):
+    layout = write(tmp_path / "north.csv", "id,type,x,y", "1,NREL-5MW,289200,3697900")
+    out, source = tmp_path / "shares.csv", ("gasiri", "--turbine", "NREL-5MW", "--neighbours", layout)
+    result = cli("aep", *source, "--json")
+    assert (len(result["turbines"]), result["net_mwh"] < gasiri.aep().net_mwh - 100) == (13, True)
+    cli("export", *source, "--table", "wake-shares", "--out", out)
+    assert "north: 1" in {row["source"] for row in read_csv(out)}
+    assert "NREL-5MW" in {kind["name"] for kind in cli("library", "--json")["types"]}
+
+
+@pytest.mark.parametrize(
+    ("table", "rows", "first"),
+    [
+        ("power-curve", 30, "speed_ms"),
+        ("losses", 5, "name"),
+        ("exceedance", 3, "years"),
+        ("wake-shares", 13 * 12, "turbine"),
+    ],
+)
+def test_each_further_table_is_exported(cli, tmp_path, table, rows, first):
+    cli("export", "gasiri", "--table", table, "--out", out := tmp_path / "table.csv")
+    assert (len(read_csv(out)), next(iter(read_csv(out)[0]))) == (rows, first)
+
+
+def test_the_help_names_every_wake_model_and_table(cli, monkeypatch):
+    monkeypatch.setattr("typer.rich_utils.MAX_WIDTH", 400)
+    monkeypatch.setenv("COLUMNS", "400")
+    text = cli("export", "--help").out
+    assert [name for name in (*WAKE_MODELS, *TABLES) if name not in text] == []
+
+
+def test_an_iea37_file_is_a_source_of_every_command(cli, data, tmp_path):
+    case = data / "iea37/byuflowlab/cs1-2/iea37-ex16.yaml"
+    assert cli("aep", case, "--json")["net_mwh"] == pytest.approx(366941.57116, rel=1e-6)
+    assert cli("inspect", case, "--json")["turbines"] == 16
+    best = cli("optimize", case, "--steps", 100, "--out", out := tmp_path / "best.csv", "--json")
+    assert cli("aep", case, "--layout", out, "--json")["net_mwh"] == best["net_mwh"]
+    drawn = without_a_display("-m", "windlayout", "map", case, "--speed", 9, "--out", picture := tmp_path / "map.png")
+    assert drawn.returncode == 0, drawn.stderr
+    image = QImage(str(picture))
+    colours = [image.pixelColor(x, y) for x in range(0, 1400, 10) for y in range(0, 1000, 10)]
+    assert sum(colour.blue() > colour.red() + 40 for colour in colours) > 300

@@ -3,18 +3,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from py_wake.wind_turbines import WindTurbines
 from scipy import integrate, stats
 
 from tests import peers
-from tests.support import aep, steady_rose, turbine_type, uniform_wind, waked_speeds
-from windlayout import InputError
-from windlayout.project.settings import Settings
+from tests.support import aep, jensen, solved, steady_rose, turbine_type, uniform_wind, waked_speeds, write
+from windlayout import InputError, Project
 from windlayout.terrain.heights import Heights
 from windlayout.terrain.triangulate import triangulate
-from windlayout.wake.jensen import Jensen
-from windlayout.wake.registry import WAKE_MODELS
+from windlayout.turbine.types import Curve
 from windlayout.wind.fields import GridField
 from windlayout.wind.resource import WindResource
 from windlayout.wind.sectors import Sectors
@@ -45,7 +42,7 @@ def test_horns_rev_agrees_with_pywake_in_fine_bins():
     speeds = np.arange(3.05, 25, 0.1)
     peer = peers.pywake_jensen()(*peers.POINTS.T, wd=np.arange(0, 360, 6), ws=speeds).aep().sum().item()
     # PyWake gives a direction on a sector's edge to one side; these directions avoid the edges.
-    ours = aep(peers.POINTS, peers.V80, peers.wind(), Jensen(peers.DECAY), directions=60)
+    ours = aep(peers.POINTS, peers.V80, peers.wind(), jensen(peers.DECAY), directions=60)
     assert ours.net_mwh == pytest.approx(1000 * peer * 8766 / 8760, rel=1e-3)
 
 
@@ -57,7 +54,7 @@ def test_each_turbine_is_weighed_by_its_own_wind():
 
     own = np.arange(0.005, 30, 0.01)
     speed_up = 10 * math.gamma(1.5) / (8 * math.gamma(1.4))
-    waked = waked_speeds(Jensen(0.075), points, [kind] * 2, [270], own, [speed_up, 1.0])[0, 1]
+    waked = waked_speeds(jensen(0.075), points, [kind] * 2, [270], own, [speed_up, 1.0])[0, 1]
     power = np.where(
         (waked >= 4) & (waked <= 25), np.interp(waked, kind.curves[0].speed_ms, kind.curves[0].power_kw), 0
     )
@@ -81,20 +78,6 @@ def test_sectors_listed_from_another_start_give_the_same_energy():
     points = [(0, 0), (400, 100)]
     turned = aep(points, wind=uniform_wind(np.roll(ROSE, -3, axis=0), offset=90))
     assert turned.net_mwh == pytest.approx(aep(points, wind=uniform_wind(ROSE)).net_mwh)
-
-
-@pytest.mark.parametrize("name", WAKE_MODELS)
-@given(st.integers(0, 2**31))
-def test_results_follow_each_turbine_when_the_farm_is_shifted_reordered_and_turned_with_its_wind(name, seed):
-    rng, model = np.random.default_rng(seed), WAKE_MODELS[name]
-    wake = model.build(**Settings().picked(model.parameters))
-    points, order = rng.uniform(0, 1200, (6, 2)), rng.permutation(6)
-    kinds = [turbine_type("a", 60, 70), turbine_type("b")] * 3
-    before = aep(points, kinds, uniform_wind(ROSE), wake)
-    turned = points[order] @ [[0, -1], [1, 0]] + [5e5, 6e6]  # a quarter turn clockwise
-    after = aep(turned, [kinds[i] for i in order], uniform_wind(np.roll(ROSE, 3, axis=0)), wake)
-    assert [row.net_mwh for row in after.turbines] == pytest.approx([before.turbines[i].net_mwh for i in order])
-    assert all(0 < row.net_mwh <= row.gross_mwh for row in after.turbines)
 
 
 def test_figures_are_as_defined():
@@ -121,11 +104,49 @@ def test_air_thins_with_the_altitude_of_the_hub():
     assert row.gross_mwh == pytest.approx(by_quadrature(turbine_type(), 9, 2, 1.112), rel=1e-4)
 
 
-def test_the_table_of_the_nearest_density_is_used():
+@pytest.mark.parametrize(("density", "share"), [(1.0, 0.5), (1.045, 0.6), (1.225, 1.0)])
+def test_between_two_density_tables_power_and_thrust_are_interpolated(density, share):
+    standard = turbine_type(ct=0.8)
+    thin = replace(standard.curves[0], air_density=1.0, power_kw=standard.curves[0].power_kw / 2, ct=np.full(31, 0.4))
+    both, points = replace(standard, curves=(standard.curves[0], thin)), [(0, 0), (500, 0)]
+    result = aep(points, both, density=density)
+    assert result.gross_mwh == pytest.approx(2 * share * by_quadrature(standard, 9, 2), rel=1e-4)
+    assert result.wake_loss_pct == pytest.approx(aep(points, turbine_type(ct=0.8 * share)).wake_loss_pct, rel=1e-4)
+
+
+@pytest.mark.parametrize(("density", "table"), [(0.9, 1.0), (1.3, 1.225)])
+def test_beyond_the_density_tables_the_nearest_is_corrected(density, table):
     standard = turbine_type()
-    thin = replace(standard.curves[0], air_density=1.0, power_kw=standard.curves[0].power_kw / 2)
-    both = replace(standard, curves=(standard.curves[0], thin))
-    assert aep([(0, 0)], both, density=1.0).gross_mwh == pytest.approx(by_quadrature(standard, 9, 2) / 2, rel=1e-4)
+    both = replace(standard, curves=(standard.curves[0], replace(standard.curves[0], air_density=1.0)))
+    expected = by_quadrature(standard, 9, 2, 1.225 * density / table)
+    assert aep([(0, 0)], both, density=density).gross_mwh == pytest.approx(expected, rel=1e-4)
+
+
+def test_a_real_wtg_between_its_tables_gives_pywakes_power_and_wake(data, tmp_path):
+    path = data / "turbine" / "pywake" / "Vestas V112-3.0 MW.wtg"
+    files = {
+        "layout": write(tmp_path / "a.csv", "x,y", "0,0", "500,0"),
+        "wind": data / "wind-climate/foxes/winds100.tab",
+    }
+    project = Project.from_files(turbine=path, air_density=1.11, decay=0.04, **files)
+    peer, densities = WindTurbines.from_WAsP_wtg(str(path)), [1.1, 1.125]
+    modes = [[table["AirDensity"] for table in peer.wt_data].index(density) for density in densities]
+    for speed in (5.3, 9.0, 11.7):
+        first, second = project.flow(270, speed)
+        power_w, ct = (
+            np.interp(1.11, densities, [f(speed, mode=mode) for mode in modes]) for f in (peer.power, peer.ct)
+        )
+        assert first.power_kw == pytest.approx(power_w / 1000, rel=1e-5)
+        assert second.speed_ms == pytest.approx(speed * (1 - (1 - math.sqrt(1 - ct)) * (112 / 152) ** 2), abs=1e-4)
+
+
+def test_speeds_that_fill_more_than_one_set_of_lanes_all_count():
+    kind, points, own = turbine_type(cut_out=45), [(0, 0), (300, 0)], np.arange(0.025, 50, 0.05)
+    slow = replace(kind, curves=(Curve(np.array([4.0, 45]), np.array([0.0, 2000]), np.full(2, 0.8), 1.225, 4, 45),))
+    result = aep(points, slow, uniform_wind(steady_rose([0, 0, 0, 1], 30, 2)), directions=4)
+    power_kw = solved(jensen(0.075), points, [slow] * 2, [270], own)[2, 0, 1]
+    expected = 8.766 * 0.05 * power_kw @ stats.weibull_min.pdf(own, 2, scale=30)
+    assert result.turbines[1].net_mwh == pytest.approx(expected, rel=2e-3)
 
 
 def test_a_turbine_outside_the_terrain_is_named():

@@ -156,7 +156,8 @@ def test_closing_during_an_optimisation_asks_and_then_stops_it(at_gasiri):
 
 
 def test_saving_takes_a_setting_that_is_still_being_typed(at_gasiri, tmp_path):
-    user, box = at_gasiri, at_gasiri.window.energy_panel.form.boxes["decay"]
+    user, box = at_gasiri, at_gasiri.window.wakes_panel.form.boxes["decay"]
+    user.open_tab("Wakes")
     user.click(box, QPoint(8, 8))
     type_into(box, "0.05")
     user.will(pick_files(tmp_path / "mine.toml"))

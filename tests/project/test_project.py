@@ -11,6 +11,7 @@ from tests.support import AWKWARD_NAMES, GASIRI, read_csv, rectangle, resource_r
 from windlayout import InputError, Project, Turbine
 from windlayout.crs import Reprojection
 from windlayout.jobs import CancelToken, ignore
+from windlayout.project.schema import FORMAT
 
 FORMATS = Path(__file__).parent / "formats"
 LOOSE = {"turbine": GASIRI / "HS50.csv", "wind": GASIRI / "mast_70m.tab"}
@@ -36,7 +37,7 @@ def test_a_project_moves_with_its_folder_and_reopens_whole(gasiri, tmp_path):
     assert (reopened.turbines, reopened.settings, reopened.crs) == (edited.turbines, edited.settings, "EPSG:32652")
     assert reopened.aep().to_dict() == edited.aep().to_dict()
     content = tomllib.loads(moved.read_text(encoding="utf-8"))
-    assert (content["format"], content["wind"][0]["path"]) == (1, "farm_inputs/resource_50m.wrg")
+    assert (content["format"], content["wind"][0]["path"]) == (FORMAT, "farm_inputs/resource_50m.wrg")
 
 
 def test_saving_a_sample_never_overwrites_the_users_own_copies(gasiri, saved):
@@ -85,10 +86,10 @@ def test_a_newer_format_and_a_missing_input_are_refused(saved):
         Project.open(write(saved, "format = 99", "novelty = true"))
 
 
-def test_a_project_of_format_1_opens_whole_and_saves_whole(tmp_path):
-    shutil.copytree(FORMATS / "1", tmp_path, dirs_exist_ok=True)
-    for name in ("farm", "round"):
-        path = tmp_path / f"{name}.toml"
+@pytest.mark.parametrize("number", range(1, FORMAT + 1))
+def test_a_project_of_each_format_opens_whole_and_saves_whole(tmp_path, number):
+    shutil.copytree(FORMATS, tmp_path, dirs_exist_ok=True)
+    for path in {tmp_path / str(number) / "farm.toml", *(tmp_path / str(number)).glob("*.toml")}:
         stored = tomllib.loads(path.read_text(encoding="utf-8"))
         project = Project.open(path)
         assert [vars(turbine) for turbine in project.turbines] == [
@@ -96,7 +97,18 @@ def test_a_project_of_format_1_opens_whole_and_saves_whole(tmp_path):
         ]
         assert project.aep().net_mwh > 0
         project.save(path)
-        assert tomllib.loads(path.read_text(encoding="utf-8")) == stored
+        saved = tomllib.loads(path.read_text(encoding="utf-8"))
+        assert (stored["format"], saved["format"]) == (number, FORMAT)
+        # Later formats add tables, and keys to the settings.
+        kept = {key: saved[key] for key in stored} | {
+            "settings": {key: saved["settings"][key] for key in stored["settings"]}
+        }
+        assert (saved if number == FORMAT else kept) == stored | {"format": FORMAT}
+
+
+def test_a_project_of_format_1_keeps_its_energy():
+    """As the release that wrote it found it."""
+    assert Project.open(FORMATS / "1" / "farm.toml").aep().net_mwh == pytest.approx(7058.9151, rel=2e-6)
 
 
 def test_edits_leave_the_original_as_it_was(gasiri):

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from py_wake.deficit_models.gcl import get_Rw
 
-from tests.support import turbine_type, waked_speeds
-from windlayout.wake.jensen import Jensen
+from tests.support import jensen, turbine_type, waked_speeds, wakes
 from windlayout.wake.outline import outline
 
 
 def test_wind_from_the_east_draws_wakes_westwards_and_marks_the_covered_part_of_a_rotor():
-    drawn = outline(Jensen(0.1), np.array([[0.0, 0], [-500, 120]]), np.full(2, 100.0), np.full(2, 80.0), 90)
+    drawn = outline(jensen(0.1), np.array([[0.0, 0], [-500, 120]]), np.full(2, 100.0), np.full(2, 80.0), 90)
     assert drawn.edges[:2] == pytest.approx(np.array([[[0, 50], [-1000, 150]], [[0, -50], [-1000, -150]]]))
     assert drawn.waked.tolist() == [False, True]
     assert sorted(drawn.waked_parts[0, :, 1]) == pytest.approx([70, 100])
@@ -21,5 +21,12 @@ def test_marked_turbines_are_those_that_the_model_slows(seed, direction):
     kinds = [turbine_type(str(i), rng.uniform(40, 120), rng.uniform(60, 160), ct=0.2) for i in range(8)]
     points = rng.uniform(0, 1500, (8, 2))
     diameters, hubs = np.array([(kind.diameter_m, kind.hub_height_m) for kind in kinds]).T
-    slowed = waked_speeds(Jensen(0.05), points, kinds, [direction], [10])[0, :, 0] < 10
-    assert outline(Jensen(0.05), points, diameters, hubs, direction).waked.tolist() == slowed.tolist()
+    slowed = waked_speeds(jensen(0.05), points, kinds, [direction], [10])[0, :, 0] < 10
+    assert outline(jensen(0.05), points, diameters, hubs, direction).waked.tolist() == slowed.tolist()
+
+
+def test_a_curved_wake_is_drawn_through_the_radius_that_pywake_gives():
+    drawn = outline(wakes("larsen"), np.zeros((1, 2)), np.full(1, 100.0), np.full(1, 80.0), 270)
+    downwind, aside = drawn.edges[0].T
+    assert len(downwind) > 2
+    assert np.abs(aside) == pytest.approx(get_Rw(downwind, 50.0, 0.1, 0.8)[0])

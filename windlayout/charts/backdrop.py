@@ -1,4 +1,4 @@
-"""The map's static layers, as arrays. They take a while to make, so the window does it in a job."""
+"""The map's rasters and contours, as arrays. They take a while to make, so the window does it in a job."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from windlayout.arrays import Bools, Bounds, Floats
 from windlayout.jobs import CancelToken, Report
 from windlayout.project.site import Site
+from windlayout.project.state import State
 from windlayout.terrain.heights import Heights
 from windlayout.terrain.relief import hillshade
 from windlayout.terrain.tin import Tin
@@ -20,6 +21,8 @@ from windlayout.wind.weibull import mean_speed_ms
 RELIEF_COLOURS = pg.ColorMap([0, 0.5, 1], [(214, 224, 200), (236, 229, 200), (214, 192, 168)])
 RESOURCE_COLOURS = pg.colormap.get("viridis")
 RESOURCE_OPACITY = 0.45
+SPEED_COLOURS = pg.ColorMap([0, 0.4, 0.75, 1], [(8, 40, 100), (33, 113, 181), (158, 202, 225), (247, 251, 255)])
+SPEED_OPACITY = 0.85
 
 _RELIEF_PIXELS = 1000
 _RESOURCE_PIXELS = 400
@@ -55,6 +58,17 @@ def make_backdrop(site: Site, report: Report, token: CancelToken) -> Backdrop:
     if site.tin is None or site.heights is None:
         return Backdrop(resource=resource)
     return Backdrop(_relief(site.tin), _contours(site.heights), site.heights.spots()[:, :2], resource)
+
+
+def speed_field(state: State, direction_deg: float, speed_ms: float, bounds: Bounds, most: int) -> Raster | None:
+    """The wind with its wakes at the usual hub height, in at most so many pixels a side."""
+    centres, bounds, _ = _pixels(bounds, most)
+    speeds = state.wind_speeds_ms(centres.reshape(-1, 2), direction_deg, speed_ms).reshape(centres.shape[:2])
+    if np.isnan(speeds).all():
+        return None
+    # In steps, so that the colours hold still while a turbine is dragged.
+    scale = speed_ms / 2, speed_ms * max(round(float(np.nanmax(speeds)) / speed_ms, 1), 1)
+    return Raster(_coloured(speeds, SPEED_COLOURS, scale), bounds, scale)
 
 
 def _pixels(bounds: Bounds, most: int) -> tuple[Floats, Bounds, float]:

@@ -46,7 +46,8 @@ class _PixelLayer(pg.GraphicsObject):
         return points * self._matrix[0] + self._matrix[1]
 
     def _lines(self, lines: Floats) -> list[QLineF]:
-        return [QLineF(*ends) for ends in self._pixels(lines).reshape(-1, 4).tolist()]
+        pixels = self._pixels(lines)
+        return [QLineF(*ends) for ends in np.dstack([pixels[:, :-1], pixels[:, 1:]]).reshape(-1, 4).tolist()]
 
     def _points(self, points: Floats) -> list[QPointF]:
         return [QPointF(x, y) for x, y in self._pixels(points).tolist()]
@@ -65,8 +66,8 @@ class WakeLayer(_PixelLayer):
         if len(self._edges) <= 2 * _MOST_FILLED_WAKES:
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(style.WAKE_FILL)
-            for corners in self._edges.reshape(-1, 4, 2):
-                painter.drawPolygon(QPolygonF(self._points(corners[[0, 1, 3, 2]])))
+            for left, right in zip(self._edges[::2], self._edges[1::2], strict=True):
+                painter.drawPolygon(QPolygonF(self._points(np.concatenate([left, right[::-1]]))))
         painter.setPen(pen(style.WAKE_EDGE))
         painter.drawLines(self._lines(self._edges))
 
@@ -79,6 +80,7 @@ class TurbineLayer(_PixelLayer):
         self._selected: int | None = None
 
     def show_turbines(self, outline: WakeOutline, labels: Sequence[str], selected: int | None) -> None:
+        """Turbines beyond the labels are neighbours."""
         self._outline, self._labels, self._selected = outline, labels, selected
         self.update()
 
@@ -91,17 +93,24 @@ class TurbineLayer(_PixelLayer):
         radius = float(np.clip(rotor_px / 4, 3, _HUB_RADIUS_PX))
         # Labels come first, so that none hides a turbine, and stand clear of their own rotors.
         clearance = np.maximum(np.ptp(outline.rotors[..., 0], axis=1) * self._matrix[0, 0] / 2 + 5, radius + 9)
+        own = len(self._labels)
+        hubs, neighbours = hubs[:own], hubs[own:]
         self._draw_labels(painter, hubs, np.minimum(clearance, 60))
         if self._selected is not None:
             painter.setPen(pen(style.INK))
             painter.setBrush(style.SELECTED)
             painter.drawEllipse(hubs[self._selected], radius + 6, radius + 6)
+        painter.setPen(pen(style.NEIGHBOUR, 3))
+        painter.drawLines(self._lines(outline.rotors[own:]))
         painter.setPen(pen(style.INK, 3))
-        painter.drawLines(self._lines(outline.rotors))
+        painter.drawLines(self._lines(outline.rotors[:own]))
         painter.setPen(pen(style.WAKED, 4))
         painter.drawLines(self._lines(outline.waked_parts))
         painter.setPen(pen(style.INK))
-        for hub, waked in zip(hubs, outline.waked.tolist(), strict=True):
+        painter.setBrush(style.NEIGHBOUR)
+        for hub in neighbours:
+            painter.drawEllipse(hub, radius, radius)
+        for hub, waked in zip(hubs, outline.waked[:own].tolist(), strict=True):
             painter.setBrush(style.WAKED if waked else Qt.GlobalColor.white)
             painter.drawEllipse(hub, radius, radius)
 

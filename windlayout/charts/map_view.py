@@ -31,6 +31,8 @@ class MapView(pg.GraphicsView):
 
         self.relief, self.resource = RasterLayer(), RasterLayer()
         self.resource.setOpacity(backdrops.RESOURCE_OPACITY)
+        self.speeds = RasterLayer()
+        self.speeds.setOpacity(backdrops.SPEED_OPACITY)
         self.contours, self.boundary = LineLayer(pen(style.CONTOUR)), LineLayer(pen(style.BOUNDARY, 2))
         self.wakes, self.turbines, self.proposal = WakeLayer(), TurbineLayer(), ProposalLayer()
         self.layers: dict[str, pg.GraphicsObject] = {
@@ -38,6 +40,7 @@ class MapView(pg.GraphicsView):
             "Boundary": self.boundary,
             "Wakes": self.wakes,
             "Contours": self.contours,
+            "Wind speed": self.speeds,
             "Wind resource": self.resource,
             "Shaded relief": self.relief,
         }
@@ -45,6 +48,9 @@ class MapView(pg.GraphicsView):
         for depth, layer in enumerate([self.proposal, *self.layers.values()]):
             self.box.addItem(layer, ignoreBounds=True)
             layer.setZValue(10 - depth)
+        self.speeds.hide()
+        self._displaced: list[pg.GraphicsObject] = []
+        self.speeds.visibleChanged.connect(self._make_room_for_speeds)
 
         self._state = State()
         self._direction_deg = 0.0
@@ -64,6 +70,14 @@ class MapView(pg.GraphicsView):
         outline = state.wake_outline(direction_deg)
         self.wakes.show_wakes(outline)
         self.turbines.show_turbines(outline, labels, index)
+
+    def _make_room_for_speeds(self) -> None:
+        """Layers whose colours would falsify the speeds' are hidden for as long as those are shown."""
+        shown = self.speeds.isVisible()
+        if shown:
+            self._displaced = [layer for layer in (self.resource, self.wakes) if layer.isVisible()]
+        for layer in self._displaced:
+            layer.setVisible(not shown)
 
     def show_backdrop(self, backdrop: Backdrop) -> None:
         self._backdrop = backdrop
@@ -95,6 +109,11 @@ class MapView(pg.GraphicsView):
         return self.viewportTransform().map(self.box.mapViewToScene(QPointF(x, y)))
 
     @property
+    def shown_bounds(self) -> Bounds:
+        (west, east), (south, north) = self.box.viewRange()
+        return west, south, east, north
+
+    @property
     def pixel_m(self) -> float:
         return self.box.viewRect().width() / max(self.box.width(), 1)
 
@@ -115,6 +134,7 @@ class MapView(pg.GraphicsView):
         farm = bool(self._state.fleet.turbines)
         candidates = (
             (self.turbines, farm, Symbol("Waked rotor", style.WAKED, 4)),
+            (self.turbines, bool(self._state.fleet.neighbours), Symbol("Neighbour", style.NEIGHBOUR, 4)),
             (self.wakes, farm, Symbol("Wake edge", style.WAKE_EDGE, 1)),
             (self.boundary, self._state.site.boundary is not None, Symbol("Boundary", style.BOUNDARY, 2)),
             (self.proposal, len(self.proposal.moves), Symbol("Best so far", style.ORANGE, 9)),
@@ -123,6 +143,10 @@ class MapView(pg.GraphicsView):
 
     def _ramps(self) -> list[Ramp]:
         ramps = []
+        if self.speeds.raster and self._state.fleet.turbines:
+            low, high = (f"{value:.1f}" for value in self.speeds.raster.scale)
+            text = f"Speed at {self._state.usual_hub_height_m:g} m, m/s"
+            ramps.append(Ramp(text, backdrops.SPEED_COLOURS, backdrops.SPEED_OPACITY, low, high))
         if self.resource.raster and self.resource.isVisible():
             low, high = (f"{value:.1f}" for value in self.resource.raster.scale)
             text = f"Wind at {self.resource_height_m:g} m, m/s"

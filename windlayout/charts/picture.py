@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import QBuffer, Qt
 from PySide6.QtWidgets import QApplication, QWidget
 
-from windlayout.charts.backdrop import make_backdrop
+from windlayout.charts.backdrop import make_backdrop, speed_field
 from windlayout.charts.map_view import MapView
 from windlayout.formats.files import write_atomically
 from windlayout.jobs import CancelToken, ignore
@@ -14,7 +14,7 @@ from windlayout.project.state import State
 _SIZE_PX = (1400, 1000)
 
 
-def save_map(state: State, direction_deg: float, path: Path) -> None:
+def save_map(state: State, direction_deg: float, speed_ms: float | None, path: Path) -> None:
     """Draw the map without showing a window."""
     _application = QApplication.instance() or QApplication(["windlayout"])
     view = MapView()
@@ -25,6 +25,9 @@ def save_map(state: State, direction_deg: float, path: Path) -> None:
         view.show_backdrop(make_backdrop(state.site, ignore, CancelToken()))
         view.show_state(state, direction_deg)
         view.zoom_to(state.focus())
+        if speed_ms is not None:
+            view.speeds.show()
+            view.speeds.show_raster(speed_field(state, direction_deg, speed_ms, view.shown_bounds, max(_SIZE_PX)))
         save_widget(view, path)
     finally:
         view.close()

@@ -1,6 +1,6 @@
 """The charts of the side panels."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pyqtgraph as pg
@@ -11,13 +11,14 @@ from PySide6.QtWidgets import QWidget
 from windlayout.arrays import Floats
 from windlayout.charts import style
 from windlayout.charts.style import pen
+from windlayout.energy.analysis import PowerCurve
 from windlayout.energy.result import SectorResult
 from windlayout.optimize.search import Milestone
 from windlayout.wind.sectors import Sectors
 
 
 class _Chart(pg.PlotWidget):
-    def __init__(self, x_label: str, y_label: str) -> None:
+    def __init__(self, x_label: str, y_label: str, key_rows: int = 1, key_columns: int = 2) -> None:
         super().__init__(enableMenu=False)
         text = self.palette().color(QPalette.ColorRole.Text)
         self.setBackground(self.palette().color(QPalette.ColorRole.Base))
@@ -30,10 +31,10 @@ class _Chart(pg.PlotWidget):
             axis.enableAutoSIPrefix(False)
             axis.setTextPen(text)
             axis.setLabel(label)
-        self.key = pg.LegendItem(labelTextColor=text, colCount=2, verSpacing=-8)
+        self.key = pg.LegendItem(labelTextColor=text, colCount=key_columns, verSpacing=-8)
         self.plotItem.layout.removeItem(self.plotItem.titleLabel)
-        self.plotItem.layout.addItem(self.key, 0, 1)
-        self.plotItem.layout.setRowFixedHeight(0, 22)
+        self.plotItem.layout.addItem(self.key, 0, 0, 1, 2)
+        self.plotItem.layout.setRowFixedHeight(0, 6 + 16 * key_rows)
         self.plotItem.layout.setContentsMargins(2, 0, 16, 2)
 
     def sizeHint(self) -> QSize:
@@ -72,6 +73,49 @@ class DirectionChart(_Chart):
 
     def mark(self, direction_deg: float) -> None:
         self._marker.setValue(direction_deg)
+
+
+class PowerCurveChart(_Chart):
+    def __init__(self) -> None:
+        super().__init__("Mean free speed at the hubs, m/s", "Farm power, MW", key_rows=2)
+        self._free, self._mean = self.curve("No wakes", style.NEIGHBOUR), self.curve("All directions", style.BLUE)
+        self.one = self.curve("From 0°", style.ORANGE)
+        self._curve: PowerCurve | None = None
+        self._direction_deg = 0.0
+
+    def show_curve(self, curve: PowerCurve | None) -> None:
+        self._curve = curve
+        self._free.setData(*((curve.speeds_ms, curve.free_kw / 1000) if curve else ([], [])))
+        self._mean.setData(*((curve.speeds_ms, curve.mean_kw / 1000) if curve else ([], [])))
+        self.mark(self._direction_deg)
+
+    def mark(self, direction_deg: float) -> None:
+        self._direction_deg = direction_deg
+        if (curve := self._curve) is None:
+            self.one.setData([], [])
+            return
+        self.one.setData(curve.speeds_ms, curve.power_kw[Sectors(len(curve.power_kw)).index_of(direction_deg)] / 1000)
+        self.key.getLabel(self.one).setText(f"From {round(direction_deg, 1):g}°")
+
+
+class AxisChart(_Chart):
+    """The wind speed on a wake's axis, by each model."""
+
+    DIAMETERS = np.linspace(2, 20, 73)
+
+    def __init__(self, labels: Mapping[str, str]) -> None:
+        super().__init__("Downwind, rotor diameters", "Speed on the axis, % of free", key_rows=-(-len(labels) // 2))
+        self.setMinimumHeight(280)
+        self.setXRange(0, self.DIAMETERS[-1], padding=0)
+        self._colours = dict(zip(labels, [*style.SERIES, self.palette().color(QPalette.ColorRole.Text)], strict=False))
+        self.lines = {name: self.curve(label, self._colours[name]) for name, label in labels.items()}
+
+    def show_axes(self, speeds: Mapping[str, Floats], chosen: str) -> None:
+        for index, (name, line) in enumerate(self.lines.items()):
+            dashes = Qt.PenStyle.DashLine if index % 3 == 0 and name != chosen else Qt.PenStyle.SolidLine
+            line.setPen(pen(self._colours[name], 4 if name == chosen else 1.5, dashes))
+            line.setData(*((self.DIAMETERS, 100 * speeds[name]) if speeds else ([], [])))
+        self.key.update()
 
 
 class FitnessChart(_Chart):

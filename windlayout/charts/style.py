@@ -11,10 +11,13 @@ BOUNDARY = QColor("#7a0f6e")
 WAKE_EDGE = QColor(15, 60, 125, 210)
 WAKE_FILL = QColor(255, 255, 255, 56)
 WAKED = QColor("#e01b24")
+NEIGHBOUR = QColor("#8b919a")
 SELECTED = QColor("#ffd400")
 # Blue and orange stay apart for colour-blind readers, on light and dark grounds.
 BLUE = QColor("#2b83c6")
 ORANGE = QColor("#f08c00")
+# Okabe and Ito's colours, and grey.
+SERIES = tuple(map(QColor, ("#0072b2", "#56b4e9", "#009e73", "#d55e00", "#e69f00", "#cc79a7", "#b8ab00", "#808080")))
 
 
 def pen(colour: QColor, width: float = 1.0, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from windlayout.errors import InputError
 
-_TAKE_SEVERAL_FILES = ("--turbine", "--wind", "--terrain")
+_TAKE_SEVERAL_FILES = ("--turbine", "--wind", "--terrain", "--neighbours")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

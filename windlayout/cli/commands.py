@@ -30,7 +30,9 @@ def _program(
 
 
 @app.command("gui")
-def gui(project: Annotated[str | None, typer.Argument(help="A project file, or a sample's name.")] = None) -> None:
+def gui(
+    project: Annotated[str | None, typer.Argument(help="A project or plant file, or a sample's name.")] = None,
+) -> None:
     """Open the window."""
     from windlayout.cli.qt import require_qt
     from windlayout.project.samples import locate
@@ -64,7 +66,45 @@ def inspect(
 @takes_source
 def aep(source: Source, as_json: AsJson = False) -> None:
     """Calculate the annual energy production."""
-    console.show_energy(console.run(lambda report, token: source.load(report, token).aep()), as_json)
+    result = console.run(lambda report, token: source.load(report, token).aep())
+    console.show_energy(result, as_json)
+    if not as_json:
+        console.show_assessment(result.assessment)
+
+
+@app.command("flow")
+@takes_source
+def flow(
+    source: Source,
+    direction: Annotated[float, typer.Option(metavar="DEG", help="Where the wind comes from.")],
+    speed: Annotated[float, typer.Option(metavar="M/S", help="The mean of the free speeds at the hubs.")],
+    at: Annotated[
+        list[str] | None, typer.Option(metavar="X,Y", help="Also give the speed here; repeat it for more.")
+    ] = None,
+    height: Annotated[float | None, typer.Option(metavar="M", help="Of those points; by default, the hubs'.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Solve one wind direction and speed."""
+    import numpy as np
+
+    state, places = console.run(source.load), [numbers(text, "--at", "X,Y") for text in at or ()]
+    turbines = state.turbine_flows(direction, speed)
+    speeds = state.wind_speeds_ms(np.array(places), direction, speed, height).tolist() if places else []
+    points = [
+        {"x": x, "y": y, "speed_ms": None if math.isnan(value) else value}
+        for (x, y), value in zip(places, speeds, strict=True)
+    ]
+    console.show_flow(turbines, points, state.warnings, as_json)
+
+
+@app.command("library")
+def library(as_json: AsJson = False) -> None:
+    """List the built-in turbine types, which --turbine takes by name."""
+    from windlayout.project import samples
+    from windlayout.project.fleet import TypeEntry
+    from windlayout.project.schema import TypeSource
+
+    console.show_types([TypeEntry.read(TypeSource(path=path)).type for path in samples.library().values()], as_json)
 
 
 @app.command("optimize")
@@ -102,7 +142,12 @@ def optimize(
 def export(
     source: Source,
     out: Annotated[Path, typer.Option(metavar="FILE", help="A table (.csv), or the project (.toml).")],
-    table: Annotated[str, typer.Option(metavar="turbines|sectors|summary|layout", help="Which table.")] = "turbines",
+    table: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME", help="turbines, sectors, summary, layout, power-curve, wake-shares, losses or exceedance."
+        ),
+    ] = "turbines",
     as_json: AsJson = False,
 ) -> None:
     """Write the layout with its results, or save the project."""
@@ -119,6 +164,9 @@ def draw_map(
     direction: Annotated[
         float | None, typer.Option(metavar="DEG", help="Where the wind comes from; by default, the prevailing wind.")
     ] = None,
+    speed: Annotated[
+        float | None, typer.Option(metavar="M/S", help="Also draw the wind speed, in this free wind.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Draw the map with the wakes of one wind direction."""
@@ -132,7 +180,7 @@ def draw_map(
     require_qt(display=False)
     from windlayout.charts.picture import save_map
 
-    save_map(state, state.prevailing_direction_deg() if direction is None else direction % 360, out)
+    save_map(state, state.prevailing_direction_deg() if direction is None else direction % 360, speed, out)
     _report_written(out, state.warnings, as_json)
 
 

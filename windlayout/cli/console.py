@@ -4,7 +4,7 @@ import json
 import signal
 import sys
 import threading
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from rich import box, progress
@@ -14,7 +14,10 @@ from rich.table import Table
 from windlayout.jobs import Cancelled, CancelToken, Job, Progress
 
 if TYPE_CHECKING:
+    from windlayout.energy.analysis import TurbineFlow
+    from windlayout.energy.assessment import Assessment
     from windlayout.energy.result import AepResult
+    from windlayout.turbine.types import TurbineType
 
 T = TypeVar("T")
 
@@ -66,15 +69,64 @@ def show_energy(result: "AepResult", as_json: bool, **more: Any) -> None:
         show_facts({**result.to_dict(), **more}, as_json)
         return
     warn(result.warnings)
-    table = Table("Id", "Type", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for title in ("x\nm", "y\nm", "Wind\nm/s", "Gross\nMWh", "Net\nMWh", "Wake loss\n%"):
-        table.add_column(title, justify="right", no_wrap=True)
-    for each in result.turbines:
-        figures = f"{each.x:.0f} {each.y:.0f} {each.mean_speed_ms:.2f} {each.gross_mwh:,.1f} {each.net_mwh:,.1f}"
-        table.add_row(each.id, each.type, *figures.split(), f"{each.wake_loss_pct:.2f}")
-    Console(markup=False, highlight=False, emoji=False).print(table)
+    columns = {"Id": "id", "Type": "type", "x\nm": "x:.0f", "y\nm": "y:.0f", "Wind\nm/s": "mean_speed_ms:.2f"}
+    columns |= {"Gross\nMWh": "gross_mwh:,.1f", "Net\nMWh": "net_mwh:,.1f", "Wake loss\n%": "wake_loss_pct:.2f"}
+    _print_table(columns, result.turbines)
     print(f"Gross AEP        {result.gross_mwh:12,.1f} MWh")
     print(f"Net AEP          {result.net_mwh:12,.1f} MWh")
     print(f"Capacity factor  {result.capacity_factor_pct:12.2f} %")
     print(f"Wake loss        {result.wake_loss_pct:12.2f} %")
     print(f"Its spread       {result.wake_loss_std_pct:12.2f} points")
+
+
+def show_assessment(assessment: "Assessment") -> None:
+    _print_table({"Loss": "name", "%": "loss_pct:.2f", "MWh": "lost_mwh:,.1f"}, assessment.losses)
+    levels = {f"P{chance}\nMWh a year": f"p{chance}_mwh:,.0f" for chance in (50, 75, 90, 99)}
+    _print_table({"Years": "years:d", "Uncertainty\n%": "uncertainty_pct:.1f", **levels}, assessment.exceedance)
+    print(f"Lifetime energy  {assessment.lifetime_mwh:12,.0f} MWh in {assessment.lifetime_years} years")
+    if assessment.lifetime_revenue is not None:
+        print(f"Lifetime revenue {assessment.lifetime_revenue:12,.0f}")
+        print(f"In the first year{assessment.first_year_revenue:12,.0f}")
+
+
+def show_flow(
+    turbines: "Sequence[TurbineFlow]", points: list[dict[str, Any]], warnings: Sequence[str], as_json: bool
+) -> None:
+    total_kw = sum(turbine.power_kw for turbine in turbines)
+    if as_json:
+        rows = [vars(turbine) for turbine in turbines]
+        show_facts({"power_kw": total_kw, "turbines": rows, "points": points, "warnings": list(warnings)}, as_json)
+        return
+    warn(warnings)
+    columns = {"Id": "id", "Free\nm/s": "free_speed_ms:.3f", "Waked\nm/s": "speed_ms:.3f"}
+    _print_table(columns | {"Turbulence\n%": "turbulence_pct:.2f", "Power\nkW": "power_kw:,.1f"}, turbines)
+    print(f"Power {total_kw:,.1f} kW")
+    for point in points:
+        speed = "no wind data" if point["speed_ms"] is None else f"{point['speed_ms']:.3f} m/s"
+        print(f"At {point['x']:.10g}, {point['y']:.10g}: {speed}")
+
+
+def show_types(types: "Sequence[TurbineType]", as_json: bool) -> None:
+    columns = {
+        "Name": "name",
+        "Rated\nkW": "rated_power_kw:,.0f",
+        "Diameter\nm": "diameter_m:g",
+        "Hub\nm": "hub_height_m:g",
+    }
+    if as_json:
+        names = [field.partition(":")[0] for field in columns.values()]
+        show_facts(
+            {"types": [{name: getattr(kind, name) for name in names} for kind in types], "warnings": []}, as_json
+        )
+    else:
+        _print_table(columns, types)
+
+
+def _print_table(columns: Mapping[str, str], rows: Iterable[object]) -> None:
+    """Columns map titles to attributes, with the format of a number after a colon."""
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for title, field in columns.items():
+        table.add_column(title, justify="right" if ":" in field else "left", no_wrap=":" in field)
+    for row in rows:
+        table.add_row(*(f"{{0.{field}}}".format(row) for field in columns.values()))
+    Console(markup=False, highlight=False, emoji=False).print(table)

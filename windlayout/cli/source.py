@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -16,6 +16,10 @@ if TYPE_CHECKING:
     from windlayout.project.state import State
 
 
+# Spelt out, since the registry would load numba for --help.
+_WAKE_HELP = "jensen, modified-jensen, park2, bastankhah, niayifar, turbopark, larsen, frandsen or iea37."
+
+
 def _file(text: str, metavar: str = "FILE") -> Any:
     return typer.Option(help=text, metavar=metavar, rich_help_panel="Files, without a project or in place of its own")
 
@@ -26,24 +30,41 @@ def _setting(text: str, metavar: str) -> Any:
 
 @dataclass(frozen=True)
 class Source:
-    source: Annotated[str | None, typer.Argument(help="A project file, or a sample's name such as gasiri.")] = None
+    source: Annotated[str | None, typer.Argument(help="A project file, an IEA Task 37 or windIO file, or gasiri.")] = (
+        None
+    )
     layout: Annotated[Path | None, _file("Turbine positions (CSV).")] = None
-    turbine: Annotated[list[Path] | None, _file("Turbine types (WTG, CSV).", "FILE...")] = None
+    turbine: Annotated[
+        list[Path] | None, _file("Turbine types (WTG, CSV, YAML), or names in the library.", "FILE...")
+    ] = None
     wind: Annotated[list[Path] | None, _file("Resource grids (WRG, RSF) or a climate (TAB).", "FILE...")] = None
     terrain: Annotated[list[Path] | None, _file("Contours and spot heights (DXF, SHP).", "FILE...")] = None
+    neighbours: Annotated[list[Path] | None, _file("Layouts of other farms, which only cast wakes.", "FILE...")] = None
     boundary: Annotated[Path | None, _file("Where turbines may stand (SHP, DXF).")] = None
     circle: Annotated[str | None, _file("A round boundary.", "X,Y,R")] = None
     crs: Annotated[str | None, _file("The project's coordinate system.", "EPSG:N")] = None
     hub_height: Annotated[float | None, _file("In place of the turbine files' hub height.", "M")] = None
     diameter: Annotated[float | None, _file("In place of the turbine files' rotor diameter.", "M")] = None
-    wake: Annotated[str | None, _setting("The wake model, such as jensen or modified-jensen.", "NAME")] = None
+    wake: Annotated[str | None, _setting(_WAKE_HELP, "NAME")] = None
     decay: Annotated[float | None, _setting("The wake decay constant.", "K")] = None
     roughness_class: Annotated[float | None, _setting("Of modified-jensen, from 0 to 3.", "C")] = None
+    z0: Annotated[
+        str | None, _setting("Derive both from the roughness length, or one for each sector.", "M[,M...]")
+    ] = None
+    turbulence: Annotated[float | None, _setting("The ambient turbulence intensity, such as 0.08.", "I")] = None
+    added_turbulence: Annotated[str | None, _setting("auto, none, crespo-hernandez or frandsen.", "NAME")] = None
+    blockage: Annotated[bool | None, _setting("Slow the wind ahead of each rotor.", "")] = None
     directions: Annotated[int | None, _setting("The number of wind directions to solve.", "N")] = None
     hours: Annotated[float | None, _setting("Hours in a year.", "H")] = None
     spacing: Annotated[float | None, _setting("The least distance between turbines.", "DIAMETERS")] = None
     air_density: Annotated[float | None, _setting("One density for all turbines.", "KG/M3")] = None
     shear_exponent: Annotated[float | None, _setting("For hubs beyond the wind files' heights.", "ALPHA")] = None
+    loss: Annotated[
+        list[str] | None, _setting("Such as availability=3, in per cent; repeat it for more.", "NAME=PCT")
+    ] = None
+    uncertainty: Annotated[list[str] | None, _setting("Such as flow_model=4, likewise.", "NAME=PCT")] = None
+    lifetime: Annotated[int | None, _setting("How long the farm runs.", "YEARS")] = None
+    price: Annotated[float | None, _setting("For the revenue, in any currency.", "PER_MWH")] = None
 
     def load(self, report: Report, token: CancelToken) -> "State":
         from windlayout.project import loading
@@ -56,14 +77,19 @@ class Source:
         else:
             missing = [f"--{name}" for name in ("layout", "turbine", "wind") if not getattr(self, name)]
             raise InputError(f"Give a project file, a sample such as gasiri, or loose files: {listing(missing)} too.")
-        names = ("wake", "decay", "roughness_class", "directions", "hours", "air_density", "shear_exponent")
-        given = {name: getattr(self, name) for name in names} | {"spacing_diameters": self.spacing}
-        settings = state.settings.but(**{name: value for name, value in given.items() if value is not None})
         return loading.with_files(
-            replace(state, settings=settings),
+            replace(
+                state,
+                settings=state.settings.overruled(**self._settings()),
+                losses=state.losses.but(**_shares(self.loss, "--loss", dict(state.losses))),
+                uncertainties=state.uncertainties.but(
+                    **_shares(self.uncertainty, "--uncertainty", dict(state.uncertainties))
+                ),
+            ),
             report,
             token,
             layout=self.layout,
+            neighbours=self.neighbours or (),
             turbine=self.turbine or (),
             wind=self.wind or (),
             terrain=self.terrain or (),
@@ -73,6 +99,32 @@ class Source:
             hub_height_m=self.hub_height,
             diameter_m=self.diameter,
         )
+
+    def _settings(self) -> dict[str, Any]:
+        if self.z0 and (self.decay, self.roughness_class) != (None, None):
+            raise InputError("--z0 sets the decay and the roughness class. Give either it or them.")
+        names = (
+            "wake decay roughness_class added_turbulence blockage directions hours spacing air_density shear_exponent"
+        )
+        given = {name: getattr(self, name) for name in names.split()} | {
+            "z0": numbers(self.z0, "--z0", ",".join(["M"] * len(self.z0.split(",")))) if self.z0 else None,
+            "turbulence_intensity": self.turbulence,
+            "lifetime_years": self.lifetime,
+            "price_per_mwh": self.price,
+        }
+        return {name: value for name, value in given.items() if value is not None}
+
+
+def _shares(texts: list[str] | None, option: str, known: Collection[str]) -> dict[str, float]:
+    from windlayout.formats.text import to_number
+
+    shares = {}
+    for text in texts or ():
+        name, _, value = text.partition("=")
+        if (key := name.replace("-", "_")) not in known or (share := to_number(value.removesuffix("%"))) is None:
+            raise InputError(f"{option} takes NAME=PER_CENT, not '{text}'. The names are {listing(known)}.")
+        shares[key] = share
+    return shares
 
 
 def takes_source(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,24 +1,31 @@
 """Annual energy production of a layout, with the checks that make the figure trustworthy."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from windlayout.arrays import Bools, Floats
+from windlayout.energy.assessment import Terms
 from windlayout.energy.farm import Farm, Surroundings
 from windlayout.energy.result import AepResult, summarise
 from windlayout.errors import InputError, listing, named
-from windlayout.turbine.layout import positions
-from windlayout.wake.jensen import NEAR_WAKE_DIAMETERS
+from windlayout.wake.model import NEAR_WAKE_DIAMETERS
 
 _SAME_POSITION_M = 0.01
 _SAME_HEIGHT_M = 1.0
+_SKEW = np.array([np.cos(1), np.sin(1)])  # a direction in which rows of turbines seldom run
 
 
-def annual_energy(farm: Farm, warnings: tuple[str, ...] = ()) -> AepResult:
-    place = farm.surroundings(positions(farm.turbines))
-    if pairs := close_pairs(farm, np.full(len(farm.turbines), _SAME_POSITION_M), place.points):
+def annual_energy(farm: Farm, terms: Terms, other_warnings: Callable[[], Iterable[str]] = tuple) -> AepResult:
+    place = checked_surroundings(farm)
+    return summarise(farm, place, terms, lambda: (*other_warnings(), *_caveats(farm, place)))
+
+
+def checked_surroundings(farm: Farm) -> Surroundings:
+    """Of the turbines where they stand. It is an error if energy cannot be calculated there."""
+    place = farm.surroundings(farm.all_points[farm.own])
+    if pairs := close_pairs(farm, np.full(len(farm.all_turbines), _SAME_POSITION_M)):
         raise InputError(f"Turbines stand at the same position: {listing(pairs)}. Move or delete one of each pair.")
     if (unknown := np.isnan(place.wind.roses[:, 0, 0])).any():
         raise InputError(
@@ -30,20 +37,23 @@ def annual_energy(farm: Farm, warnings: tuple[str, ...] = ()) -> AepResult:
             f"No ground height for {turbines_named(farm, unknown)}: outside the terrain. "
             "Check the coordinate systems, or state the air density, which otherwise follows from the altitude."
         )
-    return summarise(farm, place, farm.energy(place), (*warnings, *_caveats(farm, place)))
+    return place
 
 
-def close_pairs(farm: Farm, distance_m: Floats, points: Floats) -> list[str]:
-    """`A–B` for each two turbines that are nearer than the larger of their distances."""
+def close_pairs(farm: Farm, distance_m: Floats) -> list[str]:
+    """`A–B` for each two turbines that are nearer than the larger of their distances. One may be a neighbour."""
+    points = farm.all_points
+    if np.diff(np.sort(points @ _SKEW)).min(initial=np.inf) > distance_m.max():  # apart even along one line
+        return []
     pairs = KDTree(points).query_pairs(distance_m.max(), output_type="ndarray")
     apart = np.hypot(*(points[pairs[:, 0]] - points[pairs[:, 1]]).T)
     close = sorted(pairs[apart < distance_m[pairs].max(axis=1)].tolist())
-    return [f"{farm.turbines[i].id}–{farm.turbines[j].id}" for i, j in close]
+    return [f"{farm.turbines[i].id}–{farm.all_turbines[j].id}" for i, j in close if i < len(farm.turbines)]
 
 
 def _caveats(farm: Farm, place: Surroundings) -> Iterator[str]:
     conditions, wind = farm.conditions, place.wind
-    if pairs := close_pairs(farm, NEAR_WAKE_DIAMETERS * farm.diameter_m, place.points):
+    if pairs := close_pairs(farm, NEAR_WAKE_DIAMETERS * farm.all_diameters_m):
         yield f"Less than 2 diameters apart, where the wake model does not hold: turbines {listing(pairs)}."
     known_at_m = conditions.resource.heights_m[wind.below]
     sheared = (wind.below == wind.above) & (np.abs(known_at_m - farm.hub_height_m) > _SAME_HEIGHT_M)
@@ -57,6 +67,9 @@ def _caveats(farm: Farm, place: Surroundings) -> Iterator[str]:
         yield f"The wind is interpolated between the resource file's scattered points for {names}."
     if conditions.terrain and (outside := np.isnan(place.ground_m)).any():
         yield f"No ground height for {turbines_named(farm, outside)}: outside the terrain."
+    if (unknown := farm.neighbours_without_wind).any():
+        names = named("neighbour", (conditions.neighbours[i].id for i in np.flatnonzero(unknown)))
+        yield f"No wind data for {names}. The wind at the nearest point that has some is used."
 
 
 def turbines_named(farm: Farm, which: Bools) -> str:

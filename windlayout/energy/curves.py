@@ -7,95 +7,99 @@ from typing import NamedTuple
 import numpy as np
 
 from windlayout.arrays import Floats, Ints
+from windlayout.simd.lanes import zeros
 from windlayout.turbine.types import Curve, TurbineType
-from windlayout.wake.rotors import TABLE_STEPS_PER_MS, Rotors
+from windlayout.wake.rotors import OPERATION, Rotors
 
 BIN_MS = 1.0
 """The width of the speed bins in which wakes are solved."""
 
 _GAUSS_POINTS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
+# Curves are looked up in evenly spaced tables, which are exact for points on their steps.
+_STEPS_PER_MS_IN_BINS, _STEPS_PER_MS_AT_SPEEDS = 40, 400
+_NO_BIN_MS = 1e-4
 
 
-class PowerCurves(NamedTuple):
-    """Goes with `Rotors`, whose `curve` picks a row of the tables."""
+class Rises(NamedTuple):
+    """[curve, rise]: each curve as a sum of steps, padded with zeros."""
 
-    power_factor: Floats
-    """For each turbine, to allow for air density."""
-    bin_power_kw: Floats
-    """[curve, speed × TABLE_STEPS_PER_MS]: mean power over a bin centred there, before cut-out."""
-    rise_log_speed: Floats
-    rise_kw: Floats
-    """[curve, rise]: the curve as a sum of steps, padded with zeros. Their speeds are stored as ln(m/s)."""
+    log_speed: Floats
+    """ln(m/s)"""
+    kw: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class CurveSet:
-    """All curves of some turbine types, one to a row."""
+    """All curves of some turbine types, one to a row: by type, and within a type by air density."""
 
-    own: np.ndarray
-    """[type, curve]: whether the curve is the type's."""
+    first_curve: Ints
+    """Of each type, and then the number of curves."""
     stall: np.ndarray
     """For each type."""
-    air_density: Floats
-    cut_in_ms: Floats
-    cut_out_ms: Floats
-    idle_ct: Floats
-    ct_tables: Floats
-    bin_power_kw: Floats
-    rise_log_speed: Floats
-    rise_kw: Floats
+    limits: Floats
+    """[(air density, cut-in, cut-out, idle Ct), curve]"""
+    tables: Floats
+    steps_per_ms: float
+    bin_ms: float
+    rises: Rises
 
     def at_density(
         self, kind: Ints, air_density: Floats, points: Floats, hub_height_m: Floats, diameter_m: Floats
-    ) -> tuple[Rotors, PowerCurves]:
-        """Give each turbine its type's curve of the nearest density, corrected for the rest.
+    ) -> Rotors:
+        """Interpolate between the two curves of each turbine's type that lie either side of its density.
 
-        As in IEC 61400-12-1, a pitch-controlled turbine reads the curve at u (ρ/ρ0)^(1/3), with its
-        cut-out unchanged; a stall-controlled one scales its power by ρ/ρ0.
+        Beyond them, the nearest is corrected as in IEC 61400-12-1. A pitch-controlled turbine reads it at
+        u (ρ/ρ0)^(1/3), with its cut-out unchanged; a stall-controlled one scales its power by ρ/ρ0.
         """
-        gap = np.where(self.own[kind], np.abs(self.air_density - air_density[:, None]), np.inf)
-        curve = gap.argmin(axis=1)
-        ratio, stall = air_density / self.air_density[curve], self.stall[kind]
-        speed_factor = np.where(stall, 1.0, np.cbrt(ratio))
-        rotors = Rotors(
-            points,
-            hub_height_m,
-            diameter_m,
-            self.cut_in_ms[curve] / speed_factor,
-            self.cut_out_ms[curve],
-            self.idle_ct[curve],
-            speed_factor,
-            curve,
-            self.ct_tables,
-        )
-        return rotors, PowerCurves(np.where(stall, ratio, 1.0), self.bin_power_kw, self.rise_log_speed, self.rise_kw)
+        rows = np.arange(self.limits.shape[1], dtype=float)
+        row = self.first_curve[kind].astype(float)
+        for number in np.flatnonzero(np.diff(self.first_curve) > 1):
+            own = slice(*self.first_curve[number : number + 2])
+            row = np.where(kind == number, np.interp(air_density, self.limits[0, own], rows[own]), row)
+        table_density, cut_in_ms, cut_out_ms, idle_ct = (np.interp(row, rows, each) for each in self.limits)
+        ratio, stall = air_density / table_density, self.stall[kind]
+        operation = np.empty(len(kind), OPERATION)
+        operation["speed_factor"] = speed_factor = np.where(stall, 1.0, np.cbrt(ratio))
+        operation["power_factor"] = np.where(stall, ratio, 1.0)
+        operation["cut_in_ms"], operation["idle_ct"] = cut_in_ms / speed_factor, idle_ct
+        # At exact speeds, a turbine still runs at cut-out.
+        operation["cut_out_ms"] = cut_out_ms + (_NO_BIN_MS if self.bin_ms == _NO_BIN_MS else 0)
+        operation["next_share"], operation["curve"] = np.modf(row)
+        return Rotors(points, hub_height_m, diameter_m, operation, self.tables, self.steps_per_ms, self.bin_ms)
 
 
 @lru_cache(maxsize=16)
-def curve_set(types: tuple[TurbineType, ...]) -> CurveSet:
-    curves = [curve for kind in types for curve in kind.curves]
+def curve_set(types: tuple[TurbineType, ...], binned: bool) -> CurveSet:
+    """A speed stands either for a bin around it, or for itself alone."""
+    curves = [curve for kind in types for curve in sorted(kind.curves, key=lambda curve: curve.air_density)]
     highest_ms = 1.1 * max(curve.cut_out_ms for curve in curves) + BIN_MS  # dense air reads beyond cut-out
-    speeds = np.arange(int(highest_ms * TABLE_STEPS_PER_MS)) / TABLE_STEPS_PER_MS
+    steps_per_ms = _STEPS_PER_MS_IN_BINS if binned else _STEPS_PER_MS_AT_SPEEDS
+    speeds = np.arange(int(highest_ms * steps_per_ms)) / steps_per_ms
+    power = _bin_power if binned else Curve.power_at
+    tables = [
+        np.column_stack([np.interp(speeds, curve.speed_ms, curve.ct).clip(max=1), power(curve, speeds)])
+        for curve in curves
+    ]
     rises = [_rises(curve) for curve in curves]
-    longest = max(rise.shape[1] for rise in rises)
-    padded = np.array([np.pad(rise, ((0, 0), (0, longest - rise.shape[1]))) for rise in rises])
+    padded = zeros(2, len(curves), max(rise.shape[1] for rise in rises))
+    for row, rise in enumerate(rises):
+        padded[:, row, : rise.shape[1]] = rise
     return CurveSet(
-        own=np.array([[curve in kind.curves for curve in curves] for kind in types]),
+        first_curve=np.cumsum([0, *(len(kind.curves) for kind in types)]),
         stall=np.array([kind.control == "stall" for kind in types]),
-        air_density=np.array([curve.air_density for curve in curves], dtype=float),
-        cut_in_ms=np.array([curve.cut_in_ms for curve in curves], dtype=float),
-        cut_out_ms=np.array([curve.cut_out_ms for curve in curves], dtype=float),
-        idle_ct=np.array([curve.idle_ct for curve in curves], dtype=float),
-        ct_tables=np.array([np.interp(speeds, curve.speed_ms, curve.ct) for curve in curves]),
-        bin_power_kw=np.array([_bin_power(curve, speeds) for curve in curves]),
-        rise_log_speed=padded[:, 0].copy(),
-        rise_kw=padded[:, 1].copy(),
+        limits=np.array(
+            [(c.air_density, c.cut_in_ms, c.cut_out_ms, min(c.idle_ct, 1)) for c in curves], dtype=float
+        ).T.copy(),
+        tables=np.array(tables, dtype=np.float32),
+        steps_per_ms=float(steps_per_ms),
+        bin_ms=BIN_MS if binned else _NO_BIN_MS,
+        rises=Rises(*padded),
     )
 
 
 def _bin_power(curve: Curve, centres_ms: Floats) -> Floats:
     """Averaging counts only the operating part of a bin at cut-in, and spares results the curve's corners."""
-    parts = round(BIN_MS * TABLE_STEPS_PER_MS)
+    parts = round(BIN_MS * _STEPS_PER_MS_IN_BINS)
     offsets = ((np.arange(parts) + 0.5) / parts - 0.5) * BIN_MS
     return curve.power_at(centres_ms[:, None] + offsets).mean(axis=1)
 

@@ -2,39 +2,41 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from windlayout.arrays import Floats
-from windlayout.energy.curves import BIN_MS, curve_set
-from windlayout.energy.kernels import free_wind, sum_by_direction, wake_efficiency
+from windlayout.arrays import Bools, Floats
+from windlayout.energy.cases import Year, at_speeds, year_of
+from windlayout.energy.curves import curve_set
+from windlayout.energy.kernels import sum_by_direction
 from windlayout.terrain.tin import Tin
-from windlayout.turbine.layout import Turbine
+from windlayout.turbine.layout import Turbine, positions
 from windlayout.turbine.types import TurbineType
-from windlayout.wake.registry import Wake
-from windlayout.wake.rotors import FlowCases, Rotors
+from windlayout.wake.flow import Flow
+from windlayout.wake.rotors import Rotors
+from windlayout.wake.wakes import Wakes
 from windlayout.wind.density import STANDARD_AIR_DENSITY, air_density_at
 from windlayout.wind.resource import LocalWind, WindResource
 from windlayout.wind.sectors import Sectors, slices
-from windlayout.wind.weibull import FREQUENCY, sector_means_ms
-
-_HIGHEST_REFERENCE_MS = 60.0
-_SPEEDS_PER_CHUNK = 32_000  # directions are solved a few at a time, so that they stay in the cache
+from windlayout.wind.weibull import FREQUENCY, SCALE, sector_means_ms
 
 
 @dataclass(frozen=True)
 class Conditions:
-    """All that energy depends on, besides the turbines."""
+    """All that energy depends on, besides the farm's own turbines."""
 
     resource: WindResource
     terrain: Tin | None
-    wake: Wake
+    wakes: Wakes
     directions: int
     hours: float
     shear_exponent: float
     air_density: float | None
     """Where None, it follows from each hub's altitude, or is standard without terrain."""
+    neighbours: tuple[Turbine, ...] = ()
+    """They cast wakes, and are neither counted nor moved."""
 
     @property
     def needs_ground(self) -> bool:
@@ -53,75 +55,109 @@ class Surroundings(NamedTuple):
     def complete(self) -> bool:
         return not np.isnan(self.wind.roses[:, 0, 0] + self.air_density).any()
 
+    def windier(self, factor: float) -> "Surroundings":
+        roses = self.wind.roses.copy()
+        roses[..., SCALE] *= factor
+        return self._replace(wind=self.wind._replace(roses=roses))
+
 
 class Yield(NamedTuple):
-    """[direction, turbine]"""
-
     gross_mwh: Floats
     net_mwh: Floats
+    """For each of the farm's own turbines."""
+    year: Year
+    mwh_per_kw: Floats
+    """[sector, turbine]: what a kW of binned power is worth in a year. From here on, the neighbours follow."""
+    lost_kw: Floats
+    added_turbulence: Floats
+    """[slice, turbine], as the solver's `Means`."""
 
 
 class Farm:
     def __init__(self, turbines: Sequence[Turbine], types: Sequence[TurbineType], conditions: Conditions) -> None:
-        index = {kind.name: number for number, kind in enumerate(types)}
-        self._kind = np.array([index[turbine.type] for turbine in turbines])
-        self._curves = curve_set(tuple(types))
-        own = [types[number] for number in self._kind]
-        self.turbines = tuple(turbines)
-        self.conditions = conditions
+        self.turbines, self.types, self.conditions = tuple(turbines), tuple(types), conditions
+        self.all_turbines = (*self.turbines, *conditions.neighbours)
+        self.all_points = positions(self.all_turbines)
+        self.own = slice(len(self.turbines))
         self.directions = Sectors(conditions.directions)
         self.slices = slices(self.directions, conditions.resource.sectors)
-        self._direction_deg = self.directions.centres_deg[self.slices.direction]
-        self.diameter_m = np.array([kind.diameter_m for kind in own], dtype=float)
-        self.rated_power_kw = np.array([kind.rated_power_kw for kind in own], dtype=float)
-        self.hub_height_m = np.array(
-            [turbine.hub_height_m or kind.hub_height_m for turbine, kind in zip(turbines, own, strict=True)],
-            dtype=float,
-        )
+        index = {kind.name: number for number, kind in enumerate(types)}
+        self._kind = np.array([index[turbine.type] for turbine in self.all_turbines])
+        sizes = np.array([(kind.diameter_m, kind.hub_height_m, kind.rated_power_kw) for kind in types], dtype=float)
+        self.all_diameters_m, usual_hub_m, rated_kw = sizes.T[:, self._kind].copy()
+        stated_hub_m = np.array([turbine.hub_height_m or 0.0 for turbine in self.all_turbines])
+        self._all_hubs_m = np.where(stated_hub_m, stated_hub_m, usual_hub_m)
+        self.diameter_m, self.hub_height_m = self.all_diameters_m[self.own], self._all_hubs_m[self.own]
+        self.rated_power_kw = rated_kw[self.own]
 
     def surroundings(self, points: Floats) -> Surroundings:
-        conditions = self.conditions
-        wind = conditions.resource.at(points, self.hub_height_m, conditions.shear_exponent)
-        ground = conditions.terrain.elevation_m(points) if conditions.terrain else np.full(len(points), np.nan)
-        if conditions.needs_ground:
-            density = air_density_at(ground + self.hub_height_m)
-        else:
-            density = np.full(len(points), conditions.air_density or STANDARD_AIR_DENSITY, dtype=float)
-        return Surroundings(points, wind, ground, density)
+        return self._surroundings(points, points, self.hub_height_m)
+
+    @cached_property
+    def neighbours_without_wind(self) -> Bools:
+        return np.isnan(self._wind(self.all_points[self.own.stop :], self._all_hubs_m[self.own.stop :]).roses[:, 0, 0])
 
     def energy(self, place: Surroundings) -> Yield:
-        """Gross energy is integrated finely; the speed bins serve only to find what share wakes leave of it."""
-        rotors, curves = self._curves.at_density(
-            self._kind, place.air_density, place.points, self.hub_height_m, self.diameter_m
-        )
-        roses = place.wind.roses
-        means = sector_means_ms(roses)
-        speed_up = np.ascontiguousarray((means / means.mean(axis=0)).T)
-        speed_ms = _reference_speeds(rotors, speed_up)
-        gross_kw, binned_kw, probability = free_wind(rotors, curves, roses, speed_up, speed_ms)
+        """Gross energy is integrated finely; the speed bins serve only to find what share wakes take of it."""
+        rotors, year, mwh_per_kw = self.year(place)
+        first, *others = (Flow(self.conditions.wakes, rotors, cases).means() for cases in year.cases)
+        lost_kw, added = (sum(more, start=total) for total, *more in zip(first, *others, strict=True))
+        gross_mwh = (year.binned_kw * mwh_per_kw).sum(axis=0)[self.own]
+        whole = self.slices._replace(direction=np.zeros_like(self.slices.direction))
+        lost_mwh = sum_by_direction(*whole, mwh_per_kw, lost_kw, 1)[0, self.own]
+        return Yield(gross_mwh, np.maximum(gross_mwh - lost_mwh, 0), year, mwh_per_kw, lost_kw, added)
 
-        count, total = len(place.points), len(self._direction_deg)
-        chunk = max(8, _SPEEDS_PER_CHUNK // (count * len(speed_ms)))
-        speeds, waked = np.empty((chunk, count, len(speed_ms))), np.empty((chunk, count), dtype=bool)
-        efficiency = np.empty((total, count))
-        for start in range(0, total, chunk):
-            part = slice(start, start + chunk)
-            cases = FlowCases(self._direction_deg[part], self.slices.sector[part], speed_up, speed_ms)
-            self.conditions.wake.solve(rotors, cases, speeds, waked)
-            wake_efficiency(rotors, curves, cases, speeds, waked, probability, binned_kw, efficiency[part])
+    def year(self, place: Surroundings) -> tuple[Rotors, Year, Floats]:
+        """The flow cases of a year, and what a kW of their power is worth in MWh, by [sector, turbine]."""
+        table = self.conditions.resource.speed_table
+        rotors, roses = self._rotors(place, binned=table is None)
+        means_ms = sector_means_ms(roses)
+        reference_ms = table.mean_speed_ms if table else means_ms[self.own].mean(axis=0)
+        speed_up, direction_deg = (means_ms / reference_ms).T.copy(), self.directions.centres_deg[self.slices.direction]
+        rises = curve_set(self.types, table is None).rises
+        year = year_of(rotors, rises, roses, table, speed_up, direction_deg, self.slices.sector)
+        correction = np.divide(year.gross_kw, year.binned_kw, out=np.ones_like(speed_up), where=year.binned_kw > 0)
+        return rotors, year, correction * roses[..., FREQUENCY].T * (self.conditions.hours / 1000)
 
-        gross_mwh = gross_kw * roses[..., FREQUENCY].T * (self.conditions.hours / 1000)
-        return Yield(self.by_direction(gross_mwh), self.by_direction(gross_mwh, efficiency))
+    def flow(self, place: Surroundings, direction_deg: Floats, speed_ms: Sequence[float]) -> Flow:
+        """At exact reference speeds: the mean of the free speeds at the farm's own hubs."""
+        rotors, roses = self._rotors(place, binned=False)
+        means_ms, sector = sector_means_ms(roses), self.conditions.resource.sectors.indices_of(direction_deg)
+        speed_up = (means_ms / means_ms[self.own].mean(axis=0)).T.copy()
+        return Flow(self.conditions.wakes, rotors, at_speeds(rotors, speed_up, direction_deg, sector, speed_ms))
 
     def by_direction(self, by_sector: Floats, factor: Floats | None = None) -> Floats:
-        """Spread an amount given by [sector, turbine] over [direction, turbine]."""
-        if factor is None:
-            factor = np.ones((len(self._direction_deg), by_sector.shape[1]))
-        return sum_by_direction(*self.slices, np.ascontiguousarray(by_sector), factor, self.directions.size)
+        """Spread an amount by [sector, turbine] over [direction, own turbine], times a factor by [slice, turbine]."""
+        return sum_by_direction(*self.slices, np.ascontiguousarray(by_sector), factor, self.directions.size)[
+            :, self.own
+        ]
 
+    def _rotors(self, place: Surroundings, binned: bool) -> tuple[Rotors, Floats]:
+        """With the neighbours, and the roses of all."""
+        points, roses, density = place.points, place.wind.roses, place.air_density
+        if self.conditions.neighbours:
+            others = self._neighbourhood
+            points, roses = np.concatenate([points, others.points]), np.concatenate([roses, others.wind.roses])
+            density = np.concatenate([density, np.nan_to_num(others.air_density, nan=density.mean())])
+        curves = curve_set(self.types, binned)
+        return curves.at_density(self._kind, density, points, self._all_hubs_m, self.all_diameters_m), roses
 
-def _reference_speeds(rotors: Rotors, speed_up: Floats) -> Floats:
-    """Bin centres that span every turbine's operating range."""
-    lowest = rotors.cut_in_ms.min() / speed_up.max()
-    highest = min(rotors.cut_out_ms.max() / speed_up.min(), _HIGHEST_REFERENCE_MS)
-    return (np.arange(int(lowest / BIN_MS), int(highest / BIN_MS) + 1) + 0.5) * BIN_MS
+    @cached_property
+    def _neighbourhood(self) -> Surroundings:
+        points = self.all_points[self.own.stop :]
+        windy, unknown = points.copy(), self.neighbours_without_wind
+        if unknown.any():
+            windy[unknown] = self.conditions.resource.nearest_known(points[unknown])
+        return self._surroundings(points, windy, self._all_hubs_m[self.own.stop :])
+
+    def _surroundings(self, points: Floats, wind_from: Floats, hub_height_m: Floats) -> Surroundings:
+        conditions = self.conditions
+        ground = conditions.terrain.elevation_m(points) if conditions.terrain else np.full(len(points), np.nan)
+        if conditions.needs_ground:
+            density = air_density_at(ground + hub_height_m)
+        else:
+            density = np.full(len(points), conditions.air_density or STANDARD_AIR_DENSITY, dtype=float)
+        return Surroundings(points, self._wind(wind_from, hub_height_m), ground, density)
+
+    def _wind(self, points: Floats, hub_height_m: Floats) -> LocalWind:
+        return self.conditions.resource.at(points, hub_height_m, self.conditions.shear_exponent)

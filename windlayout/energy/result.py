@@ -1,14 +1,20 @@
 """The result of an energy calculation. The field names are public, as attributes and as JSON keys."""
 
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from windlayout.arrays import Floats
+from windlayout.energy import analysis
+from windlayout.energy.analysis import PowerCurve, WakeShare
+from windlayout.energy.assessment import Assessment, Terms, assess
 from windlayout.energy.farm import Farm, Surroundings, Yield
 from windlayout.wind.weibull import FREQUENCY, mean_speed_ms
+
+_LULL = 0.01  # sensitivity is measured towards less wind, which is what exceedance levels are about
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +38,8 @@ class TurbineResult(Figures):
     air_density: float
     mean_speed_ms: float
     """At the hub, without wakes."""
+    turbulence_pct: float
+    """The mean intensity while the turbine runs, with what wakes add."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,10 +50,17 @@ class SectorResult(Figures):
 
 @dataclass(frozen=True, kw_only=True)
 class AepResult(Figures):
-    warnings: tuple[str, ...]
+    """All but the farm's figures is worked out when it is first asked for."""
+
+    _find_warnings: Callable[[], Iterable[str]] = field(repr=False, compare=False)
+    _terms: Terms = field(repr=False, compare=False)
     _farm: Farm = field(repr=False, compare=False)
     _place: Surroundings = field(repr=False, compare=False)
     _yield: Yield = field(repr=False, compare=False)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(self._find_warnings())
 
     @property
     def park_efficiency_pct(self) -> float:
@@ -57,12 +72,12 @@ class AepResult(Figures):
 
     @cached_property
     def turbines(self) -> tuple[TurbineResult, ...]:
-        farm, place, (gross, net) = self._farm, self._place, self._yield
+        farm, place, (gross, net) = self._farm, self._place, self._by_direction
         # Directions count by their energy, so that the losses' mean is the turbine's loss.
         deviation = loss_pct(gross, net) - loss_pct(gross.sum(axis=0), net.sum(axis=0))
         spread = np.sqrt(_ratio((gross * deviation**2).sum(axis=0), gross.sum(axis=0)))
         figures = _figures(gross.sum(axis=0), net.sum(axis=0), spread, farm.rated_power_kw * farm.conditions.hours)
-        speeds = mean_speed_ms(place.wind.roses)
+        speeds, turbulence = mean_speed_ms(place.wind.roses), self._turbulence()
         return tuple(
             TurbineResult(
                 id=turbine.id,
@@ -73,6 +88,7 @@ class AepResult(Figures):
                 ground_m=None if np.isnan(place.ground_m[i]) else float(place.ground_m[i]),
                 air_density=float(place.air_density[i]),
                 mean_speed_ms=float(speeds[i]),
+                turbulence_pct=100 * float(turbulence[i]),
                 **figures[i],
             )
             for i, turbine in enumerate(farm.turbines)
@@ -80,7 +96,7 @@ class AepResult(Figures):
 
     @cached_property
     def sectors(self) -> tuple[SectorResult, ...]:
-        farm, (gross, net) = self._farm, self._yield
+        farm, (gross, net) = self._farm, self._by_direction
         frequency = farm.by_direction(self._place.wind.roses[..., FREQUENCY].T)
         most_kwh = frequency @ farm.rated_power_kw * farm.conditions.hours
         figures = _figures(gross.sum(axis=1), net.sum(axis=1), loss_pct(gross, net).std(axis=1), most_kwh)
@@ -90,10 +106,25 @@ class AepResult(Figures):
             for direction, share, own in zip(directions, shares, figures, strict=True)
         )
 
+    @cached_property
+    def assessment(self) -> Assessment:
+        calmer_mwh = self._farm.energy(self._place.windier(1 - _LULL)).net_mwh.sum()
+        sensitivity = float(1 - calmer_mwh / self.net_mwh) / _LULL if self.net_mwh else 0.0
+        return assess(self.gross_mwh, self.net_mwh, sensitivity, self._terms)
+
+    @cached_property
+    def power_curve(self) -> PowerCurve:
+        return analysis.power_curve(self._farm, self._place)
+
+    @cached_property
+    def wake_shares(self) -> tuple[WakeShare, ...]:
+        return analysis.wake_shares(self._farm, self._place, self._yield.gross_mwh, self._yield.net_mwh)
+
     def turbine_losses_pct(self, direction_deg: float) -> list[float]:
         """Each turbine's wake loss in the direction nearest to this one."""
         index = self._farm.directions.index_of(direction_deg)
-        return loss_pct(self._yield.gross_mwh[index], self._yield.net_mwh[index]).tolist()
+        gross, net = self._by_direction
+        return loss_pct(gross[index], net[index]).tolist()
 
     def summary(self) -> dict[str, float]:
         names = [*(item.name for item in fields(Figures)), "park_efficiency_pct", "rated_power_kw"]
@@ -102,17 +133,39 @@ class AepResult(Figures):
     def to_dict(self) -> dict[str, Any]:
         return {
             **self.summary(),
-            "turbines": [_record(turbine) for turbine in self.turbines],
-            "sectors": [_record(sector) for sector in self.sectors],
+            "turbines": records(self.turbines),
+            "sectors": records(self.sectors),
+            "assessment": {
+                key: list(value) if isinstance(value, tuple) else value
+                for key, value in asdict(self.assessment).items()
+            },
             "warnings": list(self.warnings),
         }
 
+    @cached_property
+    def _by_direction(self) -> tuple[Floats, Floats]:
+        """Gross and net MWh, by [direction, turbine]."""
+        farm, energy = self._farm, self._yield
+        gross = farm.by_direction(energy.year.binned_kw * energy.mwh_per_kw)
+        return gross, np.maximum(gross - farm.by_direction(energy.mwh_per_kw, energy.lost_kw), 0)
 
-def summarise(farm: Farm, place: Surroundings, energy: Yield, warnings: tuple[str, ...]) -> AepResult:
-    gross, net = energy.gross_mwh.sum(axis=0), energy.net_mwh.sum(axis=0)
+    def _turbulence(self) -> Floats:
+        farm, energy, frequency = self._farm, self._yield, self._place.wind.roses[..., FREQUENCY].T
+        ambient = np.full(len(farm.turbines), farm.conditions.wakes.ambient_turbulence)
+        if farm.conditions.wakes.turbulence is None:
+            return ambient
+        added = farm.by_direction(frequency, energy.added_turbulence).sum(axis=0)
+        return ambient + _ratio(added, (frequency * energy.year.running[:, farm.own]).sum(axis=0))
+
+
+def summarise(farm: Farm, place: Surroundings, terms: Terms, find_warnings: Callable[[], Iterable[str]]) -> AepResult:
+    energy = farm.energy(place)
+    gross, net = energy.gross_mwh, energy.net_mwh
     most_kwh = farm.rated_power_kw.sum() * farm.conditions.hours
     totals = np.array([[gross.sum()], [net.sum()], [loss_pct(gross, net).std()], [most_kwh]])
-    return AepResult(**_figures(*totals)[0], warnings=warnings, _farm=farm, _place=place, _yield=energy)
+    return AepResult(
+        **_figures(*totals)[0], _find_warnings=find_warnings, _terms=terms, _farm=farm, _place=place, _yield=energy
+    )
 
 
 def loss_pct(gross: Floats, net: Floats) -> Floats:
@@ -130,7 +183,7 @@ def _figures(gross_mwh: Floats, net_mwh: Floats, spread_pct: Floats, most_kwh: F
     return [dict(zip(names, row, strict=True)) for row in np.column_stack(columns).tolist()]
 
 
-def _record(row: Figures) -> dict[str, Any]:
-    """A row's fields, those that identify it first."""
-    shared = {item.name for item in fields(Figures)}
-    return dict(sorted(vars(row).items(), key=lambda item: item[0] in shared))
+def records(rows: Iterable[Figures]) -> list[dict[str, Any]]:
+    """Each row's fields, those that identify it first. Exported tables keep the order of their columns."""
+    places = {item.name: 1 for item in fields(Figures)} | {"turbulence_pct": 2}
+    return [dict(sorted(vars(row).items(), key=lambda item: places.get(item[0], 0))) for row in rows]

@@ -16,6 +16,7 @@ from windlayout.terrain.triangulate import triangulate
 from windlayout.turbine.layout import Turbine
 from windlayout.turbine.types import Datasheet
 from windlayout.wind.climate import WindClimate
+from windlayout.wind.fields import UniformField
 from windlayout.wind.grid import ResourceGrid
 from windlayout.wind.weibull import mean_speed_ms
 
@@ -72,9 +73,10 @@ def _resource_grid(reading: Reading[ResourceGrid], at: Floats | None) -> Facts:
     return facts
 
 
-def _wind_climate(reading: Reading[WindClimate], at: Floats | None) -> Facts:
+def _wind_climate(reading: Reading[WindClimate | UniformField], at: Floats | None) -> Facts:
     climate = reading.data
-    return {"sectors": climate.sectors.size, "height_m": climate.height_m, "mean_speed_ms": climate.mean_speed_ms}
+    height_m = None if np.isnan(climate.height_m) else climate.height_m
+    return {"sectors": climate.sectors.size, "height_m": height_m, "mean_speed_ms": climate.mean_speed_ms}
 
 
 def _turbine(reading: Reading[Datasheet], at: Floats | None) -> Facts:

@@ -29,6 +29,8 @@ class ReadOptions:
     layers: tuple[str, ...] | None = None
     height_field: str | None = None
     encoding: str | None = None
+    entry: str | None = None
+    """Which of a file's several turbine types."""
 
 
 @dataclass(frozen=True)

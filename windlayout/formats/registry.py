@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from windlayout.errors import InputError, listing
+from windlayout.formats import iea37, plant, windio, yaml_tree
 from windlayout.formats.dxf import holds_only_a_boundary, read_dxf_boundary, read_dxf_heights
 from windlayout.formats.layout_csv import read_layout
 from windlayout.formats.reading import Kind, Reading, ReadOptions
@@ -38,6 +39,10 @@ FORMATS = (
     Format(Kind.TURBINE, (".wtg",), read_wtg),
     Format(Kind.TURBINE, _TABLES, read_turbine_table, is_turbine_table),
     Format(Kind.LAYOUT, _TABLES, read_layout),
+    *(
+        Format(kind, yaml_tree.SUFFIXES, *plant.reader((*iea37.PARTS, *windio.PARTS), kind))
+        for kind in (Kind.LAYOUT, Kind.TURBINE, Kind.BOUNDARY, Kind.RESOURCE_GRID, Kind.WIND_CLIMATE)
+    ),
 )
 
 
@@ -57,3 +62,22 @@ def format_of(path: Path, *kinds: Kind, options: ReadOptions = _GUESS) -> Format
 
 def read(path: Path, *kinds: Kind, options: ReadOptions = _GUESS) -> Reading[Any]:
     return format_of(path, *kinds, options=options).read(path, options)
+
+
+def holds_a_plant(path: Path) -> bool:
+    """Whether it is a YAML file that opens as a project, and not just a part of one."""
+    if path.suffix.lower() not in yaml_tree.SUFFIXES:
+        return False
+    root = yaml_tree.read_yaml(path)
+    return iea37.is_plant(root) or windio.is_plant(root)
+
+
+def read_plant(path: Path) -> plant.Plant:
+    if not holds_a_plant(path):
+        raise InputError(
+            "This is neither an IEA Task 37 layout nor a windIO wind energy system. "
+            "A turbine, wind rose or boundary alone can be imported into a project.",
+            path,
+        )
+    root = yaml_tree.read_yaml(path)
+    return iea37.read_plant(root) if iea37.is_plant(root) else windio.read_plant(root)

@@ -174,14 +174,25 @@ class TypeDialog(_Question[TypeEntry]):
         return TypeEntry.of(self._source.but(name=name, control=self.control.currentData(), **changed), self._reading)
 
 
-class LayoutDialog(_Question[tuple[dict[str, str], str | None]]):
-    """Answers with the project's type for each of the file's type names, and the file's CRS."""
+class LayoutDialog(_Question[tuple[dict[str, str], str | None, bool]]):
+    """Answers with the project's type for each of the file's type names, its CRS, and whether it is a neighbour."""
 
     def __init__(
-        self, parent: QWidget, path: Path, reading: Reading[tuple[Turbine, ...]], fleet: Fleet, project_crs: str | None
+        self,
+        parent: QWidget,
+        path: Path,
+        reading: Reading[tuple[Turbine, ...]],
+        fleet: Fleet,
+        project_crs: str | None,
+        as_neighbour: bool,
     ) -> None:
-        replacing = f", which replace the present {len(fleet.turbines)}" if fleet.turbines else ""
-        super().__init__(parent, "Import layout", f"{path.name}\n{len(reading.data)} turbines{replacing}.")
+        super().__init__(parent, "Import layout", f"{path.name}\n{len(reading.data)} turbines.")
+        own = f"This farm, in place of its {len(fleet.turbines)} turbines" if fleet.turbines else "This farm"
+        self.role = ChoiceBox(
+            {False: own, True: "A neighbouring farm"}, "A neighbour casts wakes, and is neither counted nor moved"
+        )
+        self.role.display(as_neighbour)
+        self.form.addRow("They are", self.role)
         self._stated_crs = reading.crs
         counts = Counter(turbine.type for turbine in reading.data)
         matches = fleet.matching_types(counts)
@@ -193,10 +204,14 @@ class LayoutDialog(_Question[tuple[dict[str, str], str | None]]):
             self.form.addRow(plain_label(f"{count} × {name or 'no type'}", wrap=False), box)
         self.crs, self._crs = self._add_crs(None, _without_a_code(reading.crs, project_crs))
 
-    def _answer(self) -> tuple[dict[str, str], str | None]:
+    def _answer(self) -> tuple[dict[str, str], str | None, bool]:
         if any(box.currentIndex() < 0 for box in self.types.values()):
             raise InputError("Choose a type in every row.")
-        return {name: box.currentData() for name, box in self.types.items()}, self._crs() or self._stated_crs
+        return (
+            {name: box.currentData() for name, box in self.types.items()},
+            self._crs() or self._stated_crs,
+            self.role.currentData(),
+        )
 
 
 class CrsDialog(_Question[str]):

@@ -1,8 +1,9 @@
-"""The bar under the map that steps through wind directions."""
+"""The bar under the map that steps through wind directions, and sets the wind speed."""
 
 import qtawesome
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QSlider, QToolButton, QWidget
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QGraphicsObject, QHBoxLayout, QLabel, QSlider, QToolButton, QWidget
 
 from windlayout.gui.document import Document
 from windlayout.gui.forms import Number, NumberBox, tipped
@@ -14,7 +15,7 @@ _FULL_TURN_MS = 18_000
 
 
 class DirectionBar(QWidget):
-    def __init__(self, document: Document, energy: LiveEnergy) -> None:
+    def __init__(self, document: Document, energy: LiveEnergy, speed_layer: QGraphicsObject) -> None:
         super().__init__()
         self._document, self._energy = document, energy
         self.slider = tipped(QSlider(Qt.Orientation.Horizontal), "Where the wind comes from")
@@ -33,6 +34,17 @@ class DirectionBar(QWidget):
         self._timer = QTimer(self)
         self._timer.timeout.connect(lambda: self.step(1))
         self.play.toggled.connect(lambda playing: self._timer.start() if playing else self._timer.stop())
+        self.speed = NumberBox(
+            Number(0.5, 60, 1, 0.5, "m/s"), "The mean free speed at the hubs, for the map and the Wakes chart"
+        )
+        self.speed.display(document.speed_ms)
+        self.speed.edited.connect(document.set_speed)
+        self.show_speeds = QAction(qtawesome.icon("mdi6.weather-windy"), "&Wind speed on the map", self, checkable=True)
+        self.show_speeds.setShortcut("W")
+        self.show_speeds.toggled.connect(speed_layer.setVisible)
+        speed_layer.visibleChanged.connect(lambda: self.show_speeds.setChecked(speed_layer.isVisible()))
+        self.speeds_button = QToolButton(autoRaise=True)
+        self.speeds_button.setDefaultAction(self.show_speeds)
         self.figures = plain_label(wrap=False)
         self.figures.setFixedWidth(self.fontMetrics().horizontalAdvance("Net 88,888.8 MWh, wake loss 88.8 %"))
 
@@ -45,6 +57,8 @@ class DirectionBar(QWidget):
             self.forward,
             self.degrees,
             self.play,
+            self.speed,
+            self.speeds_button,
             self.figures,
         ):
             layout.addWidget(widget)

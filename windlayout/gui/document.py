@@ -18,7 +18,7 @@ class Document(QObject):
     replaced = Signal()
     """Another project has been opened."""
     view_changed = Signal()
-    """The wind direction or the selection has changed."""
+    """The wind direction or speed, or the selection, has changed."""
     history_changed = Signal()
     """There is something else to undo or redo, or the project has been saved or opened."""
 
@@ -30,6 +30,7 @@ class Document(QObject):
         """`shown` runs ahead of `state` while a turbine is being dragged."""
         self.path: Path | None = None
         self.direction_deg = 0.0
+        self.speed_ms = 8.0
         self.selected_id: str | None = None
         self.has_proposal = False
         """An optimiser is running, or its result awaits a decision."""
@@ -65,7 +66,9 @@ class Document(QObject):
     def apply_fleet(self, text: str, fleet: Fleet) -> None:
         self.apply(text, replace(self.state, fleet=fleet))
 
-    def change_setting(self, part: Literal["settings", "optimizer"], name: str, value: Any) -> None:
+    def change_setting(
+        self, part: Literal["settings", "losses", "uncertainties", "optimizer"], name: str, value: Any
+    ) -> None:
         changed = getattr(self.state, part).but(**{name: value})
         self.apply("Change a setting", replace(self.state, **{part: changed}))
 
@@ -81,6 +84,11 @@ class Document(QObject):
     def turn_wind(self, direction_deg: float) -> None:
         if direction_deg % 360 != self.direction_deg:
             self.direction_deg = direction_deg % 360
+            self.view_changed.emit()
+
+    def set_speed(self, speed_ms: float) -> None:
+        if speed_ms != self.speed_ms:
+            self.speed_ms = speed_ms
             self.view_changed.emit()
 
 

@@ -1,13 +1,27 @@
 """Form widgets, and a form made from a record of settings."""
 
 import math
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple, TypeVar
 
 from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QLabel, QSizePolicy, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDoubleSpinBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLabel,
+    QLineEdit,
+    QSizePolicy,
+    QWidget,
+)
 
+from windlayout.errors import InputError
+from windlayout.formats.text import to_number
+from windlayout.gui.messages import show_error
 from windlayout.project.settings import Record
 
 W = TypeVar("W", bound=QWidget)
@@ -28,6 +42,15 @@ class Number(NamedTuple):
     """The name of "no value", if that is allowed."""
     first: float | None = None
     """Where stepping up from no value leads."""
+
+
+class NumberList(NamedTuple):
+    blank: str
+    unit: str
+
+
+class Tick:
+    """Stands for a check box."""
 
 
 class NumberBox(QDoubleSpinBox):
@@ -109,11 +132,54 @@ class ChoiceBox(QComboBox):
         self.setCurrentIndex(max(self.findData(value), 0))
 
 
+class NumberListBox(QLineEdit):
+    """Numbers with blanks between them, or nothing."""
+
+    edited = Signal(object)
+
+    def __init__(self, spec: NumberList, tooltip: str) -> None:
+        super().__init__(placeholderText=spec.blank)
+        self.setToolTip(f"{tooltip} Put blanks between values.")
+        self._unit = spec.unit
+        self.editingFinished.connect(self._finish)
+
+    def display(self, numbers: tuple[float, ...] | None) -> None:
+        if not self.isModified():
+            self.setText(f"{' '.join(f'{number:.10g}' for number in numbers)} {self._unit}" if numbers else "")
+            self.setCursorPosition(0)
+
+    def _finish(self) -> None:
+        if self.isModified():
+            self.setModified(False)
+            text = self.text().strip().removesuffix(self._unit)
+            # Where there are no decimal points, a comma inside a number is one.
+            words = re.split(r"[\s;,]+" if "." in text else r"[;,]?\s+|;", text)
+            numbers = [
+                word if (value := to_number(word.replace(",", "."))) is None else value for word in words if word
+            ]
+            self.edited.emit(tuple(numbers) or None)
+
+
+class TickBox(QCheckBox):
+    edited = Signal(object)
+
+    def __init__(self, spec: Tick, tooltip: str) -> None:
+        super().__init__()
+        self.setToolTip(tooltip)
+        self.clicked.connect(lambda: self.edited.emit(self.isChecked()))
+
+    def display(self, ticked: bool) -> None:
+        self.setChecked(ticked)
+
+
 def form_layout(parent: QWidget | None = None) -> QFormLayout:
     layout = QFormLayout(parent)
     layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
     layout.setVerticalSpacing(4)
     return layout
+
+
+_BOXES = {Number: NumberBox, NumberList: NumberListBox, Tick: TickBox, dict: ChoiceBox}
 
 
 class SettingsForm(QWidget):
@@ -122,19 +188,30 @@ class SettingsForm(QWidget):
     def __init__(
         self,
         record: type[Record],
-        editors: Mapping[str, Number | Mapping[str, str]],
+        editors: Mapping[str, Number | NumberList | Tick | dict[str, str]],
         change: Callable[[str, Any], None],
+        remarks: bool = False,
     ) -> None:
         super().__init__()
         self._layout = form_layout(self)
         self._layout.setContentsMargins(0, 0, 0, 0)
-        self.boxes: dict[str, NumberBox | ChoiceBox] = {}
+        self._change = change
+        self._shown: Record | None = None
+        self.boxes: dict[str, NumberBox | NumberListBox | TickBox | ChoiceBox] = {}
+        self.remarks: dict[str, QLabel] = {}
         for name, spec in editors.items():
             about = record.model_fields[name]
-            tooltip = about.description or ""
-            box = self.boxes[name] = NumberBox(spec, tooltip) if isinstance(spec, Number) else ChoiceBox(spec, tooltip)
-            box.edited.connect(lambda value, name=name: change(name, value))
-            self._layout.addRow(about.title or name, box)
+            box = self.boxes[name] = _BOXES[type(spec)](spec, about.description or "")
+            box.edited.connect(lambda value, name=name: self._edit(name, value))
+            row = QHBoxLayout()
+            row.addWidget(box)
+            if remarks:
+                box.setMinimumWidth(78)
+                label = self.remarks[name] = QLabel(
+                    alignment=Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+                )
+                row.addWidget(label, stretch=1)
+            self._layout.addRow(about.title or name, row)
 
     def align_with(self, other: "SettingsForm") -> None:
         """Give the labels of two forms, one above the other, the same width."""
@@ -142,7 +219,21 @@ class SettingsForm(QWidget):
         for label in labels:
             label.setMinimumWidth(max(each.sizeHint().width() for each in labels))
 
-    def display(self, settings: Record, unused: set[str]) -> None:
-        for name, box in self.boxes.items():
+    def display(self, settings: Record, unused: Collection[str] = (), hidden: Collection[str] = ()) -> None:
+        self._shown = settings
+        for row, (name, box) in enumerate(self.boxes.items()):
             box.display(getattr(settings, name))
             box.setEnabled(name not in unused)
+            if self._layout.isRowVisible(row) == (name in hidden):
+                self._layout.setRowVisible(row, name not in hidden)
+
+    def remark(self, texts: Mapping[str, str]) -> None:
+        for name, label in self.remarks.items():
+            label.setText(texts.get(name, ""))
+
+    def _edit(self, name: str, value: Any) -> None:
+        try:
+            self._change(name, value)
+        except InputError as error:
+            show_error(self, error)
+        self.boxes[name].display(getattr(self._shown, name))

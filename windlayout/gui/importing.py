@@ -14,7 +14,7 @@ from windlayout.gui.file_work import FileWork
 from windlayout.gui.messages import show_error
 from windlayout.jobs import CancelToken, Job, Report, begin
 from windlayout.project import loading
-from windlayout.project.fleet import TypeEntry
+from windlayout.project.fleet import NeighbouringFarm, TypeEntry
 from windlayout.project.schema import MapSource, TypeSource
 from windlayout.project.site import Layer
 from windlayout.project.state import State
@@ -24,6 +24,7 @@ class _File(NamedTuple):
     source: MapSource
     kind: Kind
     reading: Reading[Any]
+    as_neighbour: bool
 
 
 class Importer:
@@ -38,18 +39,29 @@ class Importer:
             self._work.choose_to_read(f"Import {what}", what.capitalize(), registry.suffixes(*kinds), several), *kinds
         )
 
-    def take(self, paths: Sequence[Path], *kinds: Kind) -> None:
-        if paths:
-            self._read([MapSource(path=path.resolve()) for path in paths], kinds)
+    def choose_neighbours(self) -> None:
+        paths = self._work.choose_to_read("Import neighbouring farms", "Layouts", registry.suffixes(Kind.LAYOUT), True)
+        self.take(paths, Kind.LAYOUT, as_neighbour=True)
 
-    def change(self, item: Layer[Any] | TypeEntry) -> None:
+    def take(self, paths: Sequence[Path], *kinds: Kind, as_neighbour: bool = False) -> None:
+        if paths:
+            self._read([MapSource(path=path.resolve()) for path in paths], kinds, as_neighbour)
+
+    def change(self, item: Layer[Any] | TypeEntry | NeighbouringFarm) -> None:
         if isinstance(item, Layer):
             self._read([item.source], [item.kind])
-        elif job := self._ask_type(item.source, Reading(item.sheet, warnings=item.warnings), item.type.name):
+        elif isinstance(item, TypeEntry) and (
+            job := self._ask_type(item.source, Reading(item.sheet, warnings=item.warnings), item.type.name)
+        ):
             self._edit(f"Change type {item.type.name}", job)
 
-    def remove(self, item: Layer[Any] | TypeEntry) -> None:
+    def remove(self, item: Layer[Any] | TypeEntry | NeighbouringFarm) -> None:
         state = self._document.state
+        if isinstance(item, NeighbouringFarm):
+            self._document.apply_fleet(
+                f"Remove neighbour {item.name}", state.fleet.with_neighbouring_farm(item.name, ())
+            )
+            return
 
         def without(report: Report, token: CancelToken) -> State:
             if isinstance(item, TypeEntry):
@@ -66,13 +78,13 @@ class Importer:
     def _edit(self, text: str, job: Job[State]) -> None:
         self._work.run(job, lambda state: self._document.apply(text, state))
 
-    def _read(self, sources: Sequence[MapSource], kinds: Sequence[Kind]) -> None:
+    def _read(self, sources: Sequence[MapSource], kinds: Sequence[Kind], as_neighbour: bool = False) -> None:
         def read(report: Report, token: CancelToken) -> list[_File]:
             files = []
             for source in sources:
                 begin(f"Reading {source.path.name}", report, token)
                 entry = registry.format_of(source.path, *kinds)
-                files.append(_File(source, entry.kind, entry.read(source.path, source.options)))
+                files.append(_File(source, entry.kind, entry.read(source.path, source.options), as_neighbour))
             token.check()
             return sorted(files, key=lambda file: list(Kind).index(file.kind))
 
@@ -124,13 +136,14 @@ class Importer:
         state, path = self._document.state, file.source.path
         if not state.fleet.types:
             show_error(
-                self._work.window, InputError("A layout needs a turbine type. Import a WTG or CSV file of one first.")
+                self._work.window,
+                InputError("A layout needs a turbine type. Import one first, or take one from the library."),
             )
             return None
-        answer = LayoutDialog(self._work.window, path, file.reading, state.fleet, state.crs).ask()
+        answer = LayoutDialog(self._work.window, path, file.reading, state.fleet, state.crs, file.as_neighbour).ask()
         if answer is None:
             return None
-        types, crs = answer
+        types, crs, as_neighbour = answer
         return lambda report, token: loading.with_layout(
-            state, path, replace(file.reading, crs=crs), report, token, types
+            state, path, replace(file.reading, crs=crs), report, token, types, as_neighbour
         )

@@ -9,7 +9,8 @@ from windlayout.gui.runner import Runner
 from windlayout.jobs import CancelToken, Report
 from windlayout.project.state import State
 
-_PATIENCE_MS = 250
+PATIENCE_MS = 250
+"""How long a result that is out of date stays in view."""
 
 
 class LiveEnergy(QObject):
@@ -26,7 +27,7 @@ class LiveEnergy(QObject):
         """What the last edit, or the drag under way, did to net energy."""
         self._document = document
         self._settled: tuple[State, AepResult] | None = None
-        self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
+        self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MS)
         self._patience.timeout.connect(self._drop_result)
         document.replaced.connect(self._start_afresh)
         document.changed.connect(self._ask)
@@ -49,7 +50,7 @@ class LiveEnergy(QObject):
 
         def calculate(report: Report, token: CancelToken) -> AepResult:
             result = state.aep()
-            result.turbines, result.sectors  # noqa: B018 (built here, and not in the window's thread)
+            result.turbines, result.sectors, result.warnings  # noqa: B018 (built here, and not in the window's thread)
             return result
 
         self.runner.submit(calculate, lambda result: self._take(state, result), lambda error: self._fail(state, error))

@@ -13,7 +13,7 @@ from windlayout.formats.reading import Kind
 from windlayout.gui.forms import ChoiceBox
 from windlayout.gui.messages import message_box
 from windlayout.project.exporting import TABLES
-from windlayout.project.samples import samples
+from windlayout.project.samples import library, samples
 from windlayout.project.site import WIND_KINDS
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ _HELP = f"""windlayout {__version__}: micro-siting of wind farms. MIT licence.
 
 Drag a turbine to move it; Esc puts it back.
 Drag the map to pan, and turn the wheel to zoom.
-← and → turn the wind.
+← and → turn the wind. W shows its speed.
 A adds turbines, S selects, Delete removes the selected one.
 Drop any supported file on the window to import it.
 
@@ -77,7 +77,7 @@ class Menus:
         self._add(menu, "import", "&Import files…", window.importer.choose, "Ctrl+I", "file-import-outline")
         export = menu.addMenu("&Export")
         for table, label in TABLES.items():
-            self._add(export, f"export {table}", f"&{label} (CSV)…", partial(files.export_table, table))
+            self._add(export, f"export {table}", f"{label} (CSV)…", partial(files.export_table, table))
         self._add(export, "export map", "&Map (PNG)…", partial(files.export_map, window.map))
         menu.addSeparator()
         self._add(menu, "quit", "&Quit", window.close, "Ctrl+Q")
@@ -94,6 +94,8 @@ class Menus:
         self._add(menu, "zoom farm", "Zoom to &farm", view.zoom_to_farm, "Ctrl+0", "fit-to-screen-outline")
         self._add(menu, "zoom site", "Zoom to &everything", view.zoom_to_site, "Ctrl+9", "map-outline")
         menu.addSeparator()
+        menu.addAction(self._window.direction_bar.show_speeds)
+        menu.addSeparator()
         menu.addActions([dock.toggleViewAction() for dock in self._window.docks.values()])
 
     def _site(self, menu: QMenu) -> None:
@@ -108,7 +110,11 @@ class Menus:
     def _layout(self, menu: QMenu) -> None:
         importer = self._window.importer
         self._add(menu, "type", "Import turbine &type…", partial(importer.choose, Kind.TURBINE))
+        types = menu.addMenu("Type from the li&brary")
+        for name, path in library().items():
+            self._add(types, f"library {name}", f"{name}…", partial(importer.take, [path], Kind.TURBINE))
         self._add(menu, "layout", "Import &layout…", partial(importer.choose, Kind.LAYOUT))
+        self._add(menu, "neighbours", "Import &neighbouring farm…", importer.choose_neighbours)
         menu.addSeparator()
         tools = QActionGroup(menu)
         for action in (

@@ -11,7 +11,7 @@ from windlayout.gui.file_work import FileWork
 from windlayout.gui.messages import message_box, show_error
 from windlayout.jobs import CancelToken, Report
 from windlayout.project import exporting, loading
-from windlayout.project.samples import FIRST_SAMPLE, SUFFIX, belongs_to_a_sample, locate
+from windlayout.project.samples import FIRST_SAMPLE, OPENABLE, SUFFIX, is_shipped, locate
 from windlayout.project.state import State
 
 _Button = QMessageBox.StandardButton
@@ -28,7 +28,9 @@ class ProjectFiles:
             self._document.open(State(), None)
 
     def choose_and_open(self) -> None:
-        for path in self._work.choose_to_read("Open project", _PROJECTS, [SUFFIX], several=False):
+        for path in self._work.choose_to_read(
+            "Open project", "Projects, IEA Task 37 and windIO", OPENABLE, several=False
+        ):
             self.open(path)
 
     def open_at_start(self, source: str | None) -> None:
@@ -44,8 +46,10 @@ class ProjectFiles:
         def show(loaded: tuple[State, float]) -> None:
             path = locate(source)
             self._work.settings.setValue(_LAST_PROJECT, str(path))
-            # A sample has no path, so that saving asks where to put the user's own copy.
-            self._document.open(loaded[0], None if belongs_to_a_sample(path) else path, loaded[1])
+            # A sample or a plant file has no path, so that saving asks where to put the user's own copy.
+            self._document.open(
+                loaded[0], None if is_shipped(path) or path.suffix.lower() != SUFFIX else path, loaded[1]
+            )
 
         if self.may_close():
             self._work.run(load, show)

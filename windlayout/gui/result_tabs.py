@@ -1,8 +1,12 @@
-"""The tables under the map: turbines, directions and warnings."""
+"""The tables under the map: turbines, directions, who takes energy from whom, and warnings."""
+
+from itertools import islice
 
 import numpy as np
 from PySide6.QtWidgets import QPlainTextEdit, QTabWidget
 
+from windlayout.energy.analysis import WakeShare
+from windlayout.gui.derived import Derived
 from windlayout.gui.document import Document
 from windlayout.gui.live_energy import LiveEnergy
 from windlayout.gui.table import Column, RecordTable
@@ -22,6 +26,12 @@ _TURBINES = (
     Column("mean_speed_ms", "Wind\nm/s", ".2f", "Mean speed at the hub, without wakes"),
     *_ENERGY,
     Column("wake_loss_std_pct", "Spread\npoints", ".1f", "Of this turbine's wake loss among the directions"),
+    Column(
+        "turbulence_pct",
+        "Turbu-\nlence %",
+        ".1f",
+        "Mean intensity in operation, with what the model of added turbulence gives",
+    ),
     Column("loss_now_pct", "Loss\nnow %", ".1f", "Wake loss in the direction that the map shows"),
 )
 _DIRECTIONS = (
@@ -30,6 +40,13 @@ _DIRECTIONS = (
     *_ENERGY,
     Column("wake_loss_std_pct", "Spread\npoints", ".2f", "Of this direction's wake loss among the turbines"),
 )
+_SHARES = (
+    Column("turbine", "Turbine"),
+    Column("source", "Loses to", tooltip="The turbine whose wake takes the energy"),
+    Column("lost_mwh", "MWh a year", ",.2f"),
+    Column("lost_pct", "% of its gross energy", ".3f"),
+)
+_MOST_SHARES = 2000
 
 
 class ResultTabs(QTabWidget):
@@ -40,14 +57,35 @@ class ResultTabs(QTabWidget):
         self.warnings = QPlainTextEdit(readOnly=True, placeholderText="No warnings.")
         self.addTab(self.turbines, "Turbines")
         self.addTab(self.directions, "Directions")
+        self.shares = RecordTable(_SHARES)
+        self._shares: tuple[WakeShare, ...] = ()
+        self._shares_of: str | None = None
+        self.setTabToolTip(
+            self.addTab(self.shares, "Who takes from whom"),
+            "What the selected turbine loses and takes; with none, the largest shares",
+        )
+        Derived(self.shares.viewport(), energy, lambda result: result.wake_shares, self._take_shares)
         self.addTab(self.warnings, "Warnings")
         self.turbines.picked.connect(document.select)
         self.directions.picked.connect(document.turn_wind)
         for signal in (document.changed, document.view_changed, energy.changed):
             signal.connect(self._refresh)
 
+    def _take_shares(self, shares: tuple[WakeShare, ...] | None) -> None:
+        self._shares = shares or ()
+        self._show_shares()
+
+    def _show_shares(self) -> None:
+        chosen = self._shares_of = self._document.selected_id
+        shares = (each for each in self._shares if chosen is None or chosen in (each.turbine, each.source))
+        self.shares.display(
+            [vars(each) | {"source": each.source or "Blockage"} for each in islice(shares, _MOST_SHARES)], None
+        )
+
     def _refresh(self) -> None:
         document, result = self._document, self._energy.result
+        if document.selected_id != self._shares_of:
+            self._show_shares()
         figures = {}
         if result:
             losses = result.turbine_losses_pct(document.direction_deg)

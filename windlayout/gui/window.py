@@ -1,5 +1,6 @@
 """The main window: it creates the parts, arranges them and connects them."""
 
+import contextlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from windlayout.errors import InputError
 from windlayout.formats import registry
 from windlayout.gui.direction_bar import DirectionBar
 from windlayout.gui.document import Document
@@ -28,14 +30,17 @@ from windlayout.gui.importing import Importer
 from windlayout.gui.live_energy import LiveEnergy
 from windlayout.gui.map_canvas import MapCanvas
 from windlayout.gui.menus import Menus
+from windlayout.gui.panels.assessment import AssessmentPanel
 from windlayout.gui.panels.energy import EnergyPanel
 from windlayout.gui.panels.layers import LayersPanel
 from windlayout.gui.panels.optimise import OptimisePanel
 from windlayout.gui.panels.properties import PropertiesPanel
+from windlayout.gui.panels.wakes import WakesPanel
 from windlayout.gui.panels.wind import WindPanel
 from windlayout.gui.project_files import ProjectFiles
 from windlayout.gui.result_tabs import ResultTabs
 from windlayout.gui.runner import Runner
+from windlayout.gui.speed_field import SpeedField
 from windlayout.gui.status_bar import StatusBar
 from windlayout.project.samples import SUFFIX
 from windlayout.project.state import State
@@ -55,11 +60,13 @@ class MainWindow(QMainWindow):
         self.importer = Importer(document, self.work, self._show_import)
 
         self.map = MapCanvas(document)
-        self.direction_bar = DirectionBar(document, energy)
+        self.direction_bar = DirectionBar(document, energy, self.map.speeds)
+        SpeedField(document, self.map)
         self.tables = ResultTabs(document, energy)
         self.layers, self.properties = LayersPanel(document, self.map), PropertiesPanel(document)
         self.energy_panel = EnergyPanel(document, energy)
-        self.wind_panel = WindPanel(document)
+        self.wind_panel, self.wakes_panel = WindPanel(document), WakesPanel(document)
+        self.assessment_panel = AssessmentPanel(document, energy)
         self.optimise_panel = OptimisePanel(document)
         self.status = StatusBar(document, energy)
         self.docks: dict[str, QDockWidget] = {}
@@ -85,14 +92,20 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(splitter)
         self.setStatusBar(self.status)
 
-        self.setTabPosition(_RIGHT, QTabWidget.TabPosition.North)
+        self.setTabPosition(_RIGHT, QTabWidget.TabPosition.East)
         left = [self._dock("Layers", self.layers, _LEFT), self._dock("Selected turbine", self.properties, _LEFT)]
-        panels = {"Energy": self.energy_panel, "Wind": self.wind_panel, "Optimise": self.optimise_panel}
+        panels = {
+            "Energy": self.energy_panel,
+            "Wakes": self.wakes_panel,
+            "Wind": self.wind_panel,
+            "Yield": self.assessment_panel,
+            "Optimise": self.optimise_panel,
+        }
         right = [self._dock(title, _scrolling(panel), _RIGHT) for title, panel in panels.items()]
         for dock in right[1:]:
             self.tabifyDockWidget(right[0], dock)
         right[0].raise_()
-        self.resizeDocks([left[0], right[0]], [190, 310], Qt.Orientation.Horizontal)
+        self.resizeDocks([left[0], right[0]], [185, 325], Qt.Orientation.Horizontal)
         self.resizeDocks(left, [1000, 1], Qt.Orientation.Vertical)
 
     def _dock(self, title: str, content: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:
@@ -149,7 +162,7 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
-        if projects := [path for path in paths if path.suffix.lower() == SUFFIX]:
+        if projects := [path for path in paths if _opens_as_a_project(path)]:
             self.files.open(projects[0])
         else:
             # A shapefile is usually dragged together with its sidecars.
@@ -164,6 +177,12 @@ class MainWindow(QMainWindow):
         self.hide()
         for runner in self.findChildren(Runner):
             runner.shut_down()
+
+
+def _opens_as_a_project(path: Path) -> bool:
+    with contextlib.suppress(InputError):  # importing it will say what is wrong
+        return path.suffix.lower() == SUFFIX or registry.holds_a_plant(path)
+    return False
 
 
 def _scrolling(panel: QWidget) -> QScrollArea:

@@ -127,5 +127,5 @@ class Search:
         place = self._farm.surroundings(points)
         if not place.complete:
             return None
-        gross, net = (by_direction.sum(axis=0) for by_direction in self._farm.energy(place))
+        gross, net = self._farm.energy(place)[:2]
         return Score(float(net.sum()), float(loss_pct(gross.sum(), net.sum())), float(loss_pct(gross, net).std()))

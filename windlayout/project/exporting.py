@@ -15,6 +15,10 @@ TABLES = {
     "sectors": "Results by direction",
     "summary": "Farm totals",
     "layout": "Layout",
+    "power-curve": "Park power curve",
+    "wake-shares": "Who takes energy from whom",
+    "losses": "Losses",
+    "exceedance": "P50 to P99",
 }
 
 

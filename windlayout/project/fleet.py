@@ -3,9 +3,9 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 from windlayout.errors import InputError, listing, named
 from windlayout.formats import registry
@@ -13,10 +13,10 @@ from windlayout.formats.reading import Kind, Reading
 from windlayout.formats.table import simplified
 from windlayout.project.schema import TypeSource
 from windlayout.turbine.layout import Turbine
-from windlayout.turbine.types import Datasheet, TurbineType
-from windlayout.wind.density import STANDARD_AIR_DENSITY
+from windlayout.turbine.types import Datasheet, TurbineType, nearest_to_standard_air
 
 _SPECIFIC_POWER_W_M2 = (20, 3000)  # real machines have 150 to 700
+_FARM_ENDS = ": "
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,26 +73,46 @@ class TypeEntry:
 
 def likely_rated_power_kw(sheet: Datasheet) -> float:
     """As stated, or else the peak of the curve that is nearest to standard air."""
-    standard = min(sheet.curves, key=lambda curve: abs(curve.air_density - STANDARD_AIR_DENSITY))
-    return sheet.rated_power_kw or standard.peak_power_kw
+    return sheet.rated_power_kw or nearest_to_standard_air(sheet.curves).peak_power_kw
+
+
+class NeighbouringFarm(NamedTuple):
+    name: str
+    """Its turbines' ids begin with it."""
+    size: int
+
+
+def _farm_of(neighbour: Turbine) -> str:
+    name, found, _ = neighbour.id.partition(_FARM_ENDS)
+    return name if found else ""
 
 
 @dataclass(frozen=True)
 class Fleet:
     entries: tuple[TypeEntry, ...] = ()
-    turbines: tuple[Turbine, ...] = ()
+    # Comparing the few layouts in a cache is quicker than hashing one.
+    turbines: tuple[Turbine, ...] = field(default=(), hash=False)
+    neighbours: tuple[Turbine, ...] = field(default=(), hash=False)
+    """Other farms' turbines, which cast wakes and nothing else."""
 
     def __post_init__(self) -> None:
-        for what, names in (("turbine id", (t.id for t in self.turbines)), ("type name", (t.name for t in self.types))):
+        for what, names in (
+            ("turbine id", (t.id for t in self.all_turbines)),
+            ("type name", (t.name for t in self.types)),
+        ):
             if repeated := [name for name, uses in Counter(names).items() if uses > 1]:
                 raise InputError(f"The {what} {listing(repeated)} is used more than once.")
         known = [kind.name for kind in self.types]
-        if unknown := sorted({turbine.type for turbine in self.turbines} - set(known)):
+        if unknown := sorted({turbine.type for turbine in self.all_turbines} - set(known)):
             raise InputError(f"No turbine file gives the {named('type', unknown)}. Known: {listing(known) or 'none'}.")
 
     @property
     def types(self) -> tuple[TurbineType, ...]:
         return tuple(entry.type for entry in self.entries)
+
+    @property
+    def all_turbines(self) -> tuple[Turbine, ...]:
+        return (*self.turbines, *self.neighbours)
 
     def type_named(self, name: str) -> TurbineType:
         return next(kind for kind in self.types if kind.name == name)
@@ -105,6 +125,18 @@ class Fleet:
 
     def with_turbines(self, turbines: Iterable[Turbine]) -> "Fleet":
         return replace(self, turbines=tuple(turbines))
+
+    def with_neighbours(self, turbines: Iterable[Turbine]) -> "Fleet":
+        return replace(self, neighbours=tuple(turbines))
+
+    def neighbouring_farms(self) -> list[NeighbouringFarm]:
+        return [NeighbouringFarm(*farm) for farm in Counter(map(_farm_of, self.neighbours)).items()]
+
+    def with_neighbouring_farm(self, name: str, turbines: Iterable[Turbine]) -> "Fleet":
+        """In place of its namesake."""
+        name = name.replace(_FARM_ENDS, " ")
+        others = (turbine for turbine in self.neighbours if _farm_of(turbine) != name)
+        return self.with_neighbours((*others, *(replace(each, id=f"{name}{_FARM_ENDS}{each.id}") for each in turbines)))
 
     def added(self, type_name: str, x: float, y: float) -> "Fleet":
         """With a new last turbine, numbered on from the others: T07 is followed by T08."""
@@ -123,11 +155,14 @@ class Fleet:
         """Add a type, or put it in place of the one named, which by default is its namesake."""
         old, new = replacing or entry.type.name, entry.type.name
         entries = tuple(entry if other.type.name == old else other for other in self.entries)
-        turbines = tuple(replace(turbine, type=new) if turbine.type == old else turbine for turbine in self.turbines)
-        return Fleet(entries if entry in entries else (*entries, entry), turbines)
+        turbines, neighbours = (
+            tuple(replace(turbine, type=new) if turbine.type == old else turbine for turbine in group)
+            for group in (self.turbines, self.neighbours)
+        )
+        return Fleet(entries if entry in entries else (*entries, entry), turbines, neighbours)
 
     def without_type(self, name: str) -> "Fleet":
-        if users := [turbine.id for turbine in self.turbines if turbine.type == name]:
+        if users := [turbine.id for turbine in self.all_turbines if turbine.type == name]:
             raise InputError(f"{name} is the type of {named('turbine', users)}. Change or delete them first.")
         return replace(self, entries=tuple(entry for entry in self.entries if entry.type.name != name))
 
@@ -138,9 +173,6 @@ class Fleet:
         exact = {kind.name for kind in self.types}
         found = {name: name if name in exact else known.get(simplified(name) or "?") for name in names}
         return {name: match for name, match in found.items() if match}
-
-    def with_layout(self, turbines: Iterable[Turbine], types: Mapping[str, str]) -> "Fleet":
-        return self.with_turbines(replace(turbine, type=types[turbine.type]) for turbine in turbines)
 
     def merged(self, before: Iterable[Turbine], after: Iterable[Turbine]) -> "Fleet":
         """Take the moves from `before` to `after`, except for turbines that have been moved or deleted since."""

@@ -8,11 +8,13 @@ from typing import Any
 from windlayout import crs as crs_tools
 from windlayout.errors import InputError, blaming, listing, named
 from windlayout.formats import registry
+from windlayout.formats.plant import Plant
 from windlayout.formats.reading import Kind, Reading
 from windlayout.jobs import CancelToken, Report
 from windlayout.project.fleet import Fleet, TypeEntry
-from windlayout.project.samples import locate
+from windlayout.project.samples import SUFFIX, locate, locate_turbine
 from windlayout.project.schema import Circle, MapSource, ProjectFile, TurbineRow, TypeSource
+from windlayout.project.settings import Settings
 from windlayout.project.site import WIND_KINDS, Inputs, Layer, looks_like_degrees
 from windlayout.project.state import State
 from windlayout.project.storage import read_project_file, write_project_file
@@ -20,9 +22,39 @@ from windlayout.turbine.layout import Turbine, moved_to, positions
 
 
 def open_state(source: str | Path, report: Report, token: CancelToken) -> State:
-    """`source` is a project file or a sample's name."""
+    """`source` is a project file, an IEA Task 37 or windIO file, or a sample's name."""
     path = locate(source)
-    document = read_project_file(path)
+    if path.suffix.lower() == SUFFIX:
+        return _state_of(read_project_file(path), path, report, token)
+    plant = registry.read_plant(path)
+    with blaming(path):
+        return replace(_state_of(_document_of(plant), path, report, token), notes=plant.warnings)
+
+
+def _document_of(plant: Plant) -> ProjectFile:
+    return ProjectFile.of(
+        name=plant.name,
+        crs=plant.crs,
+        turbines=_rows(plant.turbines),
+        settings=Settings().overruled(**plant.settings),
+        wind=(MapSource(path=plant.wind, crs=plant.crs),),
+        boundary=plant.boundary and MapSource(path=plant.boundary, crs=plant.crs),
+        circle=plant.circle and _circle(plant.circle),
+        turbine_types=tuple(
+            TypeSource(path=path, entry=entry, name=name) for name, (path, entry) in plant.types.items()
+        ),
+    )
+
+
+def _rows(turbines: Sequence[Turbine]) -> tuple[TurbineRow, ...]:
+    return tuple(TurbineRow.of(**vars(turbine)) for turbine in turbines)
+
+
+def _circle(numbers: Sequence[float]) -> Circle:
+    return Circle.of(x=numbers[0], y=numbers[1], radius_m=numbers[2])
+
+
+def _state_of(document: ProjectFile, path: Path, report: Report, token: CancelToken) -> State:
     inputs = Inputs(
         document.crs,
         tuple(Layer.read(layer, [Kind.TERRAIN], report, token) for layer in document.terrain),
@@ -31,9 +63,13 @@ def open_state(source: str | Path, report: Report, token: CancelToken) -> State:
         document.circle,
     )
     with blaming(path):
-        turbines = tuple(Turbine(**dict(row)) for row in document.turbines)
-        fleet = Fleet(tuple(map(TypeEntry.read, document.turbine_types)), turbines)
-        state = State(document.name, fleet=fleet, settings=document.settings, optimizer=document.optimizer)
+        turbines, neighbours = (
+            tuple(Turbine(**dict(row)) for row in rows) for rows in (document.turbines, document.neighbours)
+        )
+        fleet = Fleet(tuple(map(TypeEntry.read, document.turbine_types)), turbines, neighbours)
+        state = State(
+            document.name, fleet=fleet, **document.picked(("settings", "losses", "uncertainties", "optimizer"))
+        )
         return state.with_inputs(inputs, report, token)
 
 
@@ -42,8 +78,11 @@ def save_state(state: State, path: Path) -> None:
     document = ProjectFile(
         name=path.stem if state.name == State.name else state.name,
         crs=inputs.crs,
-        turbines=tuple(TurbineRow.of(**vars(turbine)) for turbine in state.fleet.turbines),
+        turbines=_rows(state.fleet.turbines),
+        neighbours=_rows(state.fleet.neighbours),
         settings=state.settings,
+        losses=state.losses,
+        uncertainties=state.uncertainties,
         optimizer=state.optimizer,
         terrain=tuple(layer.source for layer in inputs.terrain),
         wind=tuple(layer.source for layer in inputs.wind),
@@ -61,8 +100,12 @@ def with_layout(
     report: Report,
     token: CancelToken,
     types: Mapping[str, str] | None = None,
+    as_neighbour: bool = False,
 ) -> State:
-    """Replace the turbines by a layout file's. `types` maps its type names to the project's."""
+    """Replace the turbines by a layout file's, or add them as a neighbouring farm.
+
+    `types` maps the file's type names to the project's.
+    """
     points, notes = positions(reading.data), list(reading.warnings)
     if reading.crs is None and looks_like_degrees(points):
         raise InputError("The positions seem to be in degrees. Name the columns longitude and latitude.", path)
@@ -73,7 +116,11 @@ def with_layout(
             crs = crs_tools.suited_to(reading.crs, *points.mean(axis=0))
             state = state.with_inputs(replace(state.site.inputs, crs=crs), report, token)
         turbines = moved_to(reading.data, crs_tools.Reprojection(reading.crs, state.crs).apply(points))
-    return replace(state, fleet=state.fleet.with_layout(turbines, types), notes=tuple(notes))
+        typed = [replace(turbine, type=types[turbine.type]) for turbine in turbines]
+        if as_neighbour:
+            fleet = state.fleet.with_neighbouring_farm(path.stem, typed)
+            return replace(state, fleet=fleet, notes=tuple(dict.fromkeys([*state.notes, *notes])))
+        return replace(state, fleet=state.fleet.with_turbines(typed), notes=tuple(notes))
 
 
 def _guessed_types(fleet: Fleet, path: Path, turbines: Sequence[Turbine], notes: list[str]) -> dict[str, str]:
@@ -97,6 +144,7 @@ def with_files(
     token: CancelToken,
     *,
     layout: Path | None = None,
+    neighbours: Sequence[Path] = (),
     turbine: Sequence[Path] = (),
     wind: Sequence[Path] = (),
     terrain: Sequence[Path] = (),
@@ -106,7 +154,7 @@ def with_files(
     hub_height_m: float | None = None,
     diameter_m: float | None = None,
 ) -> State:
-    """Take loose files, each kind in place of what the project has of it. Turbine types are added."""
+    """Take loose files, each kind in place of what the project has of it. Types and neighbours are added."""
     if boundary and circle:
         raise InputError("Give a boundary or a circle, not both.")
     if crs:
@@ -124,18 +172,21 @@ def with_files(
     if boundary:
         inputs = inputs.with_layer(read(boundary, Kind.BOUNDARY))
     if circle:
-        inputs = replace(inputs, boundary=None, circle=Circle.of(x=circle[0], y=circle[1], radius_m=circle[2]))
+        inputs = replace(inputs, boundary=None, circle=_circle(circle))
     state = state.with_inputs(inputs, report, token)
 
     fleet = state.fleet
     given = [
-        TypeEntry.read(TypeSource.of(path=path, diameter_m=diameter_m, hub_height_m=hub_height_m)) for path in turbine
+        TypeEntry.read(TypeSource.of(path=locate_turbine(path), diameter_m=diameter_m, hub_height_m=hub_height_m))
+        for path in turbine
     ]
     for entry in Fleet(tuple(given)).entries:
         fleet = fleet.with_type(entry)
     state = replace(state, fleet=fleet)
     if layout:
         state = with_layout(state, layout, registry.read(layout, Kind.LAYOUT), report, token)
+    for path in neighbours:
+        state = with_layout(state, path, registry.read(path, Kind.LAYOUT), report, token, as_neighbour=True)
     if hub_height_m is not None and not turbine:
         turbines = (replace(each, hub_height_m=hub_height_m) for each in state.fleet.turbines)
         state = replace(state, fleet=state.fleet.with_turbines(turbines))

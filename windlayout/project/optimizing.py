@@ -36,7 +36,8 @@ def optimize(state: State, budget: Budget, report: Report, token: CancelToken) -
     if state.site.boundary is None:
         raise InputError("Optimising needs a boundary to keep the turbines in. Give a SHP or DXF file of it.")
     begin("Finding a feasible layout", report, token)
-    space = Space(usable_area(state.site.boundary, farm), state.settings.spacing_diameters * farm.diameter_m)
+    spacing = state.settings.spacing_diameters
+    space = Space(usable_area(state.site.boundary, farm, spacing), spacing * farm.diameter_m)
     objective, method = OBJECTIVES[settings.objective], OPTIMIZERS[settings.method]
     search = Search(farm, space, objective, budget, settings.seed, report, token)
     method.run(search, **settings.picked(method.parameters))

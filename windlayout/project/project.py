@@ -6,7 +6,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from windlayout.arrays import Floats
+from windlayout.energy.analysis import TurbineFlow
 from windlayout.energy.result import AepResult
+from windlayout.errors import InputError
 from windlayout.jobs import CancelToken, ignore
 from windlayout.project import exporting, loading, optimizing
 from windlayout.project.state import State
@@ -27,7 +33,7 @@ class Project:
 
     @classmethod
     def open(cls, source: File) -> "Project":
-        """Open a project file, or a sample by its name."""
+        """Open a project file, an IEA Task 37 or windIO file, or a sample by its name."""
         return cls(loading.open_state(Path(source), ignore, CancelToken()))
 
     @classmethod
@@ -38,6 +44,7 @@ class Project:
         turbine: Files,
         wind: Files,
         terrain: Files = (),
+        neighbours: Files = (),
         boundary: File | None = None,
         circle: tuple[float, float, float] | None = None,
         crs: str | None = None,
@@ -54,6 +61,7 @@ class Project:
             turbine=_paths(turbine),
             wind=_paths(wind),
             terrain=_paths(terrain),
+            neighbours=_paths(neighbours),
             boundary=Path(boundary) if boundary else None,
             circle=circle,
             crs=crs,
@@ -78,11 +86,37 @@ class Project:
     def settings(self) -> dict[str, Any]:
         return dict(self._state.settings)
 
+    @property
+    def neighbours(self) -> tuple[Turbine, ...]:
+        return self._state.fleet.neighbours
+
+    @property
+    def losses(self) -> dict[str, float]:
+        return dict(self._state.losses)
+
+    @property
+    def uncertainties(self) -> dict[str, float]:
+        return dict(self._state.uncertainties)
+
     def with_settings(self, **settings: Any) -> "Project":
-        """Change any of the keys of `settings`. `spacing` is short for `spacing_diameters`."""
-        if "spacing" in settings:
-            settings["spacing_diameters"] = settings.pop("spacing")
-        return Project(replace(self._state, settings=self._state.settings.but(**settings)))
+        """Change any of the keys of `settings`.
+
+        `spacing` is short for `spacing_diameters` and `z0` for `roughness_length_m`. `decay` sets the constant of
+        the wake model in use.
+        """
+        return Project(replace(self._state, settings=self._state.settings.overruled(**settings)))
+
+    def with_losses(self, **per_cent: float) -> "Project":
+        """Change any of the keys of `losses`."""
+        return Project(replace(self._state, losses=self._state.losses.but(**per_cent)))
+
+    def with_uncertainties(self, **per_cent: float) -> "Project":
+        """Change any of the keys of `uncertainties`."""
+        return Project(replace(self._state, uncertainties=self._state.uncertainties.but(**per_cent)))
+
+    def with_neighbours(self, turbines: Iterable[Turbine]) -> "Project":
+        """Replace the turbines that cast wakes but are neither counted nor moved."""
+        return Project(replace(self._state, fleet=self._state.fleet.with_neighbours(turbines)))
 
     def with_turbines(self, turbines: Iterable[Turbine]) -> "Project":
         """Replace the layout. The turbines must be of types that the project has."""
@@ -91,6 +125,17 @@ class Project:
     def aep(self) -> AepResult:
         """Annual energy production of the farm, of each turbine and in each direction."""
         return self._state.aep()
+
+    def flow(self, direction: float, speed: float) -> tuple[TurbineFlow, ...]:
+        """Each turbine in wind from `direction` degrees, whose free speed averages `speed` m/s over the hubs."""
+        return self._state.turbine_flows(direction, speed)
+
+    def wind_speeds(self, points: ArrayLike, direction: float, speed: float, height: float | None = None) -> Floats:
+        """m/s in that wind at points [..., (x, y)], by default at the commonest hub height. NaN where unknown."""
+        places = np.asarray(points, dtype=float)
+        if places.shape[-1:] != (2,):
+            raise InputError("Each point must be a pair of x and y.")
+        return self._state.wind_speeds_ms(places.reshape(-1, 2), direction, speed, height).reshape(places.shape[:-1])
 
     def optimize(
         self,
@@ -116,7 +161,7 @@ class Project:
         loading.save_state(self._state, Path(path))
 
     def export(self, path: File, table: str = "turbines") -> None:
-        """Write the table `turbines`, `sectors`, `summary` or `layout` as CSV."""
+        """Write one of the tables of `windlayout export` as CSV."""
         exporting.export(self._state, Path(path), table)
 
     def __repr__(self) -> str:

@@ -1,16 +1,20 @@
-"""Finding project files, among them the samples that ship with the program."""
+"""Finding files by name: the samples and the turbine library, which ship with the program."""
 
 from pathlib import Path
 
 from windlayout.errors import InputError, listing
+from windlayout.formats import yaml_tree
+from windlayout.formats.table import simplified
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel holds them inside the package; a checkout, beside it.
-FOLDER = next(
-    (folder for home in (_PACKAGE, _PACKAGE.parent) if (folder := home / "sample_projects").is_dir()), _PACKAGE
-)
+_HOME = _PACKAGE if (_PACKAGE / "sample_projects").is_dir() else _PACKAGE.parent
+FOLDER, _RESOURCES = _HOME / "sample_projects", _HOME / "resources"
 FIRST_SAMPLE = "gasiri"
 SUFFIX = ".toml"
+OPENABLE = (SUFFIX, *yaml_tree.SUFFIXES)
+
+_GASIRI_TYPES = ("HJWT77", "HS50", "U50")
 
 
 def samples() -> dict[str, Path]:
@@ -18,14 +22,32 @@ def samples() -> dict[str, Path]:
     return {path.stem: path for path in sorted(FOLDER.glob(f"*/*{SUFFIX}"))}
 
 
+def library() -> dict[str, Path]:
+    """Turbine files by their types' names."""
+    files = [*sorted(_RESOURCES.glob("turbines/*.csv")), *(FOLDER / "gasiri" / f"{name}.csv" for name in _GASIRI_TYPES)]
+    return {path.stem: path for path in files}
+
+
 def locate(source: str | Path) -> Path:
-    """The project file that a path or a sample's name stands for. A file of that name comes first."""
+    """The project or plant file that a path or a sample's name stands for. A file of that name comes first."""
     path = Path(source)
     path = path if path.is_file() else samples().get(str(source).lower(), path)
-    if path.suffix.lower() != SUFFIX:
-        raise InputError(f"'{source}' is neither a project file ({SUFFIX}) nor a sample ({listing(samples())}).")
+    if path.suffix.lower() not in OPENABLE:
+        raise InputError(
+            f"'{source}' is neither a project file ({SUFFIX}), an IEA Task 37 or windIO file (.yaml), "
+            f"nor a sample ({listing(samples())})."
+        )
     return path.resolve()
 
 
-def belongs_to_a_sample(path: Path) -> bool:
-    return path.resolve().is_relative_to(FOLDER)
+def locate_turbine(source: Path) -> Path:
+    """The turbine file that a path or a name in the library stands for. A file of that name comes first."""
+    if source.exists() or source.parent != Path():
+        return source
+    if found := {simplified(name): path for name, path in library().items()}.get(simplified(source.name)):
+        return found
+    raise InputError(f"The file does not exist. The turbine library has {listing(library())}.", source)
+
+
+def is_shipped(path: Path) -> bool:
+    return any(path.resolve().is_relative_to(folder) for folder in (FOLDER, _RESOURCES))

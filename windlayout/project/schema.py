@@ -7,10 +7,11 @@ from pydantic import AfterValidator, Field, model_validator
 
 from windlayout.crs import for_project, normalise
 from windlayout.formats.reading import ReadOptions
-from windlayout.project.settings import OptimizerSettings, Record, Settings
+from windlayout.project.settings import Losses, OptimizerSettings, Record, Settings, Uncertainties
 from windlayout.turbine.types import Control
 
-FORMAT = 1
+FORMAT = 2
+"""Format 2 only adds keys, so a file of format 1 is read as it is."""
 
 Crs = Annotated[str, AfterValidator(normalise)]
 Length = Annotated[float, Field(gt=0, lt=1000)]
@@ -41,11 +42,17 @@ class MapSource(FileSource):
 class TypeSource(FileSource):
     """Values given here overrule the file's."""
 
+    entry: str | None = None
+    """Which of a windIO farm's several types."""
     name: str | None = Field(default=None, min_length=1)
     diameter_m: Length | None = None
     hub_height_m: Length | None = None
     rated_power_kw: float | None = Field(default=None, gt=0)
     control: Control | None = None
+
+    @property
+    def options(self) -> ReadOptions:
+        return ReadOptions(encoding=self.encoding, entry=self.entry)
 
 
 class Circle(Record):
@@ -67,7 +74,10 @@ class ProjectFile(Record):
     name: str = "Untitled"
     crs: Annotated[str, AfterValidator(for_project)] | None = None
     turbines: tuple[TurbineRow, ...] = ()
+    neighbours: tuple[TurbineRow, ...] = ()
     settings: Settings = Settings()
+    losses: Losses = Losses()
+    uncertainties: Uncertainties = Uncertainties()
     optimizer: OptimizerSettings = OptimizerSettings()
     terrain: tuple[MapSource, ...] = ()
     wind: tuple[MapSource, ...] = ()

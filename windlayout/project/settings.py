@@ -1,15 +1,22 @@
 """A project's settings. Their titles and descriptions are the window's labels and tooltips."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
+from windlayout.energy.assessment import Terms
 from windlayout.errors import InputError, listing
 from windlayout.optimize.annealing import Moves
 from windlayout.optimize.objectives import OBJECTIVES
 from windlayout.optimize.registry import OPTIMIZERS
-from windlayout.wake.registry import WAKE_MODELS
+from windlayout.wake.blockage import SelfSimilarBlockage
+from windlayout.wake.gaussian import IEA37_GROWTH
+from windlayout.wake.registry import TURBULENCE_MODELS, WAKE_MODELS
+from windlayout.wake.wakes import Wakes
+
+AUTOMATIC = "auto"
+_BLOCKAGE = SelfSimilarBlockage()
 
 
 class Record(BaseModel):
@@ -58,12 +65,51 @@ class Settings(Record):
         title="Wake decay k",
         description="How fast a wake widens: usually 0.075 on land, 0.04 at sea.",
     )
+    park2_decay: float = Field(
+        default=0.09,
+        gt=0,
+        le=1,
+        title="Wake decay k",
+        description="How fast a PARK2 wake widens: usually 0.09 on land, 0.06 at sea.",
+    )
+    gaussian_decay: float = Field(
+        default=IEA37_GROWTH,
+        gt=0,
+        le=1,
+        title="Wake growth k*",
+        description="How fast σ of Bastankhah's wake grows: about 0.38 × the turbulence intensity + 0.004.",
+    )
     roughness_class: float = Field(
         default=1.7,
         ge=0,
         le=3,
         title="Roughness class",
         description="Cz of the modified Jensen model, from 0 (water) to 3 (forest, towns). It deepens near wakes.",
+    )
+    roughness_length_m: tuple[Annotated[float, Field(gt=0, le=5)], ...] | None = Field(
+        default=None,
+        min_length=1,
+        max_length=360,
+        title="Roughness z0",
+        description="If given, the wake decay and the roughness class follow from it: 0.0002 m at sea, 0.03 m on open "
+        "land, 0.4 m in forest. Several values stand for equal sectors, clockwise from north.",
+    )
+    turbulence_intensity: float = Field(
+        default=0.1,
+        ge=0.001,
+        lt=1,
+        title="Turbulence",
+        description="The ambient turbulence intensity, as a fraction: about 0.06 at sea, 0.10 to 0.15 on land.",
+    )
+    added_turbulence: str = Field(
+        default=AUTOMATIC,
+        title="Added by wakes",
+        description="Automatic: Crespo-Hernández for Niayifar's wakes, which grow with it, and none for the others.",
+    )
+    blockage: bool = Field(
+        default=False,
+        title="Blockage",
+        description="Also slow the wind ahead of each rotor, by the self-similar model.",
     )
     directions: int = Field(
         default=360,
@@ -97,10 +143,98 @@ class Settings(Record):
         description="The least distance between two turbines, in diameters of the larger rotor.",
     )
 
+    lifetime_years: int = Field(default=20, ge=1, le=100, title="Lifetime", description="How long the farm runs.")
+    price_per_mwh: float | None = Field(
+        default=None, ge=0, le=1e12, title="Price per MWh", description="In any currency; revenue is in the same."
+    )
+
     @field_validator("wake")
     @classmethod
     def _known_model(cls, name: str) -> str:
         return _listed(name, WAKE_MODELS, "wake model")
+
+    @field_validator("added_turbulence")
+    @classmethod
+    def _known_turbulence(cls, name: str) -> str:
+        return _listed(name, [AUTOMATIC, *TURBULENCE_MODELS], "turbulence model")
+
+    @field_validator("roughness_length_m", mode="before")
+    @classmethod
+    def _one_for_all_sectors(cls, value: Any) -> Any:
+        return (value,) if isinstance(value, int | float) else value
+
+    def overruled(self, **given: Any) -> "Settings":
+        """With what a user of the command line or the API asks for, which must then take effect.
+
+        So `decay` goes to the chosen model's own constant, and a constant given puts an end to deriving it from z0.
+        """
+        if "spacing" in given:
+            given["spacing_diameters"] = given.pop("spacing")
+        if "z0" in given:
+            given["roughness_length_m"] = given.pop("z0")
+        if {"decay", "park2_decay", "roughness_class"} & set(given):
+            given.setdefault("roughness_length_m", None)
+        own = WAKE_MODELS[self.but(wake=given.get("wake", self.wake)).wake].decay
+        if own and own not in given and "decay" in given:
+            given[own] = given.pop("decay")
+        return self.but(**given)
+
+    def wakes(self, name: str | None = None) -> Wakes:
+        """The chosen wake model, or another, with these settings."""
+        entry = WAKE_MODELS[name or self.wake]
+        lengths_m = self.roughness_length_m if "roughness_length_m" in entry.uses else None
+        stated_class = None if lengths_m else self.roughness_class
+        return Wakes(
+            entry.model,
+            decay=None if lengths_m else getattr(self, entry.decay or "decay"),
+            roughness_class=stated_class if "roughness_class" in entry.uses else 0.0,
+            roughness_length_m=lengths_m or (),
+            ambient_turbulence=self.turbulence_intensity,
+            turbulence=TURBULENCE_MODELS[
+                entry.turbulence if self.added_turbulence == AUTOMATIC else self.added_turbulence
+            ][1],
+            blockage=_BLOCKAGE if self.blockage else None,
+        )
+
+
+def _per_cent(default: float, title: str, description: str, most: float = 50) -> Any:
+    return Field(default=default, ge=0, le=most, title=title, description=description)
+
+
+class Losses(Record):
+    """In per cent. The defaults are placeholders of the usual size."""
+
+    availability: float = _per_cent(3.0, "Availability", "Energy lost while turbines or the grid are out of service.")
+    electrical: float = _per_cent(2.0, "Electrical", "In cables and transformers, and the farm's own use.")
+    environmental: float = _per_cent(1.0, "Environmental", "Icing, dirty blades, and stops for heat or cold.")
+    curtailment: float = _per_cent(0.0, "Curtailment", "For the grid, noise, shadow flicker or wildlife.", 99)
+    degradation: float = _per_cent(0.2, "Degradation", "Each year yields this much less than the year before.", 10)
+
+
+class Uncertainties(Record):
+    """Standard uncertainties, in per cent. The defaults are placeholders of the usual size."""
+
+    measurement: float = _per_cent(2.0, "Measurement", "Of the wind speed: the instruments and their mounting.")
+    long_term: float = _per_cent(2.0, "Long term", "Of the wind speed: how well the data stand for the future.")
+    flow_model: float = _per_cent(3.0, "Flow model", "Of the wind speed: from the mast to the hubs.")
+    variability: float = _per_cent(
+        5.0, "Year to year", "Of one year's mean wind speed. It averages out over the years."
+    )
+    power_curve: float = _per_cent(3.0, "Power curve", "Of the energy.")
+    losses: float = _per_cent(1.5, "Other losses", "Of the energy.")
+    wake: float = _per_cent(25.0, "Wake model", "Of the wake loss.", 100)
+
+
+def terms(settings: Settings, losses: Losses, uncertainties: Uncertainties) -> Terms:
+    return Terms(
+        losses={name: pct for name, pct in losses if name != "degradation"},
+        degradation_per_year=losses.degradation,
+        speed_uncertainties=uncertainties.picked(("measurement", "long_term", "flow_model")),
+        energy_uncertainties=uncertainties.picked(("power_curve", "losses")),
+        wake_uncertainty=uncertainties.wake,
+        variability=uncertainties.variability,
+        **settings.picked(("lifetime_years", "price_per_mwh")),
+    )
 
 
 class OptimizerSettings(Record):

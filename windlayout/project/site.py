@@ -20,13 +20,14 @@ from windlayout.terrain.heights import Heights
 from windlayout.terrain.tin import Tin
 from windlayout.terrain.triangulate import triangulate
 from windlayout.wind.climate import WindClimate
-from windlayout.wind.fields import WindField
+from windlayout.wind.fields import UniformField, WindField
 from windlayout.wind.grid import ResourceGrid
 from windlayout.wind.resource import WindResource
 
 T = TypeVar("T")
 R = TypeVar("R")
 
+Wind = ResourceGrid | WindClimate | UniformField
 WIND_KINDS = (Kind.RESOURCE_GRID, Kind.WIND_CLIMATE)
 _BOUNDARY_PIECES = 500  # a straight edge becomes a curve in another projection
 
@@ -63,7 +64,7 @@ class Layer(Generic[T]):
             return self.data.vertices[:, :2]
         if isinstance(self.data, ResourceGrid):
             return self.data.points
-        return np.empty((0, 2)) if isinstance(self.data, WindClimate) else shapely.get_coordinates(self.data)
+        return np.empty((0, 2)) if self.kind is Kind.WIND_CLIMATE else shapely.get_coordinates(self.data)
 
     def placed(self, crs: str | None, place: Callable[[T, Reprojection], R]) -> R:
         with blaming(self.source.path):
@@ -76,7 +77,7 @@ class Inputs:
 
     crs: str | None = None
     terrain: tuple[Layer[Heights], ...] = ()
-    wind: tuple[Layer[ResourceGrid | WindClimate], ...] = ()
+    wind: tuple[Layer[Wind], ...] = ()
     boundary: Layer[shapely.Geometry] | None = None
     circle: Circle | None = None
 
@@ -165,9 +166,11 @@ class Site:
         return Site(inputs, heights, tin, resource, boundary, tuple(_doubts(inputs, resource)))
 
 
-def _wind_fields(data: ResourceGrid | WindClimate, to_project: Reprojection) -> list[WindField]:
+def _wind_fields(data: Wind, to_project: Reprojection) -> list[WindField]:
     if isinstance(data, WindClimate):
         return [data.as_field()]
+    if isinstance(data, UniformField):
+        return [data]
     to_project.apply(data.points[:1])  # a wrong CRS fails now, with the file's name
     return [field.placed(to_project) for field in data.as_fields()]
 

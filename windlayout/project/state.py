@@ -1,5 +1,7 @@
 """The immutable value that a project is, and the results derived from it."""
 
+import math
+import statistics
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
@@ -9,18 +11,18 @@ import shapely
 
 from windlayout import crs as crs_tools
 from windlayout.arrays import Bounds, Floats
-from windlayout.energy.aep import annual_energy
+from windlayout.energy import analysis
+from windlayout.energy.aep import annual_energy, checked_surroundings
 from windlayout.energy.farm import Conditions, Farm
 from windlayout.energy.result import AepResult
 from windlayout.errors import InputError
 from windlayout.jobs import CancelToken, Report
 from windlayout.project.fleet import Fleet, TypeEntry
-from windlayout.project.settings import OptimizerSettings, Settings
+from windlayout.project.settings import Losses, OptimizerSettings, Settings, Uncertainties, terms
 from windlayout.project.site import Inputs, Layer, Site
 from windlayout.siting.rules import breaches
 from windlayout.turbine.layout import Turbine, moved_to, positions
 from windlayout.wake.outline import WakeOutline, outline
-from windlayout.wake.registry import WAKE_MODELS, Wake
 from windlayout.wind.weibull import FREQUENCY, mean_speed_ms, sector_means_ms
 
 
@@ -32,9 +34,11 @@ class State:
     site: Site = field(default_factory=Site)
     fleet: Fleet = field(default_factory=Fleet)
     settings: Settings = field(default_factory=Settings)
+    losses: Losses = field(default_factory=Losses)
+    uncertainties: Uncertainties = field(default_factory=Uncertainties)
     optimizer: OptimizerSettings = field(default_factory=OptimizerSettings)
     notes: tuple[str, ...] = ()
-    """Warnings about a layout file, which is taken in once and not referred to again."""
+    """Warnings about a layout or plant file, which is taken in once and not referred to again."""
 
     @property
     def crs(self) -> str | None:
@@ -45,9 +49,9 @@ class State:
         return positions(self.fleet.turbines)
 
     @property
-    def wake(self) -> Wake:
-        model = WAKE_MODELS[self.settings.wake]
-        return model.build(**self.settings.picked(model.parameters))
+    def usual_hub_height_m(self) -> float:
+        """The commonest."""
+        return statistics.mode(map(self.fleet.hub_height_m, self.fleet.turbines))
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -63,8 +67,11 @@ class State:
 
     def reprojected(self, crs: str, report: Report, token: CancelToken) -> "State":
         crs = crs_tools.for_project(crs)
-        turbines = moved_to(self.fleet.turbines, crs_tools.Reprojection(self.crs, crs).apply(self.points))
-        moved = replace(self, fleet=self.fleet.with_turbines(turbines))
+        turbines, neighbours = (
+            moved_to(group, crs_tools.Reprojection(self.crs, crs).apply(positions(group)))
+            for group in (self.fleet.turbines, self.fleet.neighbours)
+        )
+        moved = replace(self, fleet=replace(self.fleet, turbines=turbines, neighbours=neighbours))
         return moved.with_inputs(self.site.inputs.reprojected(crs), report, token)
 
     def farm(self) -> Farm:
@@ -73,17 +80,38 @@ class State:
         if not self.fleet.turbines:
             raise InputError("There are no turbines yet. Import a layout, or add turbines on the map.")
         shared = self.settings.picked(("directions", "hours", "shear_exponent", "air_density"))
-        conditions = Conditions(self.site.resource, self.site.tin, self.wake, **shared)
+        conditions = Conditions(
+            self.site.resource, self.site.tin, self.settings.wakes(), neighbours=self.fleet.neighbours, **shared
+        )
         return Farm(self.fleet.turbines, self.fleet.types, conditions)
 
     def aep(self) -> AepResult:
         return _aep(self)
 
+    def turbine_flows(self, direction_deg: float, speed_ms: float) -> tuple[analysis.TurbineFlow, ...]:
+        farm = self.farm()
+        return analysis.turbine_flows(farm, checked_surroundings(farm), *_flow_case(direction_deg, speed_ms))
+
+    def wind_speeds_ms(
+        self, points: Floats, direction_deg: float, speed_ms: float, height_m: float | None = None
+    ) -> Floats:
+        """With wakes, by default at the usual hub height. NaN where the wind is not known."""
+        farm = self.farm()
+        if not 0 < (height_m := self.usual_hub_height_m if height_m is None else height_m) < 1000:
+            raise InputError("The height must be between 0 and 1000 m.")
+        if not crs_tools.are_coordinates(points):
+            raise InputError("A point has no valid position.")
+        case = _flow_case(direction_deg, speed_ms)
+        return analysis.wind_speeds_ms(farm, checked_surroundings(farm), *case, points, height_m)
+
     def wake_outline(self, direction_deg: float) -> WakeOutline:
-        turbines = self.fleet.turbines
+        """Of the farm's turbines, and then the neighbours."""
+        turbines = self.fleet.all_turbines
         diameters = np.array([self.fleet.type_named(turbine.type).diameter_m for turbine in turbines], dtype=float)
         hubs = np.array([self.fleet.hub_height_m(turbine) for turbine in turbines], dtype=float)
-        return outline(self.wake, self.points, diameters, hubs, direction_deg)
+        return outline(
+            self.settings.wakes(), positions(turbines), diameters, hubs, direction_deg, len(self.fleet.turbines)
+        )
 
     def ground_m(self, points: Floats) -> Floats:
         """NaN where it is not known."""
@@ -111,13 +139,24 @@ class State:
     def extent(self) -> Bounds | None:
         site = self.site
         return _bounds(
-            self.points, site.boundary, site.tin and site.tin.outline, site.resource and site.resource.coverage
+            positions(self.fleet.all_turbines),
+            site.boundary,
+            site.tin and site.tin.outline,
+            site.resource and site.resource.coverage,
         )
 
     def _roses(self, points: Floats, height_m: float) -> Floats:
         if self.site.resource is None:
             return np.full((len(points), 1, 3), np.nan)
         return self.site.resource.at(points, np.full(len(points), float(height_m)), self.settings.shear_exponent).roses
+
+
+def _flow_case(direction_deg: float, speed_ms: float) -> tuple[float, float]:
+    if not math.isfinite(direction_deg):
+        raise InputError("The direction must be a number of degrees.")
+    if not 0 <= speed_ms <= 100:
+        raise InputError("The wind speed must be between 0 and 100 m/s.")
+    return direction_deg % 360, speed_ms
 
 
 def _bounds(points: Floats, *areas: shapely.Geometry | None) -> Bounds | None:
@@ -132,5 +171,7 @@ def _bounds(points: Floats, *areas: shapely.Geometry | None) -> Bounds | None:
 def _aep(state: State) -> AepResult:
     farm = state.farm()
     return annual_energy(
-        farm, (*state.warnings, *breaches(farm, state.site.boundary, state.settings.spacing_diameters))
+        farm,
+        terms(state.settings, state.losses, state.uncertainties),
+        lambda: (*state.warnings, *breaches(farm, state.site.boundary, state.settings.spacing_diameters)),
     )

@@ -15,7 +15,7 @@ from pydantic import ValidationError
 from windlayout.errors import InputError
 from windlayout.formats.files import check_destination, read_bytes, write_atomically
 from windlayout.formats.text import read_text
-from windlayout.project.samples import SUFFIX, belongs_to_a_sample
+from windlayout.project.samples import SUFFIX, is_shipped
 from windlayout.project.schema import FORMAT, FileSource, ProjectFile
 from windlayout.project.settings import complaint
 
@@ -51,22 +51,23 @@ def read_project_file(path: Path) -> ProjectFile:
 
 
 def write_project_file(path: Path, document: ProjectFile) -> None:
-    """Paths are stored relative to the file. A sample's inputs are copied, since an upgrade may replace them."""
+    """Paths are stored relative to the file. The program's own files are copied: an upgrade may replace them."""
     check_destination(path, (SUFFIX,))
     path = path.resolve()
 
     def stored(source: Path) -> Path:
-        if belongs_to_a_sample(source) and not belongs_to_a_sample(path):
+        if is_shipped(source) and not is_shipped(path):
             source = _copy_into(path.with_name(f"{path.stem}_inputs"), source)
         with contextlib.suppress(ValueError):  # on Windows there is no relative path to another drive
             source = Path(os.path.relpath(source, path.parent))
         return source
 
     content = _plain(_with_paths(document, stored).model_dump(exclude_none=True))
-    turbines = content.pop("turbines", [])
     head = {key: content.pop(key) for key in ("format", "name", "crs") if key in content}
-    rows = "".join(f"    {{ {', '.join(tomli_w.dumps(row).splitlines())} }},\n" for row in turbines)
-    text = f"{tomli_w.dumps(head)}\nturbines = [\n{rows}]\n"
+    text = tomli_w.dumps(head)
+    for key in ("turbines", "neighbours"):
+        rows = "".join(f"    {{ {', '.join(tomli_w.dumps(row).splitlines())} }},\n" for row in content.pop(key))
+        text += f"\n{key} = [\n{rows}]\n" if rows or key == "turbines" else ""
     for key, value in content.items():
         for table in value if isinstance(value, list) else [value]:
             text += f"\n[[{key}]]\n" if isinstance(value, list) else f"\n[{key}]\n"

@@ -36,7 +36,7 @@ class Turbine:
 
 def positions(turbines: Sequence[Turbine]) -> Floats:
     """[turbine, (x, y)]"""
-    return np.array([(turbine.x, turbine.y) for turbine in turbines], dtype=float).reshape(-1, 2)
+    return np.column_stack([[turbine.x for turbine in turbines], [turbine.y for turbine in turbines]])
 
 
 def moved_to(turbines: Sequence[Turbine], points: Floats) -> tuple[Turbine, ...]:

@@ -11,6 +11,7 @@ from scipy.spatial import Delaunay, KDTree, QhullError
 from windlayout.arrays import Floats, Ints
 from windlayout.crs import Reprojection
 from windlayout.wind.sectors import Sectors
+from windlayout.wind.weibull import fit_moments, mean_speed_ms
 
 AT_POINT_M = 10.0
 """How near a turbine must stand to a point of an irregular file to take its wind as it is."""
@@ -21,6 +22,7 @@ _NEGLIGIBLE_WEIGHT = 0.01  # files round their coordinates, so a turbine on a no
 @dataclass(frozen=True, eq=False)
 class WindField:
     height_m: float
+    """NaN for a wind that holds at every height."""
     sectors: Sectors
     to_file: Reprojection = field(default=Reprojection(), kw_only=True)
     """From the project's CRS to the file's. Grids are never resampled; the points asked for are moved."""
@@ -37,6 +39,10 @@ class WindField:
         area = self._coverage()
         return None if area is None else shapely.transform(area, self.to_file.inverse().apply)
 
+    def in_sector(self, sector: int) -> Self:
+        """With roses of that sector alone, which are quicker to sample."""
+        raise NotImplementedError
+
     def _sample(self, points: Floats) -> Floats:
         raise NotImplementedError
 
@@ -45,8 +51,39 @@ class WindField:
 
 
 @dataclass(frozen=True, eq=False)
+class SpeedTable:
+    """A wind that blows at a few exact speeds, as in case studies."""
+
+    speed_ms: Floats
+    probability: Floats
+    """[sector, speed], within the sector. It need not add up to 1."""
+    mean_speed_ms: Floats
+    """For each sector."""
+
+
+@dataclass(frozen=True, eq=False)
 class UniformField(WindField):
     rose: Floats
+    table: SpeedTable | None = None
+    """Where given, energy comes from it, and the rose has only its frequencies and mean speeds to give."""
+
+    @classmethod
+    def of_table(cls, height_m: float, sectors: Sectors, speed_ms: Floats, probability: Floats) -> "UniformField":
+        """`probability` is [sector, speed]. It is not scaled to add up to 1: published scores depend on that."""
+        frequency = probability.sum(axis=1, keepdims=True)
+        within = np.where(frequency > 0, probability, probability.sum(axis=0))
+        within = within / within.sum(axis=1, keepdims=True)
+        mean_ms = np.maximum(within @ speed_ms, 1e-3)
+        deviation_ms = np.sqrt((within * (speed_ms - mean_ms[:, None]) ** 2).sum(axis=1))
+        rose = np.column_stack([frequency / frequency.sum(), *fit_moments(mean_ms, deviation_ms)])
+        return cls(height_m, sectors, rose, SpeedTable(speed_ms, within * frequency.sum(), mean_ms))
+
+    @property
+    def mean_speed_ms(self) -> float:
+        return float(mean_speed_ms(self.rose))
+
+    def in_sector(self, sector: int) -> Self:
+        return replace(self, rose=self.rose[[sector]])
 
     def _sample(self, points: Floats) -> Floats:
         return np.repeat(self.rose[None], len(points), axis=0)
@@ -62,6 +99,9 @@ class GridField(WindField):
     nodes: Ints
     """[row, column]: an index into `roses`, or -1 for a void node. Rows run from south to north."""
     roses: Floats
+
+    def in_sector(self, sector: int) -> Self:
+        return replace(self, roses=self.roses[:, sector : sector + 1].copy())
 
     def _sample(self, points: Floats) -> Floats:
         return _bilinear(self.nodes, self.roses, (points - self.origin) / self.cell_m)
@@ -113,6 +153,9 @@ class PointField(WindField):
         except QhullError:
             mesh = None
         return cls(height_m, sectors, KDTree(points), mesh, roses)
+
+    def in_sector(self, sector: int) -> Self:
+        return replace(self, roses=self.roses[:, sector : sector + 1])
 
     def distance_m(self, points: Floats) -> Floats:
         """To the nearest of the file's points."""

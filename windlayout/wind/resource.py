@@ -1,7 +1,8 @@
 """The wind at any position and height, put together from all of a project's wind files."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from numba import njit
 
 from windlayout.arrays import Bools, Floats
 from windlayout.errors import InputError
-from windlayout.wind.fields import AT_POINT_M, PointField, UniformField, WindField
+from windlayout.wind.fields import AT_POINT_M, PointField, SpeedTable, UniformField, WindField
 from windlayout.wind.sectors import Sectors
 from windlayout.wind.weibull import SCALE
 
@@ -37,6 +38,8 @@ class WindResource:
         if len({field.sectors for field in chosen}) > 1:
             found = ", ".join(f"{field.sectors.size} at {field.height_m:g} m" for field in chosen)
             raise InputError(f"Wind files that are used together must have the same sectors; these have {found}.")
+        if len(chosen) > 1 and any(np.isnan(field.height_m) or getattr(field, "table", None) for field in chosen):
+            raise InputError("A wind without a height, or a table of speeds, cannot be used with other wind files.")
         areas = [area for field in chosen if (area := field.coverage()) is not None]
         return cls(tuple(chosen), shapely.union_all(areas) if areas else None)
 
@@ -52,9 +55,28 @@ class WindResource:
     def heights_m(self) -> Floats:
         return np.array([field.height_m for field in self.fields], dtype=float)
 
+    @property
+    def speed_table(self) -> SpeedTable | None:
+        first = self.fields[0]
+        return first.table if isinstance(first, UniformField) else None
+
+    def in_sector(self, sector: int) -> "WindResource":
+        return replace(self, fields=tuple(field.in_sector(sector) for field in self.fields))
+
+    def nearest_known(self, points: Floats) -> Floats:
+        """For each point, the nearest one that has wind."""
+        return shapely.get_coordinates(shapely.shortest_line(self._well_inside, shapely.points(points)))[::2]
+
+    @cached_property
+    def _well_inside(self) -> shapely.Geometry:
+        return shapely.buffer(self.coverage, -0.1)
+
     def at(self, points: Floats, height_m: Floats, shear_exponent: float) -> LocalWind:
         """Between two heights the wind is interpolated in ln z. Beyond them, A follows the power law."""
         sampled = np.stack([field.roses_at(points) for field in self.fields])
+        if np.isnan(self.fields[0].height_m):
+            only = np.zeros(len(points), dtype=np.int64)
+            return LocalWind(sampled[0], only, only)
         return LocalWind(*_blend_heights(sampled, self.heights_m, height_m, shear_exponent))
 
     def between_points(self, points: Floats, wind: LocalWind) -> Bools:

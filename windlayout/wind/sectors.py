@@ -1,6 +1,5 @@
 """Direction sectors. A direction is where the wind comes from, in degrees clockwise from north."""
 
-import math
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -25,7 +24,10 @@ class Sectors(NamedTuple):
 
     def index_of(self, direction_deg: float) -> int:
         """A sector includes its anticlockwise edge."""
-        return math.floor((direction_deg - self.offset_deg) / self.width_deg + 0.5) % self.size
+        return int(self.indices_of(np.asarray(direction_deg)))
+
+    def indices_of(self, direction_deg: Floats) -> Ints:
+        return np.floor((direction_deg - self.offset_deg) / self.width_deg + 0.5).astype(np.int64) % self.size
 
 
 class Slices(NamedTuple):

@@ -24,6 +24,12 @@ def mean_speed_ms(rose: Floats) -> Floats:
     return (rose[..., FREQUENCY] * sector_means_ms(rose)).sum(axis=-1)
 
 
+def fit_moments(mean_ms: Floats, deviation_ms: Floats) -> tuple[Floats, Floats]:
+    """A and k with exactly this mean, and about this standard deviation: k = (σ/mean)^−1.086."""
+    shape = np.clip(np.maximum(deviation_ms / mean_ms, 1e-3) ** -1.086, *_SHAPES)
+    return mean_ms / gamma(1 + 1 / shape), shape
+
+
 def fit_histogram(edges_ms: Floats, probability: Floats) -> tuple[float, float]:
     """A and k with the histogram's power density and its share of time above the mean speed.
 

@@ -4,15 +4,16 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QLabel, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QTabWidget, QVBoxLayout, QWidget
 
-from windlayout.charts.plots import DirectionChart
+from windlayout.charts.plots import DirectionChart, PowerCurveChart
+from windlayout.gui.derived import Derived
 from windlayout.gui.document import Document
 from windlayout.gui.forms import Number, SettingsForm, tipped
 from windlayout.gui.live_energy import LiveEnergy
 from windlayout.gui.messages import plain_label
+from windlayout.gui.panels.wakes import MODEL_CHOICES
 from windlayout.project.settings import Settings
-from windlayout.wake.registry import WAKE_MODELS
 
 _FIGURES = {
     "net_mwh": ("Net AEP", "{:,.0f} MWh", "Annual energy after wakes, before any other loss"),
@@ -23,9 +24,7 @@ _FIGURES = {
     "rated_power_kw": ("Rated power", "{:,.0f} kW", "Of all turbines together"),
 }
 _EDITORS: dict[str, Any] = {
-    "wake": {name: model.label for name, model in WAKE_MODELS.items()},
-    "decay": Number(0.001, 1, 4, 0.005),
-    "roughness_class": Number(0, 3, 2, 0.1),
+    "wake": MODEL_CHOICES,
     "directions": Number(1, 3600, step=12),
     "air_density": Number(0.5, 2, 3, 0.005, "kg/m³", blank="Automatic", first=1.225),
     "shear_exponent": Number(-0.5, 1, 3, 0.01),
@@ -53,28 +52,38 @@ class EnergyPanel(QWidget):
             grid.addWidget(self.figures[name], 2 * row + 1, column)
             grid.setColumnStretch(column, 1)
         self.remark = plain_label()
-        self.chart = DirectionChart()
+        self.chart, self.power_curve = DirectionChart(), PowerCurveChart()
+        charts = QTabWidget(documentMode=True)
+        charts.addTab(self.chart, "By direction")
+        charts.addTab(self.power_curve, "Park power curve")
         self.form = SettingsForm(Settings, _EDITORS, partial(document.change_setting, "settings"))
 
         layout = QVBoxLayout(self)
         layout.addLayout(grid)
         layout.addWidget(self.remark)
-        layout.addWidget(self.chart, stretch=1)
+        layout.addWidget(charts, stretch=1)
         layout.addWidget(self.form)
         energy.changed.connect(self._show_result)
-        document.changed.connect(self._show_settings)
+        document.changed.connect(lambda: self.form.display(document.state.settings))
+        Derived(self.power_curve.viewport(), energy, lambda result: result.power_curve, self.power_curve.show_curve)
         for signal in (document.view_changed, document.replaced):
-            signal.connect(lambda: self.chart.mark(document.direction_deg))
+            signal.connect(self._show_direction)
 
-    def _show_settings(self) -> None:
-        settings = self._document.state.settings
-        parameters = {name for model in WAKE_MODELS.values() for name in model.parameters}
-        self.form.display(settings, unused=parameters - set(WAKE_MODELS[settings.wake].parameters))
+    def _show_direction(self) -> None:
+        for chart in (self.chart, self.power_curve):
+            chart.mark(self._document.direction_deg)
 
     def _show_result(self) -> None:
         result = self._energy.result
         for name, (_, pattern, _) in _FIGURES.items():
-            self.figures[name].setText(pattern.format(getattr(result, name)) if result else "–")
+            self.figures[name].setText(_written(pattern, getattr(result, name)) if result else "–")
         self.chart.show_sectors(result.sectors if result else ())
         self.remark.setText(self._energy.problem)
         self.remark.setVisible(result is None)
+
+
+def _written(pattern: str, value: float) -> str:
+    """Millions would not fit, and are given in the next unit."""
+    if value >= 1e6:
+        return f"{value / 1000:,.1f} {'GWh' if pattern.endswith('MWh') else 'MW'}"
+    return pattern.format(value)

@@ -1,11 +1,15 @@
 """Which layers the map shows, and which files the project uses."""
 
+from functools import partial
+from typing import Any
+
 from PySide6.QtCore import QPoint, Qt, Signal, SignalInstance
 from PySide6.QtWidgets import QMenu, QTreeWidget, QTreeWidgetItem
 
 from windlayout.charts.map_view import MapView
 from windlayout.gui.document import Document
-from windlayout.project.fleet import TypeEntry
+from windlayout.project.fleet import NeighbouringFarm, TypeEntry
+from windlayout.project.site import Layer
 
 
 class LayersPanel(QTreeWidget):
@@ -15,12 +19,14 @@ class LayersPanel(QTreeWidget):
     def __init__(self, document: Document, view: MapView) -> None:
         super().__init__()
         self._document, self._view = document, view
-        self._inputs = document.state.input_files
+        self._inputs: list[Layer[Any] | TypeEntry | NeighbouringFarm] = []
         self.setHeaderHidden(True)
         self.setIndentation(12)
         self._layers, self._files = QTreeWidgetItem(self, ["Map"]), QTreeWidgetItem(self, ["Input files"])
-        for name in view.layers:
-            QTreeWidgetItem(self._layers, [name]).setCheckState(0, Qt.CheckState.Checked)
+        for name, layer in view.layers.items():
+            tick = partial(self._tick, QTreeWidgetItem(self._layers, [name]))
+            layer.visibleChanged.connect(tick)
+            tick()
         self.expandAll()
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.customContextMenuRequested.connect(self._offer_menu)
@@ -28,19 +34,32 @@ class LayersPanel(QTreeWidget):
         self.itemDoubleClicked.connect(lambda item, _: self._ask(self.edit_asked, item))
         document.changed.connect(self._refresh)
 
+    def _tick(self, item: QTreeWidgetItem) -> None:
+        item.setCheckState(
+            0, Qt.CheckState.Checked if self._view.layers[item.text(0)].isVisible() else Qt.CheckState.Unchecked
+        )
+
     def _toggle(self, item: QTreeWidgetItem) -> None:
         if item.parent() is self._layers:
             self._view.layers[item.text(0)].setVisible(item.checkState(0) == Qt.CheckState.Checked)
 
     def _refresh(self) -> None:
-        inputs = self._document.state.input_files
+        state = self._document.state
+        inputs = [*state.input_files, *state.fleet.neighbouring_farms()]
         if inputs == self._inputs:
             return
         self._inputs = inputs
         self._files.takeChildren()
         for each in inputs:
-            text = f"Type {each.type.name}" if isinstance(each, TypeEntry) else each.source.path.name
-            QTreeWidgetItem(self._files, [text]).setToolTip(0, f"{each.source.path}\nRight-click to change or remove")
+            if isinstance(each, NeighbouringFarm):
+                text, tip = (
+                    f"Neighbour {each.name}",
+                    f"{each.size} turbines that only cast wakes\nRight-click to remove",
+                )
+            else:
+                text = f"Type {each.type.name}" if isinstance(each, TypeEntry) else each.source.path.name
+                tip = f"{each.source.path}\nRight-click to change or remove"
+            QTreeWidgetItem(self._files, [text]).setToolTip(0, tip)
 
     def _ask(self, signal: SignalInstance, item: QTreeWidgetItem) -> None:
         if item.parent() is self._files:
@@ -52,6 +71,7 @@ class LayersPanel(QTreeWidget):
             return
         menu = QMenu(self)
         menu.aboutToHide.connect(menu.deleteLater)
-        menu.addAction("&Change…", lambda: self._ask(self.edit_asked, item))
+        if not isinstance(self._inputs[self._files.indexOfChild(item)], NeighbouringFarm):
+            menu.addAction("&Change…", lambda: self._ask(self.edit_asked, item))
         menu.addAction("&Remove", lambda: self._ask(self.removal_asked, item))
         menu.popup(self.viewport().mapToGlobal(position))

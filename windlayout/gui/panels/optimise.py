@@ -139,7 +139,7 @@ class OptimisePanel(QWidget):
         state, running = self._document.state, self.runner.busy
         parameters = {name for method in OPTIMIZERS.values() for name in method.parameters}
         self.form.display(state.optimizer, unused=parameters - set(OPTIMIZERS[state.optimizer.method].parameters))
-        self.rules.display(state.settings, unused=set())
+        self.rules.display(state.settings)
         for widget in (self.form, self.rules):
             widget.setEnabled(not running)
         self._document.has_proposal = running or self.outcome is not None

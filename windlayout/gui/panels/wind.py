@@ -78,7 +78,11 @@ class WindPanel(QWidget):
             text = (
                 f"Turbine {turbine.id}: mean speed {mean_speed_ms(rose):.2f} m/s at {hub_m:g} m.\n"
                 f"Sector {sectors.centres_deg[index]:g}°: {100 * frequency:.1f} % of the time.\n"
-                f"Weibull A {scale:.2f} m/s, k {shape:.2f}."
+                + (
+                    f"Mean speed {table.mean_speed_ms[index]:.2f} m/s, from a table of speeds."
+                    if (table := state.site.resource.speed_table)
+                    else f"Weibull A {scale:.2f} m/s, k {shape:.2f}."
+                )
             )
             self._show(text, sectors, rose[:, FREQUENCY])
 
