@@ -22,9 +22,9 @@ from windlayout.wake.registry import WAKE_MODELS
 
 DIRECTIONS = np.arange(360.0)
 CASES = (
-    ("jensen", "Horns Rev 1", peers.POINTS, 5),
-    ("jensen", "square array", square_array(20, 20), 2),
-    ("bastankhah", "Horns Rev 1", peers.POINTS, 5),
+    ("jensen", "Horns Rev 1", peers.POINTS, 15),
+    ("jensen", "square array", square_array(20, 20), 3),
+    ("bastankhah", "Horns Rev 1", peers.POINTS, 15),
 )
 
 
@@ -46,14 +46,10 @@ def ours_s(project, repeats=40):
     return median_s(lambda: next(layouts).aep().net_mwh, repeats)
 
 
-def pywake_s(name, points, cores, repeats):
+def pywake_timer(name, points, cores):
     model = peers.pywake_jensen() if name == "jensen" else peers.pywake(name)
-
-    def run():
-        model.aep(*points.T, wd=DIRECTIONS, n_cpu=cores)
-
     model.aep(*points[:4].T, wd=DIRECTIONS, n_cpu=cores)  # starts its workers
-    return median_s(run, repeats)
+    return lambda: median_s(lambda: model.aep(*points.T, wd=DIRECTIONS, n_cpu=cores), 1)
 
 
 def floris_s(name, points, cores):
@@ -77,18 +73,24 @@ def floris_s(name, points, cores):
 
 
 def compare(cpus):
+    """The programs take turns, so that they meet the same machine. FLORIS runs once."""
     os.sched_setaffinity(0, cpus)
-    for name, farm, points, repeats in CASES:
-        ours = ours_s(project_of(name, points))
-        others = {"PyWake": pywake_s(name, points, len(cpus), repeats), "FLORIS": floris_s(name, points, len(cpus))}
-        ratios = "; ".join(f"{peer} {1000 * time:,.0f} ms, {time / ours:,.0f} ×" for peer, time in others.items())
-        print(f"{len(cpus)} core(s), {name}, {farm} of {len(points)}: {1000 * ours:.2f} ms; {ratios}", flush=True)
+    for name, farm, points, turns in CASES:
+        project, pywake_s = project_of(name, points), pywake_timer(name, points, len(cpus))
+        ours, theirs = np.array([(ours_s(project), pywake_s()) for _ in range(turns)]).T
+        ratios, floris = theirs / ours, floris_s(name, points, len(cpus))
+        print(
+            f"{len(cpus)} core(s), {name}, {farm} of {len(points)}: {1000 * np.median(ours):.2f} ms; "
+            f"PyWake {1000 * np.median(theirs):,.0f} ms, {np.median(ratios):.0f} × ({ratios.min():.0f} to {ratios.max():.0f}); "
+            f"FLORIS {1000 * floris:,.0f} ms, {floris / np.median(ours):,.0f} ×",
+            flush=True,
+        )
 
 
 def scaling(cpus):
     """One core and all in turn, so that both meet the same machine."""
     project, times = project_of("jensen", square_array(20, 20)), {1: [], len(cpus): []}
-    for _, count in itertools.product(range(9), times):
+    for _, count in itertools.product(range(25), times):
         os.sched_setaffinity(0, cpus[:count])
         times[count].append(ours_s(project, 10))
     print(

@@ -38,7 +38,7 @@ def test_a_formula_gives_on_lanes_what_it_gives_on_arrays(formula, low, high, to
 def test_gathering_and_folding_keep_each_number_in_its_lane():
     @njit
     def run(table, starts, results):
-        for row, lanes in enumerate(gather(table, load(starts, 0))):
+        for row, lanes in enumerate(gather(table, load(starts, 0), load(starts, 0) >= 0)):
             store(results[row], 0, lanes)
         return np.sum(load(starts, 0)), np.max(load(starts, 0)), lowest_bit(bits(load(starts, 0) > 80))
 

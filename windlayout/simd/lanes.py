@@ -24,7 +24,7 @@ _ALIGNMENT = 64  # bytes: a cache line
 Lanes = Floats
 """What type checkers take it for."""
 
-INTEGER = ir.IntType(32)
+INTEGER, _BITS = ir.IntType(32), ir.IntType(WIDTH)
 FLOATS, INTEGERS, FLAGS = (ir.VectorType(kind, WIDTH) for kind in (ir.FloatType(), INTEGER, ir.IntType(1)))
 
 
@@ -104,36 +104,50 @@ def store(typing: Any, array: Any, start: Any, value: Any) -> Any:
 
 
 @intrinsic
-def gather(typing: Any, array: Any, start: Any) -> Any:
-    """The four numbers from each lane's `start` on, as four `Lanes`.
+def gather(typing: Any, array: Any, start: Any, wanted: Any) -> Any:
+    """The four numbers from each lane's `start` on, as four `Lanes`. A lane that is not wanted may get zeros.
 
-    Loading them together is several times as fast as the gather instructions that LLVM would choose.
+    Loading the four together is several times as fast as the gather instructions that LLVM would choose.
     """
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        starts, four = cgutils.alloca_once(builder, INTEGER, WIDTH), ir.VectorType(ir.FloatType(), 4)
-        starts.align = _ALIGNMENT
-        builder.store(
-            builder.fptosi(values[1], INTEGERS), builder.bitcast(starts, INTEGERS.as_pointer()), align=_ALIGNMENT
-        )
-        # An empty instruction that might change them. Reading them back is faster than taking the vector apart.
-        builder.asm(ir.FunctionType(ir.VoidType(), [starts.type]), "", "r,~{memory}", [starts], side_effect=True)
+        starts, four = _in_memory(builder, builder.fptosi(values[1], INTEGERS)), ir.VectorType(ir.FloatType(), 4)
 
         def entry(lane: int) -> Any:
-            place = builder.load(builder.gep(starts, [INTEGER(lane)]))
-            return builder.load(
-                _address(context, builder, array, values[0], builder.zext(place, ir.IntType(64)), four), align=4
-            )
+            place = builder.zext(builder.load(builder.gep(starts, [INTEGER(lane)])), ir.IntType(64))
+            return builder.load(_address(context, builder, array, values[0], place, four), align=4)
 
-        a, b, c, d = (_joined(builder, [entry(lane) for lane in range(first, WIDTH, 4)]) for first in range(4))
+        def rows(lanes: range) -> list[Any]:
+            return [_joined(builder, [entry(lane) for lane in lanes[first::4]]) for first in range(4)]
+
+        # The last quarter of the lanes is often spare.
+        spare = 3 * WIDTH // 4
+        last = [
+            cgutils.alloca_once_value(builder, ir.VectorType(ir.FloatType(), WIDTH - spare)(None)) for _ in range(4)
+        ]
+        with builder.if_then(builder.icmp_unsigned(">=", builder.bitcast(values[2], _BITS), _BITS(1 << spare))):
+            for row, place in zip(rows(range(spare, WIDTH)), last, strict=True):
+                builder.store(row, place)
+        quarters = [rows(range(first, first + WIDTH // 4)) for first in range(0, spare, WIDTH // 4)]
+        a, b, c, d = (_joined(builder, parts) for parts in zip(*quarters, map(builder.load, last), strict=True))
         ab, cd = (_woven(builder, *two, (0, 4, 1, 5), (2, 6, 3, 7)) for two in ((a, b), (c, d)))
         items = [item for half in (0, 1) for item in _woven(builder, ab[half], cd[half], (0, 1, 4, 5), (2, 3, 6, 7))]
         return context.make_tuple(builder, signature.return_type, items)
 
-    return (types.UniTuple(LANES, 4)(array, LANES), emit) if _holds(array, types.float32) else None
+    return (types.UniTuple(LANES, 4)(array, LANES, MASK), emit) if _holds(array, types.float32) else None
 
 
-def _joined(builder: Any, parts: list[Any]) -> Any:
+def _in_memory(builder: Any, integers: Any) -> Any:
+    """Reading them back one by one is faster than taking the vector apart."""
+    first = cgutils.alloca_once(builder, INTEGER, WIDTH)
+    first.align = _ALIGNMENT
+    builder.store(integers, builder.bitcast(first, INTEGERS.as_pointer()), align=_ALIGNMENT)
+    # LLVM would take it apart after all, but for an empty instruction that might change the memory.
+    builder.asm(ir.FunctionType(ir.VoidType(), [first.type]), "", "r,~{memory}", [first], side_effect=True)
+    return first
+
+
+def _joined(builder: Any, parts: Sequence[Any]) -> Any:
     while len(parts) > 1:
         both = range(2 * parts[0].type.count)
         parts = [shuffle(builder, left, right, both) for left, right in zip(parts[::2], parts[1::2], strict=True)]
@@ -158,7 +172,7 @@ def bits(typing: Any, mask: Any) -> Any:
     """An integer with a bit for each lane, the first lane's lowest."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.zext(builder.bitcast(values[0], ir.IntType(WIDTH)), ir.IntType(64))
+        return builder.zext(builder.bitcast(values[0], _BITS), ir.IntType(64))
 
     return types.int64(MASK), emit
 

@@ -69,16 +69,16 @@ def thrust_and_power(rotors: Rotors, turbine: int, speed_ms: Lanes) -> tuple[Lan
     """Ct and kW at speeds of 0 or more. Of a bin that straddles cut-out, only the operating part counts."""
     own = rotors.operation[turbine]
     position = np.minimum(speed_ms * (own.speed_factor * np.float32(rotors.steps_per_ms)), rotors.tables.shape[1] - 2)
-    ct, power_kw = _interpolate(rotors.tables[own.curve], position)
-    if own.next_share:
-        next_ct, next_kw = _interpolate(rotors.tables[own.curve + 1], position)
-        ct, power_kw = ct + own.next_share * (next_ct - ct), power_kw + own.next_share * (next_kw - power_kw)
     operating = clip((own.cut_out_ms - speed_ms) * (1 / rotors.bin_ms) + 0.5, 0.0, 1.0)
+    ct, power_kw = _interpolate(rotors.tables[own.curve], position, operating > 0)
+    if own.next_share:
+        next_ct, next_kw = _interpolate(rotors.tables[own.curve + 1], position, operating > 0)
+        ct, power_kw = ct + own.next_share * (next_ct - ct), power_kw + own.next_share * (next_kw - power_kw)
     return np.where(is_running(rotors, turbine, speed_ms), ct, own.idle_ct), power_kw * operating * own.power_factor
 
 
 @inlined
-def _interpolate(table: Floats, position: Lanes) -> tuple[Lanes, Lanes]:
+def _interpolate(table: Floats, position: Lanes, wanted: Bools) -> tuple[Lanes, Lanes]:
     step = np.floor(position)
-    ct, power_kw, next_ct, next_kw = gather(table, step + step)
+    ct, power_kw, next_ct, next_kw = gather(table, step + step, wanted)
     return ct + (position - step) * (next_ct - ct), power_kw + (position - step) * (next_kw - power_kw)
