@@ -9,6 +9,7 @@ import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -65,12 +66,15 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-_HELPERS = ThreadPoolExecutor(os.cpu_count(), thread_name_prefix="windlayout helper")  # started when first needed
+@cache
+def _helpers(process: int) -> ThreadPoolExecutor:
+    """A forked process has lost its parent's threads, and gets its own."""
+    return ThreadPoolExecutor(os.cpu_count(), thread_name_prefix="windlayout helper")
 
 
 def share(workers: Sequence[Callable[[], None]]) -> None:
     """Run workers that draw on one queue of work: the first in this thread, the others where a helper is free."""
-    helping = [_HELPERS.submit(worker) for worker in workers[1:]]
+    helping = [_helpers(os.getpid()).submit(worker) for worker in workers[1:]]
     workers[0]()
     for helper in helping:
         if not helper.cancel():

@@ -155,6 +155,7 @@ def test_the_parts_of_a_plant_serve_as_loose_files(tmp_path):
     [
         ("name: Jensen", "name: SuperGaussian", "SuperGaussian, which is not on offer"),
         ("  analysis:", "  analysis:\n    axial_induction_model: Madsen", "not used: axial_induction_model"),
+        ("data: 0.08", "data: [0.07, 0.09]", "Its mean, 0.08, is used"),
         ("[0.3, 0.1, 0.0, 0.1]", "[3, 1, 0, 1]", "add up to 5.5"),
     ],
 )
@@ -173,6 +174,7 @@ def test_what_is_not_taken_as_it_stands_is_warned_of(tmp_path, old, new, warning
         ("turbine_types: [0, 1]", "turbine_types: [0, 2]", 23, "no entry 2"),
         ("      rotor_diameter: 100\n", "", 34, "'rotor_diameter' is missing"),
         ("rated_wind_speed: 11", "rated_wind_speed: 2", 40, "between cut-in and cut-out"),
+        ("  exclusions:", "\texclusions:", 8, "not tabs"),
         ("name: Two types", "name: Two: types", 2, "not valid YAML"),
         ("site:\n", "site: !include gone.yaml\nother:\n", 3, "gone.yaml does not exist"),
         ("    wind_resource:\n", "    wind_resource: !include wind.nc\n    other:\n", 11, "NetCDF"),

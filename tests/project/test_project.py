@@ -1,3 +1,4 @@
+import pickle
 import shutil
 import tomllib
 from dataclasses import FrozenInstanceError, replace
@@ -224,3 +225,8 @@ def test_a_rated_power_with_a_thousands_separator_is_refused(tmp_path):
     layout = write(tmp_path / "farm.csv", "x,y", "0,0")
     with pytest.raises(InputError, match=r"big\.csv: A rated power of 1\.5 kW"):
         Project.from_files(layout=layout, turbine=write(tmp_path / "big.csv", text), wind=LOOSE["wind"])
+
+
+def test_a_result_can_be_sent_to_another_process(gasiri):
+    result = gasiri.with_settings(spacing=9).aep()
+    assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()

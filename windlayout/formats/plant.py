@@ -127,7 +127,8 @@ def reader(parts: tuple[Part, ...], kind: Kind) -> tuple[Callable[..., Reading[A
     def read(path: Path, options: ReadOptions) -> Reading[Any]:
         root = read_yaml(path, options.encoding)
         if not (matches := found(root)):
-            raise InputError(f"The file holds no {kind.label} in the form of IEA Task 37 or windIO.", path)
+            what = kind.label if any(part.find(root) for part in parts) else "layout, turbine, boundary or wind"
+            raise InputError(f"The file holds no {what} in the form of IEA Task 37 or windIO.", path)
         part, node = matches[0]
         return part.read(node, options)
 

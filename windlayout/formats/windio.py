@@ -39,7 +39,8 @@ def is_plant(root: Node) -> bool:
 def read_plant(root: Node) -> Plant:
     farm, site = root["wind_farm"], root["site"]
     layout, resource = _layout(farm, ReadOptions()), site["energy_resource", "wind_resource"]
-    settings, warnings = _wind_settings(resource), list(layout.warnings)
+    settings: dict[str, Any] = {}
+    warnings = [*layout.warnings, *_take_wind(resource, settings)]
     if analysis := root.get("attributes", "analysis"):
         warnings += _take_analysis(analysis, settings)
     names, types = _type_names(farm), _types(farm)
@@ -60,16 +61,18 @@ def read_plant(root: Node) -> Plant:
     )
 
 
-def _wind_settings(resource: Node) -> dict[str, Any]:
-    settings: dict[str, Any] = {}
+def _take_wind(resource: Node, settings: dict[str, Any]) -> Iterator[str]:
+    """Add to the settings, and yield warnings."""
     for key, setting in (("turbulence_intensity", "turbulence_intensity"), ("density", "air_density")):
         if variable := resource.get(key):
-            settings[setting] = float((variable.get("data") or variable).array().mean())
+            values = (variable.get("data") or variable).array()
+            settings[setting] = float(values.mean())
+            if np.ptp(values):
+                yield f"'{key}' varies in {variable.path.name}. Its mean, {values.mean():.4g}, is used."
     if exponent := resource.get("shear", "alpha"):
         settings["shear_exponent"] = exponent.number()
     if resource.get("probability") and not (sectors := directions_of(resource["wind_direction"]).sectors).offset_deg:
         settings["directions"] = sectors.size
-    return settings
 
 
 def _take_analysis(analysis: Node, settings: dict[str, Any]) -> Iterator[str]:

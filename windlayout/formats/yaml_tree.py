@@ -119,10 +119,13 @@ def read_yaml(path: Path, encoding: str | None = None) -> Node:
 
 
 def _root(path: Path, encoding: str | None = None) -> Node:
+    lines = read_text(path, encoding).lines
     try:
-        raw = _composed("\n".join(read_text(path, encoding).lines))
+        raw = _composed("\n".join(lines))
     except yaml.YAMLError as error:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None) or "it has odd characters"
+        if mark and {"\t", "\xa0"} & set("".join(lines[max(mark.line - 1, 0) : mark.line + 1])):
+            problem += ". Use plain blanks, not tabs or no-break spaces"
         raise InputError(f"This is not valid YAML: {problem}.", path, mark and mark.line + 1) from None
     if raw is None:
         raise InputError("The file is empty.", path)

@@ -3,7 +3,7 @@
 import math
 import statistics
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -171,7 +171,9 @@ def _bounds(points: Floats, *areas: shapely.Geometry | None) -> Bounds | None:
 def _aep(state: State) -> AepResult:
     farm = state.farm()
     return annual_energy(
-        farm,
-        terms(state.settings, state.losses, state.uncertainties),
-        lambda: (*state.warnings, *breaches(farm, state.site.boundary, state.settings.spacing_diameters)),
+        farm, terms(state.settings, state.losses, state.uncertainties), partial(_warnings, state, farm)
     )
+
+
+def _warnings(state: State, farm: Farm) -> tuple[str, ...]:
+    return *state.warnings, *breaches(farm, state.site.boundary, state.settings.spacing_diameters)
