@@ -87,6 +87,9 @@ class PowerCurveChart(_Chart):
         self._curve = curve
         self._free.setData(*((curve.speeds_ms, curve.free_kw / 1000) if curve else ([], [])))
         self._mean.setData(*((curve.speeds_ms, curve.mean_kw / 1000) if curve else ([], [])))
+        if curve:  # the rising part, where the curves differ
+            level_ms = curve.speeds_ms[np.argmax(curve.mean_kw >= 0.99 * curve.mean_kw.max())]
+            self.setXRange(2, level_ms + 3, padding=0)
         self.mark(self._direction_deg)
 
     def mark(self, direction_deg: float) -> None:
