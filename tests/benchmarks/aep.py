@@ -32,9 +32,9 @@ def median_s(run, repeats):
     return statistics.median(timeit.repeat(run, number=1, repeat=repeats))
 
 
-def project_of(name, points):
+def project_of(name, points, on_a_grid=False):
     with tempfile.TemporaryDirectory() as folder:
-        return offshore_farm(Path(folder), points).with_settings(wake=name)
+        return offshore_farm(Path(folder), points, on_a_grid=on_a_grid).with_settings(wake=name)
 
 
 def ours_s(project, repeats=40):
@@ -101,9 +101,11 @@ def scaling(cpus):
 def models(cpus):
     os.sched_setaffinity(0, cpus[:1])
     project = project_of("jensen", peers.POINTS)
-    for name in WAKE_MODELS:
-        plain, blocked = (ours_s(project.with_settings(wake=name, blockage=on), 10) for on in (False, True))
-        print(f"{name}, Horns Rev 1, one core: {1000 * plain:.1f} ms; with blockage {1000 * blocked:.0f} ms")
+    others = {"jensen on a grid": project_of("jensen", peers.POINTS, on_a_grid=True)}
+    others |= {"jensen with blockage": project.with_settings(blockage=True)}
+    for name, other in (others | {name: project.with_settings(wake=name) for name in WAKE_MODELS}).items():
+        ratio = statistics.median(ours_s(other, 5) / ours_s(project, 5) for _ in range(15))
+        print(f"{name}, Horns Rev 1, one core: {ratio:.1f} × the time of jensen")
 
 
 def memory(cpus):

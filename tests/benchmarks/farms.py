@@ -8,15 +8,23 @@ from tests.support import resource_row, write
 from windlayout import Project
 
 
-def offshore_farm(folder, points, terrain=()):
-    """V80s at these points, in the wind of Horns Rev 1."""
+def offshore_farm(folder, points, terrain=(), on_a_grid=False):
+    """V80s at these points, in the wind of Horns Rev 1. On a grid, it grows by 0.5 m/s from west to east."""
     curve = peers.V80.curves[0]
     rows = [f"{u},{p},{ct}" for u, p, ct in zip(curve.speed_ms, curve.power_kw, curve.ct, strict=True)]
     sectors = np.round(peers.wind().fields[0].rose * (1000, 10, 100)).astype(int)
+    wind = [resource_row(0, 0, 70, sectors)]
+    if on_a_grid:
+        (west, south), (east, north) = points.min(axis=0) - 500, points.max(axis=0) + 500
+        wind = [
+            resource_row(x, y, 70, sectors + np.array([0, more, 0]))
+            for x, more in ((west, 0), (east, 5))
+            for y in (south, north)
+        ]
     return Project.from_files(
         layout=write(folder / "layout.csv", "x,y", *(f"{x},{y}" for x, y in points)),
         turbine=write(folder / "V80.csv", "speed,power,ct", *rows),
-        wind=write(folder / "wind.rsf", resource_row(0, 0, 70, sectors)),
+        wind=write(folder / "wind.rsf", *wind),
         terrain=terrain,
         circle=(*points.mean(axis=0), np.ptp(points, axis=0).max() * 0.7),
         diameter=80,

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -74,6 +74,8 @@ class Yield(NamedTuple):
 
 
 class Farm:
+    _last_year: ClassVar[tuple[tuple[object, ...], tuple[Rotors, Year, Floats]] | None] = None
+
     def __init__(self, turbines: Sequence[Turbine], types: Sequence[TurbineType], conditions: Conditions) -> None:
         self.turbines, self.types, self.conditions = tuple(turbines), tuple(types), conditions
         self.all_turbines = (*self.turbines, *conditions.neighbours)
@@ -109,6 +111,15 @@ class Farm:
 
     def year(self, place: Surroundings) -> tuple[Rotors, Year, Floats]:
         """The flow cases of a year, and what a kW of their power is worth in MWh, by [sector, turbine]."""
+        # Where wind and air are the same everywhere, moving turbines changes none of this.
+        arrays = (self._kind, self._all_hubs_m, place.air_density, place.wind.roses)
+        key, last = (self.types, self.conditions, *(array.tobytes() for array in arrays)), Farm._last_year
+        if last is None or last[0] != key:
+            last = Farm._last_year = key, self._new_year(place)
+        rotors, year, mwh_per_kw = last[1]
+        return rotors._replace(points=np.concatenate([place.points, rotors.points[self.own.stop :]])), year, mwh_per_kw
+
+    def _new_year(self, place: Surroundings) -> tuple[Rotors, Year, Floats]:
         table = self.conditions.resource.speed_table
         rotors, roses = self._rotors(place, binned=table is None)
         means_ms = sector_means_ms(roses)

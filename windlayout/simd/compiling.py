@@ -15,7 +15,6 @@ from numba.extending import (
     overload_method,
     register_jitable,
     register_model,
-    typeof_impl,
     unbox,
 )
 
@@ -59,11 +58,14 @@ def take(typing: Any, counter: Any, amount: Any) -> Any:
 class Formulas:
     """Methods and constants without state. A kernel that is given an instance is compiled for its class."""
 
+    _numba_type_: "FormulasType"
+
     def __init_subclass__(cls) -> None:
         for name, member in vars(cls).items():
             if not name.startswith("__") and name not in _taught:
                 _taught.add(name)
                 (_teach_method if callable(member) else _teach_constant)(name, member)
+        cls._numba_type_ = FormulasType(cls)
 
 
 class FormulasType(types.Dummy):
@@ -88,5 +90,4 @@ def _teach_constant(name: str, example: Any) -> None:
 
 _taught: set[str] = set()
 register_model(FormulasType)(models.OpaqueModel)
-typeof_impl.register(Formulas)(lambda value, context: FormulasType(type(value)))
 unbox(FormulasType)(lambda kind, value, unboxing: NativeValue(unboxing.context.get_dummy_value()))

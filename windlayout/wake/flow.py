@@ -28,7 +28,7 @@ class Flow:
         total = len(self.cases.direction_deg)
         threads = max(1, min(cores(), total, self._means.lost_kw.size // _TURBINE_DIRECTIONS_PER_THREAD))
         queue = np.array([0, total])
-        share([partial(self._solve, self._new_work(), queue) for _ in range(threads)])
+        share([partial(self._solve, self._new_work(detailed=False), queue) for _ in range(threads)])
         return self._means
 
     def state(self, case: int) -> tuple[Floats, Floats, Floats]:
@@ -38,8 +38,6 @@ class Flow:
         speed_ms, intensity, power_kw = (
             state[:, each].astype(float) for each in (solver.SPEED, solver.TURBULENCE, solver.POWER)
         )
-        if self.wakes.turbulence is None:
-            intensity[:] = self.wakes.ambient_turbulence
         return speed_ms, intensity, power_kw
 
     def speeds_at(self, case: int, points: Floats, height_m: float, free_ms: Floats) -> Floats:
@@ -57,10 +55,10 @@ class Flow:
 
     @cached_property
     def _work(self) -> Work:
-        return self._new_work()
+        return self._new_work(detailed=True)
 
-    def _new_work(self) -> Work:
-        return solver.new_work(len(self.rotors.points), self.wakes.blockage is not None)
+    def _new_work(self, detailed: bool) -> Work:
+        return solver.new_work(len(self.rotors.points), self.wakes.blockage is not None, detailed)
 
     def _solve(self, work: Work, queue: Ints) -> None:
         formulas = (self.wakes.model, self.wakes.turbulence, self.wakes.blockage)

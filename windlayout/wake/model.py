@@ -63,6 +63,8 @@ class Pair(NamedTuple):
 class WakeModel(Formulas):
     adds_squares = True
     """Whether deficits combine as the root of the sum of their squares, or else as their sum."""
+    scale_alone = False
+    """Whether the other formulas need only `scale_ms` of a `Wake`. The solver then keeps no more."""
     reach = 1.0
     """The deficit is nil, or negligible, beyond this many of the wake's radii."""
     crespo_exponent = -0.0325
@@ -73,7 +75,7 @@ class WakeModel(Formulas):
 
     def radius_m(self, wake: Wake, pair: Pair) -> Floats:
         """The wake's edge. It must not grow faster with distance."""
-        return wake.width_m + wake.growth * pair.downwind_m
+        raise NotImplementedError
 
     def shape(self, pair: Pair) -> Floats:
         """The factor of the deficit that is the same at all speeds, and so is worked out only once."""

@@ -56,6 +56,8 @@ class Work(NamedTuple):
     pairs: Pairs
     state: Floats
     """[turbine, quantity, speed]"""
+    detailed: bool
+    """Whether it includes what the solver itself has no more use for: speed, turbulence and power."""
     free_in: Ints
     """For each turbine: the sector and ground of the free wind that `state` shows it in, or −1 if it is waked."""
     blockage_weights: Floats
@@ -70,9 +72,11 @@ class Means(NamedTuple):
     """Over the speeds at which the turbine would run without wakes. Must start as zeros."""
 
 
-def new_work(count: int, with_blockage: bool) -> Work:
+def new_work(count: int, with_blockage: bool, detailed: bool) -> Work:
     weights = zeros(count + 1 if with_blockage else 1, count)
-    return Work(new_line_up(count), new_pairs(count), zeros(count, _GROWTH + 1, WIDTH), np.full(count, -1), weights)
+    return Work(
+        new_line_up(count), new_pairs(count), zeros(count, _GROWTH + 1, WIDTH), detailed, np.full(count, -1), weights
+    )
 
 
 @kernel
@@ -160,14 +164,19 @@ def _solve_turbine(
     wake = model.wake(
         Inflow(ct, free_ms, speed_ms, ambient, intensity, spread(line.radius_m[rank]), spread(line.decay[rank]))
     )
-    _put(work, turbine, SPEED, speed_ms)
-    _put(work, turbine, POWER, power_kw)
-    _put_wake(work, turbine, wake)
+    _put(work, turbine, _SCALE, wake.scale_ms)
+    if turbulence is not None or not model.scale_alone:
+        _put(work, turbine, _CT, wake.ct)
+        _put(work, turbine, _WIDTH, wake.width_m)
+        _put(work, turbine, _GROWTH, wake.growth)
+    if work.detailed:
+        _put(work, turbine, SPEED, speed_ms)
+        _put(work, turbine, TURBULENCE, intensity)
+        _put(work, turbine, POWER, power_kw)
 
     probability, free_kw = free_wind_of(cases, sector, turbine)
     means.lost_kw[case, turbine] = 0 if is_free else np.sum(probability * (free_kw - power_kw))
     if turbulence is not None:
-        _put(work, turbine, TURBULENCE, intensity)
         added = np.where(is_running(rotors, turbine, free_ms), intensity - ambient, 0.0)
         means.added_turbulence[case, turbine] = np.sum(probability * added)
     if blockage is None:
@@ -229,11 +238,3 @@ def wake_of(work: Work, turbine: int) -> Wake:
     return Wake(
         get(work, turbine, _SCALE), get(work, turbine, _CT), get(work, turbine, _WIDTH), get(work, turbine, _GROWTH)
     )
-
-
-@inlined
-def _put_wake(work: Work, turbine: int, wake: Wake) -> None:
-    _put(work, turbine, _SCALE, wake.scale_ms)
-    _put(work, turbine, _CT, wake.ct)
-    _put(work, turbine, _WIDTH, wake.width_m)
-    _put(work, turbine, _GROWTH, wake.growth)

@@ -13,11 +13,16 @@ class Jensen(WakeModel):
     The plain model has class 0.
     """
 
+    scale_alone = True
+
     def wake(self, inflow: Inflow) -> Wake:
         return Wake(slowing(inflow.ct) * inflow.free_ms, inflow.ct, inflow.radius_m, inflow.decay)
 
+    def radius_m(self, wake: Wake | None, pair: Pair) -> Floats:
+        return pair.source_radius_m + pair.decay * pair.downwind_m
+
     def shape(self, pair: Pair) -> Floats:
-        radius_m = pair.source_radius_m + pair.decay * pair.downwind_m
+        radius_m = self.radius_m(None, pair)
         share = (pair.source_radius_m / radius_m) ** 2 * circle_overlap(radius_m, pair.radius_m, pair.apart_m)
         if np.max(pair.roughness_class) > 0:
             diameters = np.maximum(pair.downwind_m / (2 * pair.source_radius_m), NEAR_WAKE_DIAMETERS)
