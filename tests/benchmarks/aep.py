@@ -32,6 +32,10 @@ def median_s(run, repeats):
     return statistics.median(timeit.repeat(run, number=1, repeat=repeats))
 
 
+def spread(ratios, form):
+    return f"{np.median(ratios):{form}} × ({ratios.min():{form}} to {ratios.max():{form}})"
+
+
 def project_of(name, points, on_a_grid=False):
     with tempfile.TemporaryDirectory() as folder:
         return offshore_farm(Path(folder), points, on_a_grid=on_a_grid).with_settings(wake=name)
@@ -81,7 +85,7 @@ def compare(cpus):
         ratios, floris = theirs / ours, floris_s(name, points, len(cpus))
         print(
             f"{len(cpus)} core(s), {name}, {farm} of {len(points)}: {1000 * np.median(ours):.2f} ms; "
-            f"PyWake {1000 * np.median(theirs):,.0f} ms, {np.median(ratios):.0f} × ({ratios.min():.0f} to {ratios.max():.0f}); "
+            f"PyWake {1000 * np.median(theirs):,.0f} ms, {spread(ratios, '.0f')}; "
             f"FLORIS {1000 * floris:,.0f} ms, {floris / np.median(ours):,.0f} ×",
             flush=True,
         )
@@ -90,12 +94,10 @@ def compare(cpus):
 def scaling(cpus):
     """One core and all in turn, so that both meet the same machine."""
     project, times = project_of("jensen", square_array(20, 20)), {1: [], len(cpus): []}
-    for _, count in itertools.product(range(25), times):
+    for _, count in itertools.product(range(60), times):
         os.sched_setaffinity(0, cpus[:count])
         times[count].append(ours_s(project, 10))
-    print(
-        f"400 turbines on {len(cpus)} cores: {statistics.median(np.divide(times[1], times[len(cpus)])):.2f} × one core"
-    )
+    print(f"400 turbines, {len(cpus)} cores over one: {spread(np.divide(times[1], times[len(cpus)]), '.2f')}")
 
 
 def models(cpus):

@@ -23,7 +23,7 @@ CORRECTED = {"debo.yaml": 2913220.60}
 def stated_energy(path):
     if "position:" not in (text := path.read_text(encoding="utf-8")):
         return None
-    return yaml.safe_load(text)["definitions"]["plant_energy"]["properties"].get("annual_energy_production", {})
+    return yaml.safe_load(text)["definitions"]["plant_energy"]["properties"]["annual_energy_production"]
 
 
 def changed(tmp_path, old, new):
@@ -38,9 +38,8 @@ def test_every_iea37_baseline_and_submission_scores_its_published_energy(data):
     }
     assert len(stated) == 3 + 36 + 2 + 9
     for path, energy in stated.items():
-        net_mwh = Project.open(path).aep().net_mwh
-        if "default" in energy:
-            assert net_mwh == pytest.approx(CORRECTED.get(path.name, energy["default"]), rel=1e-6), path.name
+        published = CORRECTED.get(path.name, energy["default"])
+        assert Project.open(path).aep().net_mwh == pytest.approx(published, rel=1e-6), path.name
 
 
 def test_an_iea37_case_brings_its_rules_and_its_energy_by_direction(data):

@@ -37,7 +37,7 @@ class PowerCurve:
     """For each speed, over all directions by their frequencies: with wakes, and without."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, slots=True)  # a large farm has a million
 class WakeShare:
     turbine: str
     source: str | None

@@ -1,7 +1,8 @@
 """Energy results as tables, with the JSON keys for column names."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import fields
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from windlayout.energy.analysis import WakeShare
 from windlayout.energy.result import AepResult, records
 from windlayout.formats.table import write_table
 
-_Table = tuple[list[str], list[list[Any]]]
+_Table = tuple[list[str], Iterable[Sequence[Any]]]
 
 
 def write_results(path: Path, result: AepResult, table: str) -> None:
@@ -29,7 +30,8 @@ def _power_curve(result: AepResult) -> _Table:
 
 
 def _wake_shares(result: AepResult) -> _Table:
-    return [item.name for item in fields(WakeShare)], [list(vars(share).values()) for share in result.wake_shares]
+    names = [item.name for item in fields(WakeShare)]
+    return names, map(attrgetter(*names), result.wake_shares)
 
 
 _TABLES: dict[str, Callable[[AepResult], _Table]] = {

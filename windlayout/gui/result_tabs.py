@@ -1,5 +1,6 @@
 """The tables under the map: turbines, directions, who takes energy from whom, and warnings."""
 
+from dataclasses import asdict
 from itertools import islice
 
 import numpy as np
@@ -79,7 +80,7 @@ class ResultTabs(QTabWidget):
         chosen = self._shares_of = self._document.selected_id
         shares = (each for each in self._shares if chosen is None or chosen in (each.turbine, each.source))
         self.shares.display(
-            [vars(each) | {"source": each.source or "Blockage"} for each in islice(shares, _MOST_SHARES)], None
+            [asdict(each) | {"source": each.source or "Blockage"} for each in islice(shares, _MOST_SHARES)], None
         )
 
     def _refresh(self) -> None:
