@@ -177,3 +177,9 @@ def test_a_calm_site_gives_zeros_and_no_nan():
     result = aep([(0, 0), (300, 0)], wind=uniform_wind(steady_rose([1, 0], 0.1, 3)))
     assert (result.net_mwh, result.wake_loss_pct, result.wake_loss_std_pct) == (0, 0, 0)
     assert np.isfinite([list(vars(sector).values()) for sector in result.sectors]).all()
+
+
+def test_absurd_ground_heights_give_little_energy_and_no_nonsense():
+    in_centimetres = triangulate(Heights.of([PLATEAU.vertices * [1, 1, 100]]))
+    result = aep([(0, 0), (300, 0)], terrain=in_centimetres)
+    assert 0 < result.net_mwh < result.gross_mwh < 0.3 * aep([(0, 0), (300, 0)]).gross_mwh

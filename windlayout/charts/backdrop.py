@@ -64,7 +64,7 @@ def speed_field(state: State, direction_deg: float, speed_ms: float, bounds: Bou
     """The wind with its wakes at the usual hub height, in at most so many pixels a side."""
     centres, bounds, _ = _pixels(bounds, most)
     speeds = state.wind_speeds_ms(centres.reshape(-1, 2), direction_deg, speed_ms).reshape(centres.shape[:2])
-    if np.isnan(speeds).all():
+    if not (speeds > 0).any():
         return None
     # In steps, so that the colours hold still while a turbine is dragged.
     scale = speed_ms / 2, speed_ms * max(round(float(np.nanmax(speeds)) / speed_ms, 1), 1)

@@ -139,9 +139,8 @@ class Farm:
 
     def by_direction(self, by_sector: Floats, factor: Floats | None = None) -> Floats:
         """Spread an amount by [sector, turbine] over [direction, own turbine], times a factor by [slice, turbine]."""
-        return sum_by_direction(*self.slices, np.ascontiguousarray(by_sector), factor, self.directions.size)[
-            :, self.own
-        ]
+        spread = sum_by_direction(*self.slices, np.ascontiguousarray(by_sector), factor, self.directions.size)
+        return spread[:, self.own]
 
     def _rotors(self, place: Surroundings, binned: bool) -> tuple[Rotors, Floats]:
         """With the neighbours, and the roses of all."""

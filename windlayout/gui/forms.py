@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
 from windlayout.errors import InputError
 from windlayout.formats.text import to_number
 from windlayout.gui.messages import show_error
-from windlayout.project.settings import Record
+from windlayout.project.record import Record
 
 W = TypeVar("W", bound=QWidget)
 

@@ -7,7 +7,9 @@ from pydantic import AfterValidator, Field, model_validator
 
 from windlayout.crs import for_project, normalise
 from windlayout.formats.reading import ReadOptions
-from windlayout.project.settings import Losses, OptimizerSettings, Record, Settings, Uncertainties
+from windlayout.project.record import Record
+from windlayout.project.settings import OptimizerSettings, Settings
+from windlayout.project.terms import Losses, Uncertainties
 from windlayout.turbine.types import Control
 
 FORMAT = 2

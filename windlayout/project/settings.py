@@ -1,15 +1,15 @@
 """A project's settings. Their titles and descriptions are the window's labels and tooltips."""
 
-from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, Self
+from collections.abc import Iterable
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic import Field, field_validator
 
-from windlayout.energy.assessment import Terms
-from windlayout.errors import InputError, listing
+from windlayout.errors import listing
 from windlayout.optimize.annealing import Moves
 from windlayout.optimize.objectives import OBJECTIVES
 from windlayout.optimize.registry import OPTIMIZERS
+from windlayout.project.record import Record
 from windlayout.wake.blockage import SelfSimilarBlockage
 from windlayout.wake.gaussian import IEA37_GROWTH
 from windlayout.wake.registry import TURBULENCE_MODELS, WAKE_MODELS
@@ -17,37 +17,6 @@ from windlayout.wake.wakes import Wakes
 
 AUTOMATIC = "auto"
 _BLOCKAGE = SelfSimilarBlockage()
-
-
-class Record(BaseModel):
-    """An immutable part of the project file."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-    @classmethod
-    def of(cls, **values: Any) -> Self:
-        try:
-            return cls.model_validate(values)
-        except ValidationError as error:
-            raise InputError(complaint(error.errors()[0])) from None
-
-    def but(self, **changes: Any) -> Self:
-        return self.of(**{**dict(self), **changes})
-
-    def picked(self, names: Iterable[str]) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in names}
-
-
-def complaint(error: Mapping[str, Any]) -> str:
-    """One of pydantic's errors, as a sentence."""
-    key = next((part for part in reversed(error["loc"]) if isinstance(part, str)), None)
-    if error["type"] == "extra_forbidden":
-        return f"'{key}' is not a known setting."
-    if error["type"] == "missing":
-        return f"'{key}' is missing."
-    if error["type"] == "value_error":
-        return str(error["ctx"]["error"])
-    return f"'{key}' cannot be {error['input']!r}: {error['msg'].replace('Input', 'it', 1)}."
 
 
 def _listed(name: str, registry: Iterable[str], what: str) -> str:
@@ -195,46 +164,6 @@ class Settings(Record):
             ][1],
             blockage=_BLOCKAGE if self.blockage else None,
         )
-
-
-def _per_cent(default: float, title: str, description: str, most: float = 50) -> Any:
-    return Field(default=default, ge=0, le=most, title=title, description=description)
-
-
-class Losses(Record):
-    """In per cent. The defaults are placeholders of the usual size."""
-
-    availability: float = _per_cent(3.0, "Availability", "Energy lost while turbines or the grid are out of service.")
-    electrical: float = _per_cent(2.0, "Electrical", "In cables and transformers, and the farm's own use.")
-    environmental: float = _per_cent(1.0, "Environmental", "Icing, dirty blades, and stops for heat or cold.")
-    curtailment: float = _per_cent(0.0, "Curtailment", "For the grid, noise, shadow flicker or wildlife.", 99)
-    degradation: float = _per_cent(0.2, "Degradation", "Each year yields this much less than the year before.", 10)
-
-
-class Uncertainties(Record):
-    """Standard uncertainties, in per cent. The defaults are placeholders of the usual size."""
-
-    measurement: float = _per_cent(2.0, "Measurement", "Of the wind speed: the instruments and their mounting.")
-    long_term: float = _per_cent(2.0, "Long term", "Of the wind speed: how well the data stand for the future.")
-    flow_model: float = _per_cent(3.0, "Flow model", "Of the wind speed: from the mast to the hubs.")
-    variability: float = _per_cent(
-        5.0, "Year to year", "Of one year's mean wind speed. It averages out over the years."
-    )
-    power_curve: float = _per_cent(3.0, "Power curve", "Of the energy.")
-    losses: float = _per_cent(1.5, "Other losses", "Of the energy.")
-    wake: float = _per_cent(25.0, "Wake model", "Of the wake loss.", 100)
-
-
-def terms(settings: Settings, losses: Losses, uncertainties: Uncertainties) -> Terms:
-    return Terms(
-        losses={name: pct for name, pct in losses if name != "degradation"},
-        degradation_per_year=losses.degradation,
-        speed_uncertainties=uncertainties.picked(("measurement", "long_term", "flow_model")),
-        energy_uncertainties=uncertainties.picked(("power_curve", "losses")),
-        wake_uncertainty=uncertainties.wake,
-        variability=uncertainties.variability,
-        **settings.picked(("lifetime_years", "price_per_mwh")),
-    )
 
 
 class OptimizerSettings(Record):

@@ -18,8 +18,9 @@ from windlayout.energy.result import AepResult
 from windlayout.errors import InputError
 from windlayout.jobs import CancelToken, Report
 from windlayout.project.fleet import Fleet, TypeEntry
-from windlayout.project.settings import Losses, OptimizerSettings, Settings, Uncertainties, terms
+from windlayout.project.settings import OptimizerSettings, Settings
 from windlayout.project.site import Inputs, Layer, Site
+from windlayout.project.terms import Losses, Uncertainties, terms
 from windlayout.siting.rules import breaches
 from windlayout.turbine.layout import Turbine, moved_to, positions
 from windlayout.wake.outline import WakeOutline, outline

@@ -15,9 +15,9 @@ from pydantic import ValidationError
 from windlayout.errors import InputError
 from windlayout.formats.files import check_destination, read_bytes, write_atomically
 from windlayout.formats.text import read_text
+from windlayout.project.record import complaint
 from windlayout.project.samples import SUFFIX, is_shipped
 from windlayout.project.schema import FORMAT, FileSource, ProjectFile
-from windlayout.project.settings import complaint
 
 
 def read_project_file(path: Path) -> ProjectFile:

@@ -11,7 +11,9 @@ from windlayout.gui.document import Document
 from windlayout.gui.forms import Number, SettingsForm, tipped
 from windlayout.gui.live_energy import LiveEnergy
 from windlayout.gui.messages import plain_label
-from windlayout.project.settings import Losses, Record, Settings, Uncertainties
+from windlayout.project.record import Record
+from windlayout.project.settings import Settings
+from windlayout.project.terms import Losses, Uncertainties
 
 _ROWS = {
     **{

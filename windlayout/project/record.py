@@ -1,0 +1,39 @@
+"""The base of all that a project file stores, with pydantic's errors in plain words."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from windlayout.errors import InputError
+
+
+class Record(BaseModel):
+    """An immutable part of the project file."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @classmethod
+    def of(cls, **values: Any) -> Self:
+        try:
+            return cls.model_validate(values)
+        except ValidationError as error:
+            raise InputError(complaint(error.errors()[0])) from None
+
+    def but(self, **changes: Any) -> Self:
+        return self.of(**{**dict(self), **changes})
+
+    def picked(self, names: Iterable[str]) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in names}
+
+
+def complaint(error: Mapping[str, Any]) -> str:
+    """One of pydantic's errors, as a sentence."""
+    key = next((part for part in reversed(error["loc"]) if isinstance(part, str)), None)
+    if error["type"] == "extra_forbidden":
+        return f"'{key}' is not a known setting."
+    if error["type"] == "missing":
+        return f"'{key}' is missing."
+    if error["type"] == "value_error":
+        return str(error["ctx"]["error"])
+    return f"'{key}' cannot be {error['input']!r}: {error['msg'].replace('Input', 'it', 1)}."
