@@ -180,6 +180,6 @@ def test_a_calm_site_gives_zeros_and_no_nan():
 
 
 def test_absurd_ground_heights_give_little_energy_and_no_nonsense():
-    in_centimetres = triangulate(Heights.of([PLATEAU.vertices * [1, 1, 100]]))
+    in_centimetres = triangulate(Heights.of([np.array([[-99.0, -99, 9e4], [999, -99, 9e4], [0, 999, 9e4]])]))
     result = aep([(0, 0), (300, 0)], terrain=in_centimetres)
     assert 0 < result.net_mwh < result.gross_mwh < 0.3 * aep([(0, 0), (300, 0)]).gross_mwh
