@@ -18,7 +18,7 @@ from windlayout.wind.sectors import Sectors
 
 
 class _Chart(pg.PlotWidget):
-    def __init__(self, x_label: str, y_label: str, key_rows: int = 1, key_columns: int = 2) -> None:
+    def __init__(self, x_label: str, y_label: str, key_rows: int = 1) -> None:
         super().__init__(enableMenu=False)
         text = self.palette().color(QPalette.ColorRole.Text)
         self.setBackground(self.palette().color(QPalette.ColorRole.Base))
@@ -31,7 +31,7 @@ class _Chart(pg.PlotWidget):
             axis.enableAutoSIPrefix(False)
             axis.setTextPen(text)
             axis.setLabel(label)
-        self.key = pg.LegendItem(labelTextColor=text, colCount=key_columns, verSpacing=-8)
+        self.key = pg.LegendItem(labelTextColor=text, colCount=2, verSpacing=-8)
         self.plotItem.layout.removeItem(self.plotItem.titleLabel)
         self.plotItem.layout.addItem(self.key, 0, 0, 1, 2)
         self.plotItem.layout.setRowFixedHeight(0, 6 + 16 * key_rows)

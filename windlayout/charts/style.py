@@ -16,7 +16,7 @@ SELECTED = QColor("#ffd400")
 # Blue and orange stay apart for colour-blind readers, on light and dark grounds.
 BLUE = QColor("#2b83c6")
 ORANGE = QColor("#f08c00")
-# Okabe and Ito's colours, and grey.
+# Okabe and Ito's colours, with a darker yellow, and grey.
 SERIES = tuple(map(QColor, ("#0072b2", "#56b4e9", "#009e73", "#d55e00", "#e69f00", "#cc79a7", "#b8ab00", "#808080")))
 
 

@@ -11,11 +11,11 @@ from rich import box, progress
 from rich.console import Console
 from rich.table import Table
 
+from windlayout.energy.assessment import CHANCES_PCT, Assessment
 from windlayout.jobs import Cancelled, CancelToken, Job, Progress
 
 if TYPE_CHECKING:
     from windlayout.energy.analysis import TurbineFlow
-    from windlayout.energy.assessment import Assessment
     from windlayout.energy.result import AepResult
     from windlayout.turbine.types import TurbineType
 
@@ -79,9 +79,9 @@ def show_energy(result: "AepResult", as_json: bool, **more: Any) -> None:
     print(f"Its spread       {result.wake_loss_std_pct:12.2f} points")
 
 
-def show_assessment(assessment: "Assessment") -> None:
+def show_assessment(assessment: Assessment) -> None:
     _print_table({"Loss": "name", "%": "loss_pct:.2f", "MWh": "lost_mwh:,.1f"}, assessment.losses)
-    levels = {f"P{chance}\nMWh a year": f"p{chance}_mwh:,.0f" for chance in (50, 75, 90, 99)}
+    levels = {f"P{chance}\nMWh a year": f"p{chance}_mwh:,.0f" for chance in CHANCES_PCT}
     _print_table({"Years": "years:d", "Uncertainty\n%": "uncertainty_pct:.1f", **levels}, assessment.exceedance)
     print(f"Lifetime energy  {assessment.lifetime_mwh:12,.0f} MWh in {assessment.lifetime_years} years")
     if assessment.lifetime_revenue is not None:

@@ -7,6 +7,7 @@ from statistics import NormalDist
 from typing import NamedTuple
 
 HORIZONS_YEARS = (1, 10, 20)
+CHANCES_PCT = (50, 75, 90, 99)
 
 
 class Terms(NamedTuple):
@@ -91,7 +92,7 @@ def assess(gross_mwh: float, net_mwh: float, sensitivity: float, terms: Terms) -
             f"p{chance}_mwh": total_mwh(years)
             / years
             * max(1 - NormalDist().inv_cdf(chance / 100) * spread_pct / 100, 0)
-            for chance in (50, 75, 90, 99)
+            for chance in CHANCES_PCT
         }
         return Exceedance(years=years, uncertainty_pct=spread_pct, **levels)
 

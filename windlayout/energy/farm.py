@@ -80,7 +80,7 @@ class Farm:
         self.turbines, self.types, self.conditions = tuple(turbines), tuple(types), conditions
         self.all_turbines = (*self.turbines, *conditions.neighbours)
         self.all_points = positions(self.all_turbines)
-        self.own = slice(len(self.turbines))
+        self.own, self.others = slice(len(self.turbines)), slice(len(self.turbines), None)
         self.directions = Sectors(conditions.directions)
         self.slices = slices(self.directions, conditions.resource.sectors)
         index = {kind.name: number for number, kind in enumerate(types)}
@@ -97,7 +97,7 @@ class Farm:
 
     @cached_property
     def neighbours_without_wind(self) -> Bools:
-        return np.isnan(self._wind(self.all_points[self.own.stop :], self._all_hubs_m[self.own.stop :]).roses[:, 0, 0])
+        return np.isnan(self._wind(self.all_points[self.others], self._all_hubs_m[self.others]).roses[:, 0, 0])
 
     def energy(self, place: Surroundings) -> Yield:
         """Gross energy is integrated finely; the speed bins serve only to find what share wakes take of it."""
@@ -117,7 +117,7 @@ class Farm:
         if last is None or last[0] != key:
             last = Farm._last_year = key, self._new_year(place)
         rotors, year, mwh_per_kw = last[1]
-        return rotors._replace(points=np.concatenate([place.points, rotors.points[self.own.stop :]])), year, mwh_per_kw
+        return rotors._replace(points=np.concatenate([place.points, rotors.points[self.others]])), year, mwh_per_kw
 
     def _new_year(self, place: Surroundings) -> tuple[Rotors, Year, Floats]:
         table = self.conditions.resource.speed_table
@@ -146,19 +146,19 @@ class Farm:
         """With the neighbours, and the roses of all."""
         points, roses, density = place.points, place.wind.roses, place.air_density
         if self.conditions.neighbours:
-            others = self._neighbourhood
-            points, roses = np.concatenate([points, others.points]), np.concatenate([roses, others.wind.roses])
-            density = np.concatenate([density, np.nan_to_num(others.air_density, nan=density.mean())])
+            near = self._neighbourhood
+            points, roses = np.concatenate([points, near.points]), np.concatenate([roses, near.wind.roses])
+            density = np.concatenate([density, np.nan_to_num(near.air_density, nan=density.mean())])
         curves = curve_set(self.types, binned)
         return curves.at_density(self._kind, density, points, self._all_hubs_m, self.all_diameters_m), roses
 
     @cached_property
     def _neighbourhood(self) -> Surroundings:
-        points = self.all_points[self.own.stop :]
+        points = self.all_points[self.others]
         windy, unknown = points.copy(), self.neighbours_without_wind
         if unknown.any():
             windy[unknown] = self.conditions.resource.nearest_known(points[unknown])
-        return self._surroundings(points, windy, self._all_hubs_m[self.own.stop :])
+        return self._surroundings(points, windy, self._all_hubs_m[self.others])
 
     def _surroundings(self, points: Floats, wind_from: Floats, hub_height_m: Floats) -> Surroundings:
         conditions = self.conditions

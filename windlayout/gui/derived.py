@@ -7,9 +7,9 @@ from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtWidgets import QWidget
 
 from windlayout.energy.result import AepResult
-from windlayout.gui.live_energy import PATIENCE_MS, LiveEnergy
+from windlayout.gui.live_energy import LiveEnergy
 from windlayout.gui.messages import show_error
-from windlayout.gui.runner import Runner
+from windlayout.gui.runner import LiveRunner
 
 T = TypeVar("T")
 
@@ -22,10 +22,8 @@ class Derived(QObject, Generic[T]):
     ) -> None:
         super().__init__(view)
         self._view, self._energy, self._work_out, self._show = view, energy, work_out, show
-        self._runner = Runner(self)
+        self._runner = LiveRunner(self, lambda: show(None))
         self._asked: AepResult | None = None
-        self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MS)
-        self._patience.timeout.connect(lambda: show(None))
         energy.changed.connect(self._ask)
         view.installEventFilter(self)
 
@@ -44,14 +42,6 @@ class Derived(QObject, Generic[T]):
             self._runner.abandon()
             self._show(None)
             return
-        if not self._patience.isActive():
-            self._patience.start()
         self._runner.submit(
-            lambda report, token: self._work_out(result), self._take, lambda error: show_error(self._view, error)
+            lambda report, token: self._work_out(result), self._show, lambda error: show_error(self._view, error)
         )
-
-    def _take(self, value: T) -> None:
-        self._patience.stop()
-        if self._runner.busy:
-            self._patience.start()
-        self._show(value)

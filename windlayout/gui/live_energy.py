@@ -1,16 +1,13 @@
 """The energy of what is shown, kept up to date on a worker thread."""
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 
 from windlayout.energy.result import AepResult
 from windlayout.gui.document import Document
 from windlayout.gui.messages import explain
-from windlayout.gui.runner import Runner
+from windlayout.gui.runner import LiveRunner
 from windlayout.jobs import CancelToken, Report
 from windlayout.project.state import State
-
-PATIENCE_MS = 250
-"""How long a result that is out of date stays in view."""
 
 
 class LiveEnergy(QObject):
@@ -18,7 +15,7 @@ class LiveEnergy(QObject):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.runner = Runner(self)
+        self.runner = LiveRunner(self, self._drop_result)
         self.result: AepResult | None = None
         """May trail the document by a moment. It is dropped if the next one is slow to come."""
         self.problem = ""
@@ -27,8 +24,6 @@ class LiveEnergy(QObject):
         """What the last edit, or the drag under way, did to net energy."""
         self._document = document
         self._settled: tuple[State, AepResult] | None = None
-        self._patience = QTimer(self, singleShot=True, interval=PATIENCE_MS)
-        self._patience.timeout.connect(self._drop_result)
         document.replaced.connect(self._start_afresh)
         document.changed.connect(self._ask)
 
@@ -53,9 +48,7 @@ class LiveEnergy(QObject):
             result.turbines, result.sectors, result.warnings  # noqa: B018 (built here, and not in the window's thread)
             return result
 
-        self.runner.submit(calculate, lambda result: self._take(state, result), lambda error: self._fail(state, error))
-        if not self._patience.isActive():
-            self._patience.start()
+        self.runner.submit(calculate, lambda result: self._take(state, result), self._fail)
 
     def _take(self, state: State, result: AepResult) -> None:
         if self._settled and self._settled[0] is not state and self._settled[1].net_mwh > 0:
@@ -64,17 +57,10 @@ class LiveEnergy(QObject):
             self.gain_pct = None
         if state is self._document.state:
             self._settled = state, result
-        self._answered(state)
         self._publish(result, "")
 
-    def _fail(self, state: State, error: Exception) -> None:
-        self._answered(state)
+    def _fail(self, error: Exception) -> None:
         self._publish(None, explain(error))
-
-    def _answered(self, state: State) -> None:
-        self._patience.stop()
-        if state is not self._document.shown:
-            self._patience.start()
 
     def _publish(self, result: AepResult | None, problem: str) -> None:
         self.result, self.problem = result, problem

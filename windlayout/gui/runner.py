@@ -5,11 +5,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from windlayout.jobs import Cancelled, CancelToken, Job, Progress, Report, ignore
 
 T = TypeVar("T")
+
+PATIENCE_MS = 250
+"""How long a result that is out of date stays in view."""
 
 
 class Runner(QObject):
@@ -95,3 +98,25 @@ class Runner(QObject):
 
     def _call(self, callback: Callable[[], Any]) -> None:
         callback()
+
+
+class LiveRunner(Runner):
+    """For a view that shows its last result until the next one comes, unless that takes too long."""
+
+    def __init__(self, parent: QObject, overdue: Callable[[], None], patience_ms: int = PATIENCE_MS) -> None:
+        super().__init__(parent)
+        self._patience = QTimer(self, singleShot=True, interval=patience_ms)
+        self._patience.timeout.connect(overdue)
+
+    def submit(
+        self, job: Job[T], done: Callable[[T], None], failed: Callable[[Exception], None], progressed: Report = ignore
+    ) -> None:
+        super().submit(job, partial(self._answer, done), partial(self._answer, failed), progressed)
+        if not self._patience.isActive():
+            self._patience.start()
+
+    def _answer(self, take: Callable[[Any], None], outcome: Any) -> None:
+        self._patience.stop()
+        if self.busy:  # so this outcome is out of date already
+            self._patience.start()
+        take(outcome)

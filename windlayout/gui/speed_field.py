@@ -1,14 +1,13 @@
 """Keeps the map's wind speed layer up with the layout, the wind and the view, on a worker thread."""
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QObject
 
 from windlayout.charts.backdrop import Raster, speed_field
 from windlayout.charts.map_view import MapView
 from windlayout.errors import InputError
 from windlayout.gui.document import Document
-from windlayout.gui.live_energy import PATIENCE_MS
 from windlayout.gui.messages import show_error
-from windlayout.gui.runner import Runner
+from windlayout.gui.runner import PATIENCE_MS, LiveRunner
 
 _SCREEN_PIXELS_PER_SAMPLE = 2
 
@@ -17,10 +16,8 @@ class SpeedField(QObject):
     def __init__(self, document: Document, view: MapView) -> None:
         super().__init__(view)
         self._document, self._view = document, view
-        self._runner = Runner(self)
+        self._runner = LiveRunner(self, lambda: self._take(None), 4 * PATIENCE_MS)
         self._asked: tuple[object, ...] = ()
-        self._patience = QTimer(self, singleShot=True, interval=4 * PATIENCE_MS)
-        self._patience.timeout.connect(lambda: view.speeds.show_raster(None))
         for signal in (document.changed, document.view_changed, view.speeds.visibleChanged, view.box.sigRangeChanged):
             signal.connect(self._ask)
 
@@ -36,13 +33,8 @@ class SpeedField(QObject):
         if asked != self._asked:
             self._asked = asked
             self._runner.submit(lambda report, token: speed_field(*asked), self._take, self._fail)
-            if not self._patience.isActive():
-                self._patience.start()
 
     def _take(self, raster: Raster | None) -> None:
-        self._patience.stop()
-        if self._runner.busy:
-            self._patience.start()
         self._view.speeds.show_raster(raster)
         self._view.viewport().update()  # for the legend
 

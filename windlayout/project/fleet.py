@@ -7,13 +7,16 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from windlayout.errors import InputError, listing, named
 from windlayout.formats import registry
 from windlayout.formats.reading import Kind, Reading
 from windlayout.formats.table import simplified
 from windlayout.project.schema import TypeSource
 from windlayout.turbine.layout import Turbine
-from windlayout.turbine.types import Datasheet, TurbineType, nearest_to_standard_air
+from windlayout.turbine.types import Curve, Datasheet, TurbineType
+from windlayout.wind.density import STANDARD_AIR_DENSITY
 
 _SPECIFIC_POWER_W_M2 = (20, 3000)  # real machines have 150 to 700
 _FARM_ENDS = ": "
@@ -73,7 +76,18 @@ class TypeEntry:
 
 def likely_rated_power_kw(sheet: Datasheet) -> float:
     """As stated, or else the peak of the curve that is nearest to standard air."""
-    return sheet.rated_power_kw or nearest_to_standard_air(sheet.curves).peak_power_kw
+    return sheet.rated_power_kw or _nearest_to_standard_air(sheet.curves).peak_power_kw
+
+
+def thrust_coefficient(kind: TurbineType, speed_ms: float) -> float:
+    """In standard air, and at most 1."""
+    curve = _nearest_to_standard_air(kind.curves)
+    running = curve.cut_in_ms <= speed_ms <= curve.cut_out_ms
+    return min(float(np.interp(speed_ms, curve.speed_ms, curve.ct)) if running else curve.idle_ct, 1.0)
+
+
+def _nearest_to_standard_air(curves: tuple[Curve, ...]) -> Curve:
+    return min(curves, key=lambda curve: abs(curve.air_density - STANDARD_AIR_DENSITY))
 
 
 class NeighbouringFarm(NamedTuple):

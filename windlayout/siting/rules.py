@@ -31,8 +31,8 @@ def usable_area(boundary: shapely.Geometry, farm: Farm, spacing_diameters: float
             "Check that the files share a coordinate system."
         )
     if conditions.neighbours:
-        clear_m = spacing_diameters * np.maximum(farm.all_diameters_m[farm.own.stop :], farm.diameter_m.max())
-        circles = shapely.buffer(shapely.points(farm.all_points[farm.own.stop :]), clear_m * _OUTSIDE, quad_segs=16)
+        clear_m = spacing_diameters * np.maximum(farm.all_diameters_m[farm.others], farm.diameter_m.max())
+        circles = shapely.buffer(shapely.points(farm.all_points[farm.others]), clear_m * _OUTSIDE, quad_segs=16)
         if (area := area.difference(shapely.union_all(circles))).is_empty:
             raise InputError("All ground inside the boundary is nearer to a neighbour than the spacing allows.")
     return area

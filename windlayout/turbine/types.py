@@ -68,13 +68,3 @@ class TurbineType:
     hub_height_m: float
     rated_power_kw: float
     control: Control
-
-    def thrust_coefficient(self, speed_ms: float) -> float:
-        """In standard air, and at most 1."""
-        curve = nearest_to_standard_air(self.curves)
-        running = curve.cut_in_ms <= speed_ms <= curve.cut_out_ms
-        return min(float(np.interp(speed_ms, curve.speed_ms, curve.ct)) if running else curve.idle_ct, 1.0)
-
-
-def nearest_to_standard_air(curves: tuple[Curve, ...]) -> Curve:
-    return min(curves, key=lambda curve: abs(curve.air_density - 1.225))

@@ -33,7 +33,7 @@ class Flow:
 
     def state(self, case: int) -> tuple[Floats, Floats, Floats]:
         """The speed, turbulence intensity and kW in one direction, each as [turbine, speed]."""
-        self._solve(self._work, np.array([case, case + 1]))
+        self._solve_one(case)
         state = self._work.state
         speed_ms, intensity, power_kw = (
             state[:, each].astype(float) for each in (solver.SPEED, solver.TURBULENCE, solver.POWER)
@@ -42,7 +42,7 @@ class Flow:
 
     def speeds_at(self, case: int, points: Floats, height_m: float, free_ms: Floats) -> Floats:
         """What wakes and blockage leave of the free speeds at some points. All lanes must hold one speed."""
-        self._solve(self._work, np.array([case, case + 1]))
+        self._solve_one(case)
         speed_ms, wakes = np.array(free_ms, dtype=float), self.wakes
         arguments = (self.rotors, self.cases, self._air, self._work, case, np.ascontiguousarray(points, dtype=float))
         tracing.probe(wakes.model, wakes.blockage, *arguments, float(height_m), speed_ms)
@@ -50,7 +50,7 @@ class Flow:
 
     def apportion(self, case: int, mwh_per_kw: Floats, taken_mwh: Floats) -> None:
         """Add each turbine's loss in one direction to `taken_mwh[turbine, source of the wake]`."""
-        self._solve(self._work, np.array([case, case + 1]))
+        self._solve_one(case)
         tracing.apportion(self.wakes.model, self.cases, self._air, self._work, case, mwh_per_kw, taken_mwh)
 
     @cached_property
@@ -59,6 +59,9 @@ class Flow:
 
     def _new_work(self, detailed: bool) -> Work:
         return solver.new_work(len(self.rotors.points), self.wakes.blockage is not None, detailed)
+
+    def _solve_one(self, case: int) -> None:
+        self._solve(self._work, np.array([case, case + 1]))
 
     def _solve(self, work: Work, queue: Ints) -> None:
         formulas = (self.wakes.model, self.wakes.turbulence, self.wakes.blockage)

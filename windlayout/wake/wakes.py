@@ -21,14 +21,14 @@ _SCAN_ROUNDING_M = 0.1  # cones are searched in single precision
 @dataclass(frozen=True)
 class Wakes:
     model: WakeModel
-    decay: float | None = 0.075
-    roughness_class: float | None = 0.0
+    decay: float | None
+    roughness_class: float | None
     """Either follows from the roughness length where it is None."""
-    roughness_length_m: tuple[float, ...] = ()
+    roughness_length_m: tuple[float, ...]
     """For each of some equal sectors, the first centred on north."""
-    ambient_turbulence: float = 0.1
-    turbulence: TurbulenceModel | None = None
-    blockage: SelfSimilarBlockage | None = None
+    ambient_turbulence: float
+    turbulence: TurbulenceModel | None
+    blockage: SelfSimilarBlockage | None
 
     def air(self, hub_height_m: Floats, diameter_m: Floats, direction_deg: Floats) -> Air:
         decay, classes = self._by_sector(hub_height_m)
@@ -42,14 +42,11 @@ class Wakes:
         self, ct: float, diameter_m: Floats, hub_height_m: Floats, direction_deg: float, downwind_m: Floats
     ) -> tuple[Wake, Pair]:
         """The wakes of turbines alone in a wind of 1 m/s, and points on their axes. Arrays are [turbine, point]."""
-        decay, classes = self._by_sector(hub_height_m)
-        sector, one = Sectors(len(decay)).index_of(direction_deg), np.ones((len(diameter_m), 1))
-        radius_m, ambient, own_decay = diameter_m[:, None] / 2, self.ambient_turbulence * one, decay[sector, :, None]
+        (decay, own_class), one = self.constants(hub_height_m, direction_deg), np.ones((len(diameter_m), 1))
+        radius_m, ambient, own_decay = diameter_m[:, None] / 2, self.ambient_turbulence * one, decay[:, None]
         wake = self.model.wake(Inflow(ct * one, one, one, ambient, ambient, radius_m, own_decay))
         hubs_m2 = hub_height_m[:, None] ** 2
-        return wake, Pair(
-            downwind_m, 0 * one, POINT_RADIUS_M * one, radius_m, hubs_m2, own_decay, classes[sector] * one
-        )
+        return wake, Pair(downwind_m, 0 * one, POINT_RADIUS_M * one, radius_m, hubs_m2, own_decay, own_class * one)
 
     def along_the_axis(
         self, ct: float, diameter_m: float, hub_height_m: float, direction_deg: float, diameters: Floats
@@ -59,11 +56,11 @@ class Wakes:
         wake, pair = self.single(ct, *sizes, direction_deg, diameter_m * diameters[None])
         return np.maximum(1 - self.model.shape(pair) * self.model.deficit_ms(wake, pair, np.ones(1)), 0)[0]
 
-    def constants(self, hub_height_m: float, direction_deg: float) -> tuple[float, float]:
-        """The decay constant and the roughness class."""
-        decay, classes = self._by_sector(np.array([hub_height_m]))
+    def constants(self, hub_height_m: Floats, direction_deg: float) -> tuple[Floats, float]:
+        """Each turbine's decay constant, and the roughness class."""
+        decay, classes = self._by_sector(hub_height_m)
         sector = Sectors(len(decay)).index_of(direction_deg)
-        return float(decay[sector, 0]), float(classes[sector])
+        return decay[sector], float(classes[sector])
 
     def _by_sector(self, hub_height_m: Floats) -> tuple[Floats, Floats]:
         """The decay constant [sector, turbine], and the roughness class."""

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QLabel, QTabWidget, QVBoxLayout, QWidget
 
-from windlayout.energy.assessment import HORIZONS_YEARS, Assessment
+from windlayout.energy.assessment import CHANCES_PCT, HORIZONS_YEARS, Assessment
 from windlayout.gui.derived import Derived
 from windlayout.gui.document import Document
 from windlayout.gui.forms import Number, SettingsForm, tipped
@@ -22,7 +22,7 @@ _ROWS = {
             "{:,.0f}",
             f"The mean annual energy that is exceeded with a chance of {chance} %",
         )
-        for chance in (50, 75, 90, 99)
+        for chance in CHANCES_PCT
     },
     "uncertainty_pct": ("σ", "{:.1f} %", "The standard uncertainty of that mean"),
 }

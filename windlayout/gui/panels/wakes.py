@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+import numpy as np
 from PySide6.QtGui import QPaintEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
@@ -10,6 +11,7 @@ from windlayout.charts.plots import AxisChart
 from windlayout.gui.document import Document
 from windlayout.gui.forms import Number, NumberList, SettingsForm, Tick
 from windlayout.gui.messages import plain_label
+from windlayout.project.fleet import thrust_coefficient
 from windlayout.project.settings import AUTOMATIC, Settings
 from windlayout.wake.registry import TURBULENCE_MODELS, WAKE_MODELS
 
@@ -70,10 +72,10 @@ class WakesPanel(QWidget):
             self.chart.show_axes({}, state.settings.wake)
             return
         ct, wakes = (
-            kind.thrust_coefficient(document.speed_ms),
+            thrust_coefficient(kind, document.speed_ms),
             {name: state.settings.wakes(name) for name in WAKE_MODELS},
         )
-        decay, roughness_class = wakes[state.settings.wake].constants(hub_m, document.direction_deg)
+        (decay,), roughness_class = wakes[state.settings.wake].constants(np.array([hub_m]), document.direction_deg)
         with_class = (
             f", class {roughness_class:.1f}" if "roughness_class" in WAKE_MODELS[state.settings.wake].uses else ""
         )
