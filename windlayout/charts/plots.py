@@ -110,6 +110,7 @@ class AxisChart(_Chart):
         super().__init__("Downwind, rotor diameters", "Speed on the axis, % of free", key_rows=-(-len(labels) // 2))
         self.setMinimumHeight(280)
         self.setXRange(0, self.DIAMETERS[-1], padding=0)
+        self.setYRange(0, 100, padding=0.02)
         self._colours = dict(zip(labels, [*style.SERIES, self.palette().color(QPalette.ColorRole.Text)], strict=False))
         self.lines = {name: self.curve(label, self._colours[name]) for name, label in labels.items()}
 
