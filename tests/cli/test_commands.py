@@ -324,3 +324,10 @@ def test_an_iea37_file_is_a_source_of_every_command(cli, data, tmp_path):
     image = QImage(str(picture))
     colours = [image.pixelColor(x, y) for x in range(0, 1400, 10) for y in range(0, 1000, 10)]
     assert sum(colour.blue() > colour.red() + 40 for colour in colours) > 300
+
+
+def test_flow_warns_of_close_turbines_and_sheared_wind(cli, row_of_three, tmp_path):
+    write(tmp_path / "row.csv", "id,x,y", "A,0,0", "B,150,0")
+    close, sheared = cli("flow", *row_of_three, "--direction", 270, "--speed", 10, "--json")["warnings"]
+    assert "2 diameters apart, where the wake model does not hold: turbines A–B" in close
+    assert "sheared" in sheared

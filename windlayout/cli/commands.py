@@ -94,7 +94,7 @@ def flow(
         {"x": x, "y": y, "speed_ms": None if math.isnan(value) else value}
         for (x, y), value in zip(places, speeds, strict=True)
     ]
-    console.show_flow(turbines, points, state.warnings, as_json)
+    console.show_flow(turbines, points, state.flow_warnings(), as_json)
 
 
 @app.command("library")

@@ -20,7 +20,7 @@ _SKEW = np.array([np.cos(1), np.sin(1)])  # a direction in which rows of turbine
 
 def annual_energy(farm: Farm, terms: Terms, other_warnings: Callable[[], Iterable[str]] = tuple) -> AepResult:
     place = checked_surroundings(farm)
-    return summarise(farm, place, terms, partial(_caveats, farm, place, other_warnings))  # no lambda: results pickle
+    return summarise(farm, place, terms, partial(caveats, farm, place, other_warnings))  # no lambda: results pickle
 
 
 def checked_surroundings(farm: Farm) -> Surroundings:
@@ -52,7 +52,8 @@ def close_pairs(farm: Farm, distance_m: Floats) -> list[str]:
     return [f"{farm.turbines[i].id}–{farm.all_turbines[j].id}" for i, j in close if i < len(farm.turbines)]
 
 
-def _caveats(farm: Farm, place: Surroundings, others: Callable[[], Iterable[str]]) -> Iterator[str]:
+def caveats(farm: Farm, place: Surroundings, others: Callable[[], Iterable[str]]) -> Iterator[str]:
+    """The other warnings, and then those about where the turbines stand."""
     yield from others()
     conditions, wind = farm.conditions, place.wind
     if pairs := close_pairs(farm, NEAR_WAKE_DIAMETERS * farm.all_diameters_m):

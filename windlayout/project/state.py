@@ -12,7 +12,7 @@ import shapely
 from windlayout import crs as crs_tools
 from windlayout.arrays import Bounds, Floats
 from windlayout.energy import analysis
-from windlayout.energy.aep import annual_energy, checked_surroundings
+from windlayout.energy.aep import annual_energy, caveats, checked_surroundings
 from windlayout.energy.farm import Conditions, Farm
 from windlayout.energy.result import AepResult
 from windlayout.errors import InputError
@@ -92,6 +92,11 @@ class State:
     def turbine_flows(self, direction_deg: float, speed_ms: float) -> tuple[analysis.TurbineFlow, ...]:
         farm = self.farm()
         return analysis.turbine_flows(farm, checked_surroundings(farm), *_flow_case(direction_deg, speed_ms))
+
+    def flow_warnings(self) -> tuple[str, ...]:
+        """Those of `aep`, without solving a year, and but for the boundary and the spacing."""
+        farm = self.farm()
+        return tuple(caveats(farm, checked_surroundings(farm), lambda: self.warnings))
 
     def wind_speeds_ms(
         self, points: Floats, direction_deg: float, speed_ms: float, height_m: float | None = None
