@@ -3,6 +3,7 @@ import pytest
 from numba import njit
 
 import windlayout.simd  # noqa: F401 (teaches numba)
+from windlayout.simd.functions import angle_of
 from windlayout.simd.lanes import WIDTH, bits, gather, load, lowest_bit, store, zeros
 
 
@@ -33,6 +34,11 @@ def compiled(formula, values):
 def test_a_formula_gives_on_lanes_what_it_gives_on_arrays(formula, low, high, tolerance):
     values = np.linspace(low, high, 100 * WIDTH).astype(np.float32)
     assert compiled(formula, values) == pytest.approx(formula(values.astype(float)), **tolerance)
+
+
+def test_the_bearing_of_a_point_to_the_east():
+    north = np.sinh(np.linspace(-9, 9, 100 * WIDTH)).astype(np.float32)
+    assert compiled(lambda y: angle_of(0 * y + 2, y), north) == pytest.approx(np.arctan2(2, north), abs=2e-6)
 
 
 def test_gathering_and_folding_keep_each_number_in_its_lane():

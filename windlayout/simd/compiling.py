@@ -1,8 +1,9 @@
 """How functions on `Lanes` are compiled, and how one solver serves many sets of formulas."""
 
+import inspect
 import zlib
 from collections.abc import Callable
-from functools import wraps
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -25,8 +26,12 @@ _OPTIONS = {"error_model": "numpy", "_nrt": False}
 INLINED = {**_OPTIONS, "forceinline": True, "no_cfunc_wrapper": True}
 
 _PACKAGE = Path(__file__).resolve().parent.parent
-_SOURCES = sorted(path for folder in ("simd", "wake") for path in (_PACKAGE / folder).glob("*.py"))
-_EDITION = zlib.crc32(b"".join(path.read_bytes() for path in _SOURCES))
+
+
+@cache
+def _edition(own_folder: Path) -> int:
+    folders = {_PACKAGE / "simd", _PACKAGE / "wake", own_folder}
+    return zlib.crc32(b"".join(path.read_bytes() for folder in sorted(folders) for path in sorted(folder.glob("*.py"))))
 
 
 def inlined(function: F) -> F:
@@ -35,12 +40,18 @@ def inlined(function: F) -> F:
     return function
 
 
+def called(function: F) -> F:
+    """A part of kernels that is too large to copy to each place where it is used."""
+    register_jitable(**_OPTIONS)(function)
+    return function
+
+
 def kernel(function: F) -> F:
     """Compiled when first called, and kept on disk.
 
     Numba notices changes to the kernel's own file only. The name under which it is kept tells of the others.
     """
-    function.__qualname__ += f"_{_EDITION:08x}"
+    function.__qualname__ += f"_{_edition(Path(inspect.getfile(function)).resolve().parent):08x}"
     return njit(nogil=True, cache=True, **_OPTIONS)(function)
 
 

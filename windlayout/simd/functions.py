@@ -1,4 +1,4 @@
-"""Powers, `np.exp`, `np.log` and `np.arccos` for `Lanes`, true to 3e-7. The C library's take one number at a time."""
+"""Powers, logarithms and angles for `Lanes`, true to 3e-7. The C library's functions take one number at a time."""
 
 import math
 import operator
@@ -24,6 +24,7 @@ def _fitted(function: Any, low: float, high: float, degree: int) -> tuple[float,
 _TWO_TO_A_FRACTION = _fitted(np.exp2, 0, 1, 5)
 _ARTANH_OVER_ARGUMENT = tuple(1 / power for power in range(9, 0, -2))  # in the argument's square
 _ARCCOS_OVER_ROOT = _fitted(lambda x: np.arccos(x) / np.sqrt(1 - x), 0, 1, 7)
+_ARCTAN_OVER_ARGUMENT = _fitted(lambda square: np.arctan(np.sqrt(square)) / np.sqrt(square), 0, 1, 7)
 
 
 @inlined
@@ -73,6 +74,16 @@ def _log(x: Lanes) -> Lanes:
 def _arccos(x: Lanes) -> Lanes:
     acute = np.sqrt(1 - np.abs(x)) * _polynomial(_ARCCOS_OVER_ROOT, np.abs(x))
     return np.where(x < 0, math.pi - acute, acute)
+
+
+@inlined
+def angle_of(opposite: Lanes, adjacent: Lanes) -> Lanes:
+    """`np.arctan2`, for an opposite side of 0 or more."""
+    level = np.abs(adjacent)
+    ratio = np.minimum(opposite, level) / np.maximum(np.maximum(opposite, level), 1e-30)
+    least = ratio * _polynomial(_ARCTAN_OVER_ARGUMENT, ratio * ratio)
+    acute = np.where(opposite > level, math.pi / 2 - least, least)
+    return np.where(adjacent < 0, math.pi - acute, acute)
 
 
 def _teach(function: Any, implementation: Any) -> None:

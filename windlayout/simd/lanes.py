@@ -19,6 +19,8 @@ from numba.extending import intrinsic, models, register_model
 from windlayout.arrays import Floats
 
 WIDTH = 32
+HALF = WIDTH // 2
+"""Where so many numbers are enough, `load_half` gives them. They know the operators, and no other function."""
 _ALIGNMENT = 64  # bytes: a cache line
 
 Lanes = Floats
@@ -29,8 +31,13 @@ FLOATS, INTEGERS, FLAGS = (ir.VectorType(kind, WIDTH) for kind in (ir.FloatType(
 
 
 class LanesType(types.Type):
-    def __init__(self) -> None:
-        super().__init__("Lanes")
+    def __init__(self, width: int) -> None:
+        self.width = width
+        super().__init__(f"Lanes{width}")
+
+    @property
+    def vector(self) -> Any:
+        return ir.VectorType(ir.FloatType(), self.width)
 
 
 class MaskType(types.Type):
@@ -40,8 +47,8 @@ class MaskType(types.Type):
         super().__init__("Mask")
 
 
-LANES, MASK = LanesType(), MaskType()
-register_model(LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, FLOATS))
+LANES, _HALF_LANES, MASK = LanesType(WIDTH), LanesType(HALF), MaskType()
+register_model(LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.vector))
 register_model(MaskType)(lambda manager, kind: models.PrimitiveModel(manager, kind, FLAGS))
 
 
@@ -51,19 +58,23 @@ def padded(count: int) -> int:
 
 def zeros(*shape: int) -> Floats:
     """Single precision, with rows that are padded to whole `Lanes` and begin where those load fastest."""
-    shape = (*shape[:-1], padded(shape[-1]))
+    return aligned(*shape[:-1], padded(shape[-1]))
+
+
+def aligned(*shape: int) -> Floats:
+    """Zeros in single precision, beginning where they load fastest."""
     size = math.prod(shape)
     room: Any = np.zeros(size + WIDTH, np.float32)
     start = -room.ctypes.data % _ALIGNMENT // room.itemsize
     return room[start : start + size].reshape(shape)
 
 
-def as_lanes(context: Any, builder: Any, value: Any, kind: Any) -> Any:
+def as_lanes(context: Any, builder: Any, value: Any, kind: Any, width: int = WIDTH) -> Any:
     """A number is repeated in every lane."""
-    if kind in (LANES, MASK):
+    if isinstance(kind, LanesType | MaskType):
         return value
     first = builder.insert_element(FLOATS(None), context.cast(builder, value, kind, types.float32), INTEGER(0))
-    return shuffle(builder, first, first, [0] * WIDTH)
+    return shuffle(builder, first, first, [0] * width)
 
 
 def shuffle(builder: Any, left: Any, right: Any, picks: Sequence[int]) -> Any:
@@ -85,22 +96,37 @@ def spread(typing: Any, number: Any) -> Any:
     return LANES(number), lambda context, builder, signature, values: as_lanes(context, builder, values[0], number)
 
 
+def _loading(kind: LanesType, array: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        stored = ir.VectorType(context.get_value_type(array.dtype), kind.width)
+        value = builder.load(_address(context, builder, array, values[0], values[1], stored), align=4)
+        return builder.fptrunc(value, kind.vector)
+
+    return (kind(array, types.intp), emit) if _holds(array, types.float32, types.float64) else None
+
+
 @intrinsic
 def load(typing: Any, array: Any, start: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        stored = ir.VectorType(context.get_value_type(array.dtype), WIDTH)
-        value = builder.load(_address(context, builder, array, values[0], values[1], stored), align=4)
-        return builder.fptrunc(value, FLOATS)
+    return _loading(LANES, array)
 
-    return (LANES(array, types.intp), emit) if _holds(array, types.float32, types.float64) else None
+
+@intrinsic
+def load_half(typing: Any, array: Any, start: Any) -> Any:
+    return _loading(_HALF_LANES, array)
 
 
 @intrinsic
 def store(typing: Any, array: Any, start: Any, value: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        builder.store(values[2], _address(context, builder, array, values[0], values[1], FLOATS), align=4)
+    """An array of integers takes the whole parts."""
 
-    return (types.void(array, types.intp, LANES), emit) if _holds(array, types.float32) else None
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        stored = values[2]
+        if array.dtype == types.int32:
+            stored = builder.fptosi(stored, ir.VectorType(INTEGER, value.width))
+        builder.store(stored, _address(context, builder, array, values[0], values[1], stored.type), align=4)
+
+    fits = isinstance(value, LanesType) and _holds(array, types.float32, types.int32)
+    return (types.void(array, types.intp, value), emit) if fits else None
 
 
 @intrinsic

@@ -12,7 +12,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
 
-from windlayout.simd.lanes import FLOATS, INTEGER, LANES, MASK, WIDTH, LanesType, MaskType, as_lanes, shuffle
+from windlayout.simd.lanes import INTEGER, LANES, MASK, LanesType, MaskType, as_lanes, shuffle
 
 _FUSED = ("contract",)  # a product and a sum may become one instruction; nothing is reordered
 
@@ -24,16 +24,21 @@ def _teach(function: Any, takes: tuple[Any, ...], gives: Any, emit: Callable[...
 
     def outcome(*given: Any) -> Any:
         fits = any(len(given) == len(kinds) and all(map(isinstance, given, kinds)) for kinds in accepted)
-        return gives if fits else None
+        return None if not fits else _lanes_among(given) if gives is LANES else gives
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return emit(builder, *map(partial(as_lanes, context, builder), values, signature.args))
+        widened = partial(as_lanes, context, builder, width=_lanes_among(signature.args).width)
+        return emit(builder, *map(widened, values, signature.args))
 
     # Numba reads the number of arguments from the signature.
     typers = (lambda a: outcome(a), lambda a, b: outcome(a, b), lambda a, b, c: outcome(a, b, c))
     type_callable(function)(lambda context: typers[len(takes) - 1])
     for kinds in accepted:
         lower_builtin(function, *kinds)(lower)
+
+
+def _lanes_among(kinds: tuple[Any, ...]) -> LanesType:
+    return next((kind for kind in kinds if isinstance(kind, LanesType)), LANES)
 
 
 def _compare(sign: str, builder: Any, left: Any, right: Any) -> Any:
@@ -45,8 +50,8 @@ def _pick(sign: str, builder: Any, left: Any, right: Any) -> Any:
 
 
 def _each_lane(name: str, builder: Any, value: Any) -> Any:
-    signature = ir.FunctionType(FLOATS, [FLOATS])
-    return builder.call(cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v{WIDTH}f32"), [value])
+    signature, full_name = ir.FunctionType(value.type, [value.type]), f"llvm.{name}.v{value.type.count}f32"
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, full_name), [value])
 
 
 def _fold(combine: Callable[..., Any], builder: Any, value: Any) -> Any:
