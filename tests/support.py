@@ -9,6 +9,7 @@ import numpy as np
 import shapefile
 from pyproj import CRS
 
+from windlayout import Project
 from windlayout.energy.aep import annual_energy
 from windlayout.energy.assessment import Terms
 from windlayout.energy.cases import at_speeds
@@ -140,6 +141,26 @@ def write_polygons(path, parcels, crs=None):
     return path
 
 
+def write_lines(path, lines):
+    with shapefile.Writer(path, shapefile.POLYLINE) as writer:
+        writer.field("ID", "N")
+        writer.line([list(map(list, line)) for line in lines])
+        writer.record(0)
+    return path
+
+
+def farm_in(folder, parcels, points, wind=GASIRI / "mast_70m.tab", **more):
+    """Of two types, which need 150 and 231 m."""
+    rows = [f"T{i},{'HJWT77' if i % 3 else 'HS50'},{x},{y}" for i, (x, y) in enumerate(points)]
+    return Project.from_files(
+        layout=write(folder / "layout.csv", "id,type,x,y", *rows) if rows else None,
+        turbine=[GASIRI / "HS50.csv", GASIRI / "HJWT77.csv"],
+        wind=wind,
+        boundary=write_polygons(folder / "boundary.shp", parcels),
+        **more,
+    )
+
+
 def rectangle(west, south, east, north):
     return [(west, south), (west, north), (east, north), (east, south)]
 
@@ -148,6 +169,17 @@ def is_inside(x, y, rings):
     """By counting crossings of a ray, so holes and separate parcels are just more rings."""
     edges = [(a, b) for ring in rings for a, b in itertools.pairwise([*ring, ring[0]])]
     return sum((y1 > y) != (y2 > y) and x < x1 + (y - y1) * (x2 - x1) / (y2 - y1) for (x1, y1), (x2, y2) in edges) % 2
+
+
+def distance_to_lines(x, y, lines):
+    """A line of one vertex is a point."""
+    ends = np.array([pair for line in lines for pair in itertools.pairwise([*line, line[-1]])], dtype=float) @ [1, 1j]
+    way, to_point = ends[:, 1] - ends[:, 0], complex(x, y) - ends[:, 0]
+    return abs(to_point - way * ((to_point * way.conj()).real / np.maximum(abs(way) ** 2, 1e-30)).clip(0, 1)).min()
+
+
+def distance_to_rings(x, y, rings):
+    return distance_to_lines(x, y, [[*ring, ring[0]] for ring in rings])
 
 
 def assert_feasible(turbines, rings, distance_by_type):

@@ -5,7 +5,7 @@ worker thread and the command line under a progress bar; the function cannot tel
 """
 
 import os
-import threading
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -29,15 +29,37 @@ class Cancelled(Exception):
 
 
 class CancelToken:
-    def __init__(self) -> None:
-        self._event = threading.Event()
+    """It can also pause a job, if that calls `wait`. It holds no lock, so a signal's handler may use it."""
+
+    def __init__(self, parent: "CancelToken | None" = None) -> None:
+        """It is cancelled and paused with its parent."""
+        self._parent, self._cancelled = parent, False
+        self._pauses: tuple[float, float | None] = (0.0, None)  # the seconds of past ones, and since when this one
 
     def cancel(self) -> None:
-        self._event.set()
+        self._cancelled = True
 
     @property
     def cancelled(self) -> bool:
-        return self._event.is_set()
+        return self._cancelled or bool(self._parent and self._parent.cancelled)
+
+    def pause(self, paused: bool) -> None:
+        past_s, since = self._pauses
+        now = time.perf_counter()
+        self._pauses = past_s + (0 if since is None else now - since), now if paused else None
+
+    @property
+    def paused(self) -> bool:
+        return self._parent.paused if self._parent else self._pauses[1] is not None
+
+    def wait(self) -> None:
+        while self.paused and not self.cancelled:
+            time.sleep(0.02)
+
+    def clock_s(self) -> float:
+        """A clock that stands still during pauses."""
+        past_s, since = self._pauses
+        return self._parent.clock_s() if self._parent else (since or time.perf_counter()) - past_s
 
     def check(self) -> None:
         if self.cancelled:

@@ -1,13 +1,14 @@
 import json
 import math
 import os
+import signal
 import subprocess
 import sys
 
 import pytest
 from PySide6.QtGui import QImage
 
-from tests.support import GASIRI, assert_feasible_at_gasiri, read_csv, write
+from tests.support import GASIRI, assert_feasible_at_gasiri, read_csv, write, write_lines
 from windlayout import Project, Turbine
 from windlayout.cli import main
 from windlayout.project.exporting import TABLES
@@ -134,6 +135,39 @@ def test_optimize_for_a_time_within_a_circle_saves_a_project(cli, tmp_path):
         assert (turbine.x - 289600) ** 2 + (turbine.y - 3697000) ** 2 <= 500**2
 
 
+def test_optimize_fills_an_empty_site_with_an_array_that_keeps_off_a_road(cli, tmp_path):
+    road = write_lines(tmp_path / "road, main.shp", [[(0, -2000), (0, 2000)]])
+    site = ["--turbine", TYPES[2], "--wind", GASIRI / "mast_70m.tab", "--circle", "0,0,1500"]
+    rules = ["--exclude", f"{road},120", "--boundary-setback", 100, "--spacing-along", 5, "--spacing-axis", 0]
+    result = cli("optimize", *site, *rules, "--count", 20, "--method", "array", "--steps", 20_000, "--json")
+    assert (len(result["turbines"]), result["warnings"]) == (20, [])
+    assert all(abs(each["x"]) >= 120 and math.hypot(each["x"], each["y"]) <= 1400 for each in result["turbines"])
+    assert set(result["array"]) == {"bearing_deg", "along_rows_m", "between_rows_m", "skew_deg"}
+
+
+@pytest.mark.parametrize(
+    ("command", "names"), [(["sweep", "--counts", "6-10:4,15"], [6, 10, 15]), (["trade-off", "--points", 2], [1, 2])]
+)
+def test_a_series_of_layouts_is_written_to_numbered_files(cli, gasiri, tmp_path, command, names):
+    arguments = [*command, "gasiri", "--lock", "1", "--steps", 60_000, "--out", tmp_path / "farm.csv"]
+    layouts = cli(*arguments, "--json")["layouts"]
+    assert [each["file"] for each in layouts] == [str(tmp_path / f"farm_{name}.csv") for name in names]
+    for each in layouts:
+        assert cli("aep", "gasiri", "--layout", each["file"], "--json")["net_mwh"] == each["net_mwh"]
+        assert each["turbines"][0] == vars(gasiri.turbines[0]) | {"locked": True}
+    assert f"{layouts[-1]['net_mwh']:,.1f}" in cli(*arguments).out
+
+
+def test_ctrl_c_ends_a_search_with_the_best_so_far(cli, monkeypatch):
+    def press_after_a_while(bar, task, completed, **_):
+        if completed and completed > 1e-5:
+            signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr("rich.progress.Progress.update", press_after_a_while)
+    result = cli("optimize", "gasiri", "--time", 100_000, "--json")
+    assert result["net_mwh"] > result["start_net_mwh"]
+
+
 def test_export_writes_the_layout_with_its_results(cli, gasiri, tmp_path):
     cli("export", "gasiri", "--out", tmp_path / "farm.csv")
     rows = read_csv(tmp_path / "farm.csv")
@@ -156,6 +190,11 @@ def test_export_writes_the_layout_with_its_results(cli, gasiri, tmp_path):
         (["optimize", "gasiri", "--spacing", 12], "do not fit"),
         (["optimize", "gasiri", "--circle", "0,0,500"], "no ground with wind data"),
         (["optimize", "gasiri", "--out", "best.xyz"], "must end in .csv or .toml"),
+        (["optimize", "gasiri", "--lock", "1,99"], "no turbine 99 to lock"),
+        (["aep", "gasiri", "--exclude", "roads.shp,far"], "FILE,SETBACK in metres"),
+        (["aep", "gasiri", "--exclude", f"{GASIRI / 'layout.csv'},-5"], "'setback_m' cannot be -5"),
+        (["sweep", "gasiri", "--counts", "20-10"], "such as 10-20"),
+        (["trade-off", "gasiri", "--points", 1], "from 2 to 200 points"),
         (["export", "gasiri", "--out", "no/such/folder.csv"], "folder does not exist"),
         (["inspect", GRIDS[0], "--at", "0,0"], "outside the data"),
     ],

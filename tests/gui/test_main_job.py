@@ -113,10 +113,9 @@ def optimise(user):
     panel, net, start = user.window.optimise_panel, user.net_mwh, user.turbines
     user.open_tab("Optimise")
     user.enter(panel.form.boxes["time_s"], "60")
-    empty_chart = count(pixels(panel.chart), style.ORANGE)
     user.click(panel.run)
     user.wait_for(lambda: len(panel.chart.best.getData()[0]) > 3 and np.ptp(panel.chart.best.getData()[1]) > 0.001)
-    assert count(pixels(panel.chart), style.ORANGE) > empty_chart + 100
+    assert count(pixels(panel.chart), style.ORANGE) > 150
     assert count(user.look(*user.map.proposal.moves[0, 1]), style.ORANGE) > 10
     user.click(panel.stop)
     user.wait_for(panel.keep.isEnabled)

@@ -137,8 +137,9 @@ def test_a_discarded_result_changes_nothing(at_gasiri):
 
 def test_turbines_that_cannot_fit_get_a_message(at_gasiri):
     user, panel = at_gasiri, at_gasiri.window.optimise_panel
+    user.open_tab("Rules")
+    user.enter(user.window.rules_panel.form.boxes["spacing_diameters"], "12")
     user.open_tab("Optimise")
-    user.enter(panel.rules.boxes["spacing_diameters"], "12")
     user.will(user.read_message)
     user.click(panel.run)
     user.wait()

@@ -117,6 +117,14 @@ class User:
         self.press(Key.Key_Return)
         self.wait()
 
+    def choose(self, box, label):
+        self.click(box)
+        view = box.view()
+        self.wait_for(view.isVisible)
+        view.setCurrentIndex(box.model().index(box.findText(label), 0))
+        QTest.keyClick(view, Key.Key_Return)
+        self.wait()
+
     def open_tab(self, title):
         for bar in self.window.findChildren(QTabBar):
             for index in range(bar.count()):

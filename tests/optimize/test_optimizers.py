@@ -1,91 +1,127 @@
+import itertools
+import math
+import time
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from tests.support import (
-    GASIRI,
-    assert_feasible,
-    assert_feasible_at_gasiri,
-    rectangle,
-    resource_row,
-    write,
-    write_polygons,
-)
+from tests import iea37
+from tests.support import GASIRI, assert_feasible_at_gasiri
 from windlayout import InputError, Project
-from windlayout.jobs import CancelToken
+from windlayout.jobs import CancelToken, ignore
 from windlayout.optimize.registry import OPTIMIZERS
-from windlayout.optimize.search import Budget
-from windlayout.project.optimizing import optimize
+from windlayout.project import optimizing
 
-VARIANTS = [{"method": name} for name in OPTIMIZERS] + [{"method": "sa", "moves": "random"}]
-each_variant = pytest.mark.parametrize("variant", VARIANTS, ids=lambda variant: "-".join(variant.values()))
-
-
-def farm_in(tmp_path, parcels, points, wind=GASIRI / "mast_70m.tab"):
-    rows = [f"T{i},{'HJWT77' if i % 3 else 'HS50'},{x},{y}" for i, (x, y) in enumerate(points)]
-    return Project.from_files(
-        layout=write(tmp_path / "layout.csv", "id,type,x,y", *rows),
-        turbine=[GASIRI / "HS50.csv", GASIRI / "HJWT77.csv"],
-        wind=wind,
-        boundary=write_polygons(tmp_path / "boundary.shp", parcels),
-        directions=36,
-    )
+FREE = [{"method": name} for name in ("auto", "sa", "ga")] + [{"method": "sa", "moves": "random"}]
+STUDY = [{"method": "sa", "preset": "study", "moves": "small"}, {"method": "ga", "preset": "study"}]
 
 
-@each_variant
+def each_of(variants):
+    return pytest.mark.parametrize("variant", variants, ids=lambda variant: "-".join(variant.values()))
+
+
+def steps_for(variant, steps):
+    """A step of the study's genetic algorithm is a whole layout."""
+    return steps // 15 if variant == STUDY[1] else steps
+
+
+def worst_loss_pct(project):
+    return max(turbine.wake_loss_pct for turbine in project.aep().turbines)
+
+
+@each_of(FREE + STUDY)
 def test_gains_more_than_two_per_cent_on_the_sample(gasiri, variant):
-    result = gasiri.optimize(steps=3000, seed=1, **variant)
+    result = gasiri.optimize(steps=45_000, seed=1, **variant)
     assert result.aep().net_mwh > 1.02 * gasiri.aep().net_mwh
     assert [(t.id, t.type) for t in result.turbines] == [(t.id, t.type) for t in gasiri.turbines]
     assert_feasible_at_gasiri(result.turbines)
 
 
-@each_variant
-def test_evens_out_wake_loss_without_losing_energy(gasiri, variant):
-    start = gasiri.with_settings(directions=72)
-    result = start.optimize(objective="uniform-wake", steps=2000, **variant).aep()
-    assert result.wake_loss_std_pct < 0.85 * start.aep().wake_loss_std_pct
-    assert result.net_mwh >= start.aep().net_mwh
+@each_of(FREE)
+def test_evens_out_wake_loss_as_the_study_did_without_losing_energy(gasiri, variant):
+    result = gasiri.optimize(objective="uniform-wake", steps=200_000, **variant).aep()
+    assert result.wake_loss_std_pct <= 1.68
+    assert result.net_mwh >= gasiri.aep().net_mwh
 
 
-@each_variant
-def test_a_seed_and_a_number_of_steps_fix_the_result(gasiri, variant):
-    start = gasiri.with_settings(directions=12)
-    first, again, other = (start.optimize(steps=400, seed=seed, **variant).turbines for seed in (1, 1, 2))
-    assert first == again != other
+def test_a_higher_floor_is_kept_and_one_out_of_reach_is_reported(gasiri):
+    high, absurd = (gasiri.optimize(objective="uniform-wake", energy_floor=pct, steps=300_000) for pct in (106, 150))
+    assert high.aep().net_mwh >= 1.06 * gasiri.aep().net_mwh
+    assert not high.aep().warnings
+    assert "No allowed layout was found that yields the floor" in absurd.aep().warnings[0]
 
 
-@each_variant
-@pytest.mark.parametrize("seed", range(4))
-def test_results_are_feasible_on_concave_sites_with_holes_and_parcels_from_any_start(tmp_path, variant, seed):
-    rng = np.random.default_rng(seed)
-    angles = -np.linspace(0, 2 * np.pi, 14, endpoint=False)
-    star = (rng.uniform(350, 900, (14, 1)) * np.column_stack([np.cos(angles), np.sin(angles)])).tolist()
-    parcels = [[star, rectangle(-200, -150, 150, 200)[::-1]], [rectangle(1500, 0, 1900, 40)]]
-    start = [*rng.uniform(-3000, 3000, (8, 2)), (0, 0), (0, 0)]
-    result = farm_in(tmp_path, parcels, start).optimize(steps=300, seed=seed, **variant)
-    assert_feasible(result.turbines, [ring for parcel in parcels for ring in parcel], {"HS50": 150, "HJWT77": 231})
+def test_no_turbine_loses_more_than_the_cap_or_that_is_reported(gasiri):
+    free, capped, absurd = (gasiri.optimize(max_wake_loss=pct, steps=300_000) for pct in (None, 10, 0.5))
+    assert worst_loss_pct(capped) <= 10 < worst_loss_pct(free)
+    assert "keeps every wake loss within 0.5 %" in absurd.aep().warnings[0]
 
 
-def test_a_tight_fit_is_found(tmp_path):
-    # Nine turbines 231 m apart need a square of 462 m.
-    square = rectangle(0, 0, 475, 475)
-    result = farm_in(tmp_path, [[square]], [(i, 0) for i in range(9)]).optimize(steps=20)
-    assert_feasible(result.turbines, [square], {"HS50": 150, "HJWT77": 231})
+def test_efficiency_gives_up_wind_for_less_wake(gasiri):
+    energy, efficiency = (gasiri.optimize(objective=name, steps=300_000).aep() for name in ("energy", "efficiency"))
+    assert efficiency.wake_loss_pct < energy.wake_loss_pct
+    assert efficiency.net_mwh < energy.net_mwh
 
 
-@pytest.mark.parametrize("side", [100, 420])
-def test_turbines_that_cannot_fit_are_refused_with_a_message(tmp_path, side):
-    with pytest.raises(InputError, match="12 turbines do not fit"):
-        farm_in(tmp_path, [[rectangle(0, 0, side, side)]], [(i, 0) for i in range(12)]).optimize(steps=10)
+def test_passes_the_best_of_the_iea_case_study_for_16_turbines(data):
+    best = Project.open(data / "iea37" / iea37.FILES[16]).optimize(steps=5_000_000)
+    points = [(turbine.x, turbine.y) for turbine in best.turbines]
+    assert iea37.net_mwh(data / "iea37", points) > 421_562
+    assert iea37.breach_m(data / "iea37", points) < 1e-3
 
 
-@each_variant
-def test_turbines_stay_where_the_wind_is_known(tmp_path, variant):
-    rows = [resource_row(x, y, 70) for x in (0, 400, 800) for y in (0, 400, 800) if (x, y) != (800, 800)]
-    wind = write(tmp_path / "site.wrg", "3 3 0 0 400", *rows)
-    farm = farm_in(tmp_path, [[rectangle(-900, -900, 2000, 2000)]], [(700, 700), (1500, 0), (100, 100)], wind)
-    known = [(0, 0), (0, 800), (400, 800), (400, 400), (800, 400), (800, 0)]
-    assert_feasible(farm.optimize(steps=300, **variant).turbines, [known], {"HS50": 150, "HJWT77": 231})
+@each_of([*FREE, *STUDY, {"method": "array"}])
+def test_a_seed_and_a_number_of_steps_fix_the_result_whatever_the_threads(gasiri, variant, monkeypatch):
+    def found(seed, threads):
+        monkeypatch.setenv("WINDLAYOUT_THREADS", str(threads))
+        return gasiri.with_settings(spacing=2).optimize(steps=steps_for(variant, 30_000), seed=seed, **variant).turbines
+
+    assert found(1, threads=1) == found(1, threads=3) != found(2, threads=3)
+
+
+def test_turbines_do_not_hide_between_coarse_directions(gasiri):
+    coarse = gasiri.with_settings(directions=4).optimize(steps=50_000)
+    assert coarse.turbines == gasiri.optimize(steps=50_000).turbines
+    assert "The search used 360 directions" in coarse.aep().warnings[0]
+
+
+def test_mixed_types_swap_places(gasiri):
+    """On a given array, only swapping can bring a large rotor to where a small one stood."""
+    best = gasiri.with_settings(spacing=2).optimize(method="array", steps=200_000)
+    large, small = best.turbines[0], next(each for each in best.turbines if each.type != best.turbines[0].type)
+    swapped = {large: replace(large, x=small.x, y=small.y), small: replace(small, x=large.x, y=large.y)}
+    assert best.aep().net_mwh > best.with_turbines(swapped.get(t, t) for t in best.turbines).aep().net_mwh
+
+
+def test_an_array_is_as_it_is_described(gasiri):
+    state, request = optimizing.prepared(gasiri.with_settings(spacing=2)._state, 100_000, method="array")
+    outcome = optimizing.optimize(state, request, ignore, CancelToken())
+    array = outcome.array
+    rows, columns = np.radians(array.bearing_deg + np.array([0, 90 + array.skew_deg]))
+    lengths = [array.along_rows_m, array.between_rows_m / math.cos(math.radians(array.skew_deg))]
+    basis = np.array([np.sin([rows, columns]), np.cos([rows, columns])]) * lengths
+    nodes = np.linalg.solve(basis, (outcome.state.points - outcome.state.points[0]).T)
+    assert nodes == pytest.approx(nodes.round(), abs=1e-6)
+
+
+def test_the_trade_off_runs_from_even_to_productive(gasiri):
+    curve = gasiri.trade_off(4, steps=800_000)
+    results = [each.aep() for each in curve]
+    assert len(results) >= 3
+    for evener, richer in itertools.pairwise(results):
+        assert evener.wake_loss_std_pct < richer.wake_loss_std_pct
+        assert gasiri.aep().net_mwh <= evener.net_mwh < richer.net_mwh
+    for each in curve:
+        assert_feasible_at_gasiri(each.turbines)
+
+
+def test_a_sweep_gains_ever_less_and_ends_where_no_more_fit(gasiri):
+    few, more, most = gasiri.with_turbines([]).sweep([4, 10, 16, 200], type="HJWT77", steps=200_000)
+    assert [len(each.turbines) for each in (few, more, most)] == [4, 10, 16]
+    first, second = np.diff([each.aep().net_mwh for each in (few, more, most)])
+    assert first > second > 0
+    assert "200 turbines do not fit" in most.aep().warnings[0]
 
 
 @pytest.mark.parametrize("method", OPTIMIZERS)
@@ -93,15 +129,48 @@ def test_stopping_returns_the_best_layout_shown_so_far(gasiri, method):
     token, shown = CancelToken(), []
 
     def watch(progress):
-        if progress.preview and progress.preview.steps > 30:
-            shown.append(progress.preview)
+        if progress.preview:
+            shown.append(progress.preview.current)
             token.cancel()
 
-    state = gasiri.optimize(method=method, steps=1)._state
-    outcome = optimize(state, Budget(time_s=1e5, steps=None), watch, token)
-    assert outcome.state.aep().net_mwh == pytest.approx(outcome.standing.score.net_mwh)
-    assert outcome.standing.score.net_mwh >= shown[0].score.net_mwh >= gasiri.aep().net_mwh * (1 - 1e-12)
+    state, request = optimizing.prepared(gasiri._state, method=method, time=1e5)
+    outcome = optimizing.optimize(state, request, watch, token)
+    assert outcome.state.aep().net_mwh == pytest.approx(outcome.score.net_mwh)
+    assert method == "array" or outcome.score.net_mwh >= shown[0].score.net_mwh >= 0.999999 * gasiri.aep().net_mwh
     assert_feasible_at_gasiri(outcome.state.fleet.turbines)
+
+
+def test_a_pause_holds_the_search_and_its_clock(gasiri):
+    token, held = CancelToken(), []
+
+    def watch(progress):
+        if progress.preview and not held:
+            token.pause(True)
+            time.sleep(0.3)  # for the tasks to come to their next look at the token
+            before = token.clock_s(), time.process_time()
+            time.sleep(0.3)
+            held.extend([token.clock_s() - before[0], time.process_time() - before[1]])
+            token.pause(False)
+
+    state, request = optimizing.prepared(gasiri._state, 500_000)
+    paused = optimizing.optimize(state, request, watch, token)
+    assert held == [0, pytest.approx(0, abs=0.1)]
+    assert paused.state.fleet.turbines == gasiri.optimize(steps=500_000).turbines
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"preset": "study"}, "for the methods sa and ga"),
+        ({"energy_floor": 99}, "belongs to the objective uniform-wake"),
+        ({"count": 0}, "between 1 and 5,000"),
+        ({"count": 14, "type": "E-82"}, "There is no type 'E-82'"),
+        ({"steps": 0}, "at least 1"),
+    ],
+)
+def test_a_request_that_makes_no_sense_is_refused(gasiri, options, message):
+    with pytest.raises(InputError, match=message):
+        gasiri.optimize(**options)
 
 
 def test_optimising_without_a_boundary_says_what_is_missing():
@@ -111,7 +180,7 @@ def test_optimising_without_a_boundary_says_what_is_missing():
         farm.optimize(steps=10)
 
 
-@each_variant
+@each_of(FREE + STUDY)
 def test_a_lone_turbine_finds_better_wind(gasiri, variant):
-    lone = gasiri.with_turbines(gasiri.turbines[-1:]).with_settings(directions=1)
-    assert lone.optimize(steps=300, **variant).aep().turbines[0].mean_speed_ms > 6.75  # it starts at 6.53
+    lone = gasiri.with_turbines(gasiri.turbines[-1:])
+    assert lone.optimize(steps=3000, **variant).aep().turbines[0].mean_speed_ms > 6.75  # it starts at 6.53

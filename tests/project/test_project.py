@@ -94,7 +94,7 @@ def test_a_project_of_each_format_opens_whole_and_saves_whole(tmp_path, number):
         stored = tomllib.loads(path.read_text(encoding="utf-8"))
         project = Project.open(path)
         assert [vars(turbine) for turbine in project.turbines] == [
-            {"hub_height_m": None} | row for row in stored["turbines"]
+            {"hub_height_m": None, "locked": False} | row for row in stored["turbines"]
         ]
         assert project.aep().net_mwh > 0
         project.save(path)
@@ -102,7 +102,8 @@ def test_a_project_of_each_format_opens_whole_and_saves_whole(tmp_path, number):
         assert (stored["format"], saved["format"]) == (number, FORMAT)
         # Later formats add tables, and keys to the settings.
         kept = {key: saved[key] for key in stored} | {
-            "settings": {key: saved["settings"][key] for key in stored["settings"]}
+            table: {key: saved[table][key] for key in stored[table]}
+            for table in {"settings", "optimizer"} & set(stored)
         }
         assert (saved if number == FORMAT else kept) == stored | {"format": FORMAT}
 

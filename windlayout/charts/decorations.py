@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPolygonF
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QLinearGradient, QPainter, QPolygonF
 
 from windlayout.charts import style
 from windlayout.charts.style import pen
@@ -22,6 +22,7 @@ class Symbol(NamedTuple):
     text: str
     colour: QColor
     thickness: float
+    pattern: Qt.BrushStyle = Qt.BrushStyle.SolidPattern
 
 
 class Ramp(NamedTuple):
@@ -91,8 +92,8 @@ def draw_legend(painter: QPainter, view: QRectF, symbols: Sequence[Symbol], ramp
     _plate(painter, plate)
     row = QRectF(plate.left() + 8, plate.top() + 5, width, line)
     for symbol in symbols:
-        painter.setPen(pen(symbol.colour, symbol.thickness))
-        painter.drawLine(QLineF(row.left(), row.center().y(), row.left() + 18, row.center().y()))
+        swatch = QRectF(row.left(), row.center().y() - symbol.thickness / 2, 18, symbol.thickness)
+        painter.fillRect(swatch, QBrush(symbol.colour, symbol.pattern))
         painter.setPen(style.INK)
         painter.drawText(row.adjusted(26, 0, 0, 0), _LEFT, symbol.text)
         row.translate(0, line)

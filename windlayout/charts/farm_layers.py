@@ -78,10 +78,13 @@ class TurbineLayer(_PixelLayer):
         self._outline: WakeOutline | None = None
         self._labels: Sequence[str] = ()
         self._selected: int | None = None
+        self._locked: Sequence[bool] = ()
 
-    def show_turbines(self, outline: WakeOutline, labels: Sequence[str], selected: int | None) -> None:
+    def show_turbines(
+        self, outline: WakeOutline, labels: Sequence[str], selected: int | None, locked: Sequence[bool]
+    ) -> None:
         """Turbines beyond the labels are neighbours."""
-        self._outline, self._labels, self._selected = outline, labels, selected
+        self._outline, self._labels, self._selected, self._locked = outline, labels, selected, locked
         self.update()
 
     def _draw(self, painter: QPainter) -> None:
@@ -110,7 +113,9 @@ class TurbineLayer(_PixelLayer):
         painter.setBrush(style.NEIGHBOUR)
         for hub in neighbours:
             painter.drawEllipse(hub, radius, radius)
-        for hub, waked in zip(hubs, outline.waked[:own].tolist(), strict=True):
+        for hub, waked, locked in zip(hubs, outline.waked[:own].tolist(), self._locked, strict=True):
+            if locked:
+                painter.fillRect(_square(hub, radius + 2.5), style.INK)
             painter.setBrush(style.WAKED if waked else Qt.GlobalColor.white)
             painter.drawEllipse(hub, radius, radius)
 
@@ -124,7 +129,7 @@ class TurbineLayer(_PixelLayer):
 
 
 class ProposalLayer(_PixelLayer):
-    """An optimiser's best layout, tied by lines to where the turbines stood."""
+    """An optimiser's best layout, tied by lines to where the turbines stood. Those to be removed are crossed out."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -136,8 +141,16 @@ class ProposalLayer(_PixelLayer):
 
     def _draw(self, painter: QPainter) -> None:
         painter.setPen(pen(style.INK, 1, Qt.PenStyle.DotLine))
-        painter.drawLines(self._lines(self.moves))
+        removed = np.isnan(self.moves[:, 1, 0])
+        painter.drawLines(self._lines(self.moves[~removed]))
         painter.setPen(pen(style.INK))
         painter.setBrush(style.ORANGE)
-        for centre in self._points(self.moves[:, 1]):
-            painter.drawRect(QRectF(centre - QPointF(5, 5), centre + QPointF(5, 5)))
+        for centre in self._points(self.moves[~removed, 1]):
+            painter.drawRect(_square(centre, 5))
+        painter.setPen(pen(style.ORANGE, 3))
+        for box in (_square(centre, 8) for centre in self._points(self.moves[removed, 0])):
+            painter.drawLines([QLineF(box.topLeft(), box.bottomRight()), QLineF(box.topRight(), box.bottomLeft())])
+
+
+def _square(centre: QPointF, reach: float) -> QRectF:
+    return QRectF(centre - QPointF(reach, reach), centre + QPointF(reach, reach))

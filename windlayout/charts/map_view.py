@@ -4,13 +4,14 @@ import numpy as np
 import pyqtgraph as pg
 import shapely
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QBrush, QPainter
 from PySide6.QtWidgets import QGraphicsView
 
 from windlayout.arrays import Bounds
 from windlayout.charts import backdrop as backdrops
 from windlayout.charts import style
 from windlayout.charts.backdrop import Backdrop, polylines
+from windlayout.charts.buildable import Buildable
 from windlayout.charts.decorations import Ramp, Symbol, draw_compass, draw_legend, draw_scale_bar
 from windlayout.charts.farm_layers import ProposalLayer, TurbineLayer, WakeLayer
 from windlayout.charts.static_layers import LineLayer, RasterLayer
@@ -18,6 +19,7 @@ from windlayout.charts.style import pen
 from windlayout.project.state import State
 
 _SMALLEST_VIEW_M = 600.0
+_HATCH = Qt.BrushStyle.DiagCrossPattern
 
 
 class MapView(pg.GraphicsView):
@@ -34,10 +36,14 @@ class MapView(pg.GraphicsView):
         self.speeds = RasterLayer()
         self.speeds.setOpacity(backdrops.SPEED_OPACITY)
         self.contours, self.boundary = LineLayer(pen(style.CONTOUR)), LineLayer(pen(style.BOUNDARY, 2))
+        self.zones = LineLayer(pen(style.ZONE, 2), dot_px=7)
+        self.barred = LineLayer(pen(style.BARRED), brush=QBrush(style.BARRED, _HATCH))
         self.wakes, self.turbines, self.proposal = WakeLayer(), TurbineLayer(), ProposalLayer()
         self.layers: dict[str, pg.GraphicsObject] = {
             "Turbines": self.turbines,
             "Boundary": self.boundary,
+            "Exclusion zones": self.zones,
+            "Buildable area": self.barred,
             "Wakes": self.wakes,
             "Contours": self.contours,
             "Wind speed": self.speeds,
@@ -47,14 +53,14 @@ class MapView(pg.GraphicsView):
         """Those that can be hidden, from the top down."""
         for depth, layer in enumerate([self.proposal, *self.layers.values()]):
             self.box.addItem(layer, ignoreBounds=True)
-            layer.setZValue(10 - depth)
+            layer.setZValue(len(self.layers) - depth)
         self.speeds.hide()
         self._displaced: list[pg.GraphicsObject] = []
         self.speeds.visibleChanged.connect(self._make_room_for_speeds)
 
         self._state = State()
         self._direction_deg = 0.0
-        self._backdrop = Backdrop()
+        self._backdrop, self._buildable = Backdrop(), Buildable()
         self._wanted_height_m: float | None = None
         self.hint = ""
         """Shown while the map is empty."""
@@ -69,7 +75,7 @@ class MapView(pg.GraphicsView):
             labels[index] += f" · {ground_m:.1f} m"
         outline = state.wake_outline(direction_deg)
         self.wakes.show_wakes(outline)
-        self.turbines.show_turbines(outline, labels, index)
+        self.turbines.show_turbines(outline, labels, index, [turbine.locked for turbine in state.fleet.turbines])
 
     def _make_room_for_speeds(self) -> None:
         """Layers whose colours would falsify the speeds' are hidden for as long as those are shown."""
@@ -84,6 +90,11 @@ class MapView(pg.GraphicsView):
         self.relief.show_raster(backdrop.relief)
         self.contours.show_lines(backdrop.contours, backdrop.spots)
         self.show_resource_at(self._wanted_height_m)
+
+    def show_buildable(self, buildable: Buildable) -> None:
+        self._buildable = buildable
+        self.barred.show_lines(buildable.barred)
+        self.zones.show_lines(buildable.zone_lines, buildable.zone_points)
 
     def show_resource_at(self, height_m: float | None) -> None:
         self._wanted_height_m = height_m
@@ -137,6 +148,8 @@ class MapView(pg.GraphicsView):
             (self.turbines, bool(self._state.fleet.neighbours), Symbol("Neighbour", style.NEIGHBOUR, 4)),
             (self.wakes, farm, Symbol("Wake edge", style.WAKE_EDGE, 1)),
             (self.boundary, self._state.site.boundary is not None, Symbol("Boundary", style.BOUNDARY, 2)),
+            (self.zones, bool(self._state.site.zones), Symbol("Exclusion", style.ZONE, 2)),
+            (self.barred, bool(self._buildable.barred), Symbol("Not buildable", style.BARRED, 12, _HATCH)),
             (self.proposal, len(self.proposal.moves), Symbol("Best so far", style.ORANGE, 9)),
         )
         return [symbol for layer, present, symbol in candidates if present and layer.isVisible()]

@@ -6,6 +6,7 @@ from PySide6.QtCore import QBuffer, Qt
 from PySide6.QtWidgets import QApplication, QWidget
 
 from windlayout.charts.backdrop import make_backdrop, speed_field
+from windlayout.charts.buildable import Buildable
 from windlayout.charts.map_view import MapView
 from windlayout.formats.files import write_atomically
 from windlayout.jobs import CancelToken, ignore
@@ -23,6 +24,7 @@ def save_map(state: State, direction_deg: float, speed_ms: float | None, path: P
         view.resize(*_SIZE_PX)
         view.show()
         view.show_backdrop(make_backdrop(state.site, ignore, CancelToken()))
+        view.show_buildable(Buildable.of(state))
         view.show_state(state, direction_deg)
         view.zoom_to(state.focus())
         if speed_ms is not None:

@@ -13,11 +13,10 @@ from windlayout.charts import style
 from windlayout.charts.style import pen
 from windlayout.energy.analysis import PowerCurve
 from windlayout.energy.result import SectorResult
-from windlayout.optimize.search import Milestone
 from windlayout.wind.sectors import Sectors
 
 
-class _Chart(pg.PlotWidget):
+class Chart(pg.PlotWidget):
     def __init__(self, x_label: str, y_label: str, key_rows: int = 1) -> None:
         super().__init__(enableMenu=False)
         text = self.palette().color(QPalette.ColorRole.Text)
@@ -50,7 +49,7 @@ class _Chart(pg.PlotWidget):
         return item
 
 
-class DirectionChart(_Chart):
+class DirectionChart(Chart):
     """Gross energy by direction, split into net energy and wake loss."""
 
     def __init__(self) -> None:
@@ -75,7 +74,7 @@ class DirectionChart(_Chart):
         self._marker.setValue(direction_deg)
 
 
-class PowerCurveChart(_Chart):
+class PowerCurveChart(Chart):
     def __init__(self) -> None:
         super().__init__("Mean free speed at the hubs, m/s", "Farm power, MW", key_rows=2)
         self._free, self._mean = self.curve("No wakes", style.NEIGHBOUR), self.curve("All directions", style.BLUE)
@@ -101,7 +100,7 @@ class PowerCurveChart(_Chart):
         self.key.getLabel(self.one).setText(f"From {round(direction_deg, 1):g}°")
 
 
-class AxisChart(_Chart):
+class AxisChart(Chart):
     """The wind speed on a wake's axis, by each model."""
 
     DIAMETERS = np.linspace(2, 20, 73)
@@ -120,19 +119,6 @@ class AxisChart(_Chart):
             line.setPen(pen(self._colours[name], 4 if name == chosen else 1.5, dashes))
             line.setData(*((self.DIAMETERS, 100 * speeds[name]) if speeds else ([], [])))
         self.key.update()
-
-
-class FitnessChart(_Chart):
-    def __init__(self) -> None:
-        super().__init__("Layouts tried", "Fitness")
-        self.best, self._typical = self.curve("Best", style.ORANGE), self.curve("Current", style.BLUE)
-        self.best.setZValue(1)
-
-    def show_history(self, history: Sequence[Milestone], typical_label: str) -> None:
-        steps, best, typical = np.array(history, dtype=float).reshape(-1, 3).T
-        self.best.setData(steps, best)
-        self._typical.setData(steps, typical)
-        self.key.getLabel(self._typical).setText(typical_label)
 
 
 class RoseChart(QWidget):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QImage, QPainter, QPainterPath, QPen, QPolygonF
+from PySide6.QtGui import QBrush, QImage, QPainter, QPainterPath, QPen, QPolygonF
 from PySide6.QtWidgets import QGraphicsItem
 
 from windlayout.arrays import Floats
@@ -52,11 +52,14 @@ class RasterLayer(_CachedLayer):
 
 
 class LineLayer(_CachedLayer):
-    """Lines, at the coarsest level of detail that looks the same at the present zoom, and dots."""
+    """Lines, at the coarsest level of detail that looks the same at the present zoom, and dots.
 
-    def __init__(self, line_pen: QPen) -> None:
+    A brush fills what the lines enclose.
+    """
+
+    def __init__(self, line_pen: QPen, dot_px: float = 3, brush: QBrush | None = None) -> None:
         super().__init__()
-        self._pen = line_pen
+        self._pen, self._dot_px, self._brush = line_pen, dot_px, brush or QBrush()
         self._paths: list[tuple[float, QPainterPath]] = []
         self._dots = QPolygonF()
 
@@ -77,10 +80,11 @@ class LineLayer(_CachedLayer):
     def paint(self, painter: QPainter, *_: Any) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(self._pen)
+        painter.setBrush(self._brush)
         pixel_m = 1 / abs(painter.transform().m11())
         if self._paths:
             painter.drawPath(next(path for tolerance_m, path in self._paths if tolerance_m <= pixel_m / 2))
-        dot = pen(self._pen.color(), 3)
+        dot = pen(self._pen.color(), self._dot_px)
         dot.setCapStyle(Qt.PenCapStyle.SquareCap)
         painter.setPen(dot)
         painter.drawPoints(self._dots)

@@ -7,13 +7,12 @@ from typing import Annotated
 import typer
 
 from windlayout import __version__
-from windlayout.cli import console
-from windlayout.cli.source import Source, numbers, takes_source
+from windlayout.cli import console, searches
+from windlayout.cli.options import AsJson, numbers, with_option_groups
+from windlayout.cli.source import Source
 from windlayout.errors import InputError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
-
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
 
 
 def _show_version(asked: bool) -> None:
@@ -63,7 +62,7 @@ def inspect(
 
 
 @app.command("aep")
-@takes_source
+@with_option_groups
 def aep(source: Source, as_json: AsJson = False) -> None:
     """Calculate the annual energy production."""
     result = console.run(lambda report, token: source.load(report, token).aep())
@@ -73,7 +72,7 @@ def aep(source: Source, as_json: AsJson = False) -> None:
 
 
 @app.command("flow")
-@takes_source
+@with_option_groups
 def flow(
     source: Source,
     direction: Annotated[float, typer.Option(metavar="DEG", help="Where the wind comes from.")],
@@ -107,38 +106,13 @@ def library(as_json: AsJson = False) -> None:
     console.show_types([TypeEntry.read(TypeSource(path=path)).type for path in samples.library().values()], as_json)
 
 
-@app.command("optimize")
-@takes_source
-def optimize(
-    source: Source,
-    method: Annotated[str | None, typer.Option(metavar="sa|ga", help="Annealing, or the genetic algorithm.")] = None,
-    objective: Annotated[str | None, typer.Option(metavar="energy|uniform-wake", help="What to improve.")] = None,
-    moves: Annotated[str | None, typer.Option(metavar="small|random", help="How annealing moves a turbine.")] = None,
-    time: Annotated[float | None, typer.Option(metavar="SECONDS", help="How long to search.")] = None,
-    steps: Annotated[int | None, typer.Option(metavar="N", help="How many layouts to try.")] = None,
-    seed: Annotated[int | None, typer.Option(metavar="N", help="Of the random numbers.")] = None,
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="A layout (.csv) or a project (.toml).")] = None,
-    as_json: AsJson = False,
-) -> None:
-    """Improve the layout. Ctrl-C stops with the best so far."""
-    from windlayout.project import exporting, optimizing
-
-    state, budget = optimizing.prepared(
-        console.run(source.load), steps, method=method, objective=objective, moves=moves, time_s=time, seed=seed
-    )
-    if out:
-        exporting.check_target(state, out)
-    outcome = console.run(lambda report, token: optimizing.optimize(state, budget, report, token))
-    result, standing = outcome.state.aep(), outcome.standing
-    if out:
-        exporting.export(outcome.state, out, "layout")
-    console.show_energy(result, as_json, start_net_mwh=standing.start.net_mwh, steps=standing.steps)
-    if not as_json:
-        print(f"Net gain         {standing.gain_pct:+12.2f} % in {standing.steps:,} steps")
+app.command("optimize")(searches.optimize)
+app.command("trade-off")(searches.trade_off)
+app.command("sweep")(searches.sweep)
 
 
 @app.command("export")
-@takes_source
+@with_option_groups
 def export(
     source: Source,
     out: Annotated[Path, typer.Option(metavar="FILE", help="A table (.csv), or the project (.toml).")],
@@ -157,7 +131,7 @@ def export(
 
 
 @app.command("map")
-@takes_source
+@with_option_groups
 def draw_map(
     source: Source,
     out: Annotated[Path, typer.Option(metavar="FILE.png", help="The picture to write.")],

@@ -1,10 +1,13 @@
 """Results on standard output; progress and warnings on standard error."""
 
 import json
+import os
 import signal
 import sys
 import threading
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from rich import box, progress
@@ -30,10 +33,9 @@ def run(job: Job[T]) -> T:
         progress.BarColumn(),
         progress.TimeElapsedColumn(),
     )
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    previous = signal.signal(signal.SIGINT, lambda *_: token.cancel()) if in_main_thread else None
+    bar = progress.Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
     try:
-        with progress.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        with _minding_signals(token, console), bar:
             task = bar.add_task("Starting", total=None)
 
             def report(state: Progress) -> None:
@@ -43,9 +45,28 @@ def run(job: Job[T]) -> T:
             return job(report, token)
     except Cancelled:
         raise KeyboardInterrupt from None
+
+
+@contextmanager
+def _minding_signals(token: CancelToken, console: Console) -> Iterator[None]:
+    def suspend(*_: object) -> None:
+        """Ctrl-Z stops the job's clock as well as the process."""
+        token.pause(True)
+        console.show_cursor()
+        os.kill(os.getpid(), signal.SIGSTOP)
+        token.pause(False)
+
+    handlers = {"SIGINT": lambda *_: token.cancel(), "SIGTSTP": suspend}
+    previous = {
+        number: signal.signal(number, handler)
+        for name, handler in handlers.items()
+        if (number := getattr(signal, name, None)) and threading.current_thread() is threading.main_thread()
+    }
+    try:
+        yield
     finally:
-        if in_main_thread:
-            signal.signal(signal.SIGINT, previous)
+        for number, handler in previous.items():
+            signal.signal(number, handler)
 
 
 def warn(warnings: Iterable[str]) -> None:
@@ -104,6 +125,18 @@ def show_flow(
     for point in points:
         speed = "no wind data" if point["speed_ms"] is None else f"{point['speed_ms']:.3f} m/s"
         print(f"At {point['x']:.10g}, {point['y']:.10g}: {speed}")
+
+
+def show_layouts(layouts: Sequence[Mapping[str, Any]], warnings: Sequence[str], as_json: bool) -> None:
+    if as_json:
+        show_facts({"layouts": layouts, "warnings": warnings}, as_json)
+        return
+    warn(warnings)
+    columns = {"Turbines": "count:d", "Net\nMWh": "net_mwh:,.1f", "Wake loss\n%": "wake_loss_pct:.2f"}
+    columns |= {"Its spread\npoints": "wake_loss_std_pct:.2f", "Worst\n%": "worst_wake_loss_pct:.2f"}
+    _print_table(
+        columns | ({"File": "file"} if layouts[0]["file"] else {}), (SimpleNamespace(**each) for each in layouts)
+    )
 
 
 def show_types(types: "Sequence[TurbineType]", as_json: bool) -> None:

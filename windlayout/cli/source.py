@@ -1,18 +1,19 @@
 """SOURCE: the arguments with which every command says what project it means."""
 
-import functools
-import inspect
-from collections.abc import Callable, Collection
+import re
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from windlayout.cli.options import numbers
 from windlayout.errors import InputError, listing
 from windlayout.jobs import CancelToken, Report
 
 if TYPE_CHECKING:
+    from windlayout.project.schema import ExclusionSource
     from windlayout.project.state import State
 
 
@@ -26,6 +27,10 @@ def _file(text: str, metavar: str = "FILE") -> Any:
 
 def _setting(text: str, metavar: str) -> Any:
     return typer.Option(help=text, metavar=metavar, rich_help_panel="Settings, in place of the project's")
+
+
+def _rule(text: str, metavar: str) -> Any:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel="Where turbines may stand")
 
 
 @dataclass(frozen=True)
@@ -56,7 +61,6 @@ class Source:
     blockage: Annotated[bool | None, _setting("Slow the wind ahead of each rotor.", "")] = None
     directions: Annotated[int | None, _setting("The number of wind directions to solve.", "N")] = None
     hours: Annotated[float | None, _setting("Hours in a year.", "H")] = None
-    spacing: Annotated[float | None, _setting("The least distance between turbines.", "DIAMETERS")] = None
     air_density: Annotated[float | None, _setting("One density for all turbines.", "KG/M3")] = None
     shear_exponent: Annotated[float | None, _setting("For hubs beyond the wind files' heights.", "ALPHA")] = None
     loss: Annotated[
@@ -65,6 +69,16 @@ class Source:
     uncertainty: Annotated[list[str] | None, _setting("Such as flow_model=4, likewise.", "NAME=PCT")] = None
     lifetime: Annotated[int | None, _setting("How long the farm runs.", "YEARS")] = None
     price: Annotated[float | None, _setting("For the revenue, in any currency.", "PER_MWH")] = None
+    spacing: Annotated[float | None, _rule("The least distance between turbines.", "DIAMETERS")] = None
+    spacing_along: Annotated[float | None, _rule("Another distance along the wind: an ellipse.", "DIAMETERS")] = None
+    spacing_axis: Annotated[float | None, _rule("Its bearing; by default, the prevailing wind.", "DEG")] = None
+    boundary_setback: Annotated[float | None, _rule("How far towers stay inside the boundary.", "M")] = None
+    max_slope: Annotated[float | None, _rule("The steepest ground to build on.", "DEG")] = None
+    exclude: Annotated[
+        list[str] | None,
+        _rule("Shapes to stay off (SHP, DXF, CSV), as FILE[,SETBACK_M[,LAYER...]]; repeat it for more.", "FILE"),
+    ] = None
+    lock: Annotated[str | None, _rule("Turbines that optimisers leave where they are.", "ID[,ID...]")] = None
 
     def load(self, report: Report, token: CancelToken) -> "State":
         from windlayout.project import loading
@@ -72,12 +86,12 @@ class Source:
 
         if self.source:
             state = loading.open_state(self.source, report, token)
-        elif self.layout and self.turbine and self.wind:
-            state = State(self.layout.stem)
+        elif self.turbine and self.wind:
+            state = State(self.layout.stem) if self.layout else State()
         else:
             missing = [f"--{name}" for name in ("layout", "turbine", "wind") if not getattr(self, name)]
             raise InputError(f"Give a project file, a sample such as gasiri, or loose files: {listing(missing)} too.")
-        return loading.with_files(
+        state = loading.with_files(
             replace(
                 state,
                 settings=state.settings.overruled(**self._settings()),
@@ -95,10 +109,13 @@ class Source:
             terrain=self.terrain or (),
             boundary=self.boundary,
             circle=numbers(self.circle, "--circle", "X,Y,R") if self.circle else None,
+            exclusions=[_exclusion(text) for text in self.exclude or ()],
             crs=self.crs,
             hub_height_m=self.hub_height,
             diameter_m=self.diameter,
         )
+        locked = [each.strip() for each in self.lock.split(",")] if self.lock else []
+        return replace(state, fleet=state.fleet.locking(locked))
 
     def _settings(self) -> dict[str, Any]:
         if self.z0 and (self.decay, self.roughness_class) != (None, None):
@@ -109,6 +126,10 @@ class Source:
         given = {name: getattr(self, name) for name in names.split()} | {
             "z0": numbers(self.z0, "--z0", ",".join(["M"] * len(self.z0.split(",")))) if self.z0 else None,
             "turbulence_intensity": self.turbulence,
+            "spacing_along_diameters": self.spacing_along,
+            "spacing_axis_deg": self.spacing_axis,
+            "boundary_setback_m": self.boundary_setback,
+            "max_slope_deg": self.max_slope,
             "lifetime_years": self.lifetime,
             "price_per_mwh": self.price,
         }
@@ -127,26 +148,11 @@ def _shares(texts: list[str] | None, option: str, known: Collection[str]) -> dic
     return shares
 
 
-def takes_source(command: Callable[..., None]) -> Callable[..., None]:
-    """Show typer the fields of `Source` in place of the command's first parameter."""
-    shared = inspect.signature(Source).parameters
-    own = list(inspect.signature(command).parameters.values())[1:]
-    parameters = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in (*own, *shared.values())]
+def _exclusion(text: str) -> "ExclusionSource":
+    from windlayout.project.schema import ExclusionSource
 
-    @functools.wraps(command)
-    def run(**arguments: Any) -> None:
-        command(Source(**{name: arguments.pop(name) for name in shared}), **arguments)
-
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {each.name: each.annotation for each in parameters}
-    return run
-
-
-def numbers(text: str, option: str, form: str) -> tuple[float, ...]:
-    from windlayout.formats.text import to_number
-
-    parts = text.split(",")
-    values = tuple(value for part in parts if (value := to_number(part)) is not None)
-    if not len(values) == len(parts) == form.count(",") + 1:
-        raise InputError(f"{option} takes {form}: numbers with commas between them, not '{text}'.")
-    return values
+    if Path(text).exists() or "," not in text:
+        return ExclusionSource(path=Path(text))
+    if not (match := re.fullmatch(r"(.+?), *(-?[0-9]+(?:\.[0-9]*)?)(?:,(.+))?", text)):
+        raise InputError(f"--exclude takes FILE, FILE,SETBACK in metres or FILE,SETBACK,LAYER, not '{text}'.")
+    return ExclusionSource.of(path=match[1], setback_m=float(match[2]), layers=match[3] and match[3].split(","))

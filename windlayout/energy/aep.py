@@ -26,7 +26,7 @@ def annual_energy(farm: Farm, terms: Terms, other_warnings: Callable[[], Iterabl
 def checked_surroundings(farm: Farm) -> Surroundings:
     """Of the turbines where they stand. It is an error if energy cannot be calculated there."""
     place = farm.surroundings(farm.all_points[farm.own])
-    if pairs := close_pairs(farm, np.full(len(farm.all_turbines), _SAME_POSITION_M)):
+    if pairs := close_pairs(farm, farm.all_points, np.full(len(farm.all_turbines), _SAME_POSITION_M)):
         raise InputError(f"Turbines stand at the same position: {listing(pairs)}. Move or delete one of each pair.")
     if (unknown := np.isnan(place.wind.roses[:, 0, 0])).any():
         raise InputError(
@@ -41,9 +41,8 @@ def checked_surroundings(farm: Farm) -> Surroundings:
     return place
 
 
-def close_pairs(farm: Farm, distance_m: Floats) -> list[str]:
+def close_pairs(farm: Farm, points: Floats, distance_m: Floats) -> list[str]:
     """`A–B` for each two turbines that are nearer than the larger of their distances. One may be a neighbour."""
-    points = farm.all_points
     if np.diff(np.sort(points @ _SKEW)).min(initial=np.inf) > distance_m.max():  # apart even along one line
         return []
     pairs = KDTree(points).query_pairs(distance_m.max(), output_type="ndarray")
@@ -56,7 +55,7 @@ def caveats(farm: Farm, place: Surroundings, others: Callable[[], Iterable[str]]
     """The other warnings, and then those about where the turbines stand."""
     yield from others()
     conditions, wind = farm.conditions, place.wind
-    if pairs := close_pairs(farm, NEAR_WAKE_DIAMETERS * farm.all_diameters_m):
+    if pairs := close_pairs(farm, farm.all_points, NEAR_WAKE_DIAMETERS * farm.all_diameters_m):
         yield f"Less than 2 diameters apart, where the wake model does not hold: turbines {listing(pairs)}."
     known_at_m = conditions.resource.heights_m[wind.below]
     sheared = (wind.below == wind.above) & (np.abs(known_at_m - farm.hub_height_m) > _SAME_HEIGHT_M)

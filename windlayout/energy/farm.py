@@ -1,7 +1,7 @@
 """The energy model of a farm whose turbines are chosen but free to move."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
@@ -84,12 +84,12 @@ class Farm:
         self.directions = Sectors(conditions.directions)
         self.slices = slices(self.directions, conditions.resource.sectors)
         index = {kind.name: number for number, kind in enumerate(types)}
-        self._kind = np.array([index[turbine.type] for turbine in self.all_turbines])
+        self.type_index = np.array([index[turbine.type] for turbine in self.all_turbines])
         sizes = np.array([(kind.diameter_m, kind.hub_height_m, kind.rated_power_kw) for kind in types], dtype=float)
-        self.all_diameters_m, usual_hub_m, rated_kw = sizes.T[:, self._kind].copy()
+        self.all_diameters_m, usual_hub_m, rated_kw = sizes.T[:, self.type_index].copy()
         stated_hub_m = np.array([turbine.hub_height_m or 0.0 for turbine in self.all_turbines])
-        self._all_hubs_m = np.where(stated_hub_m, stated_hub_m, usual_hub_m)
-        self.diameter_m, self.hub_height_m = self.all_diameters_m[self.own], self._all_hubs_m[self.own]
+        self.all_hubs_m = np.where(stated_hub_m, stated_hub_m, usual_hub_m)
+        self.diameter_m, self.hub_height_m = self.all_diameters_m[self.own], self.all_hubs_m[self.own]
         self.rated_power_kw = rated_kw[self.own]
 
     def surroundings(self, points: Floats) -> Surroundings:
@@ -97,7 +97,7 @@ class Farm:
 
     @cached_property
     def neighbours_without_wind(self) -> Bools:
-        return np.isnan(self._wind(self.all_points[self.others], self._all_hubs_m[self.others]).roses[:, 0, 0])
+        return np.isnan(self._wind(self.all_points[self.others], self.all_hubs_m[self.others]).roses[:, 0, 0])
 
     def energy(self, place: Surroundings) -> Yield:
         """Gross energy is integrated finely; the speed bins serve only to find what share wakes take of it."""
@@ -112,7 +112,7 @@ class Farm:
     def year(self, place: Surroundings) -> tuple[Rotors, Year, Floats]:
         """The flow cases of a year, and what a kW of their power is worth in MWh, by [sector, turbine]."""
         # Where wind and air are the same everywhere, moving turbines changes none of this.
-        arrays = (self._kind, self._all_hubs_m, place.air_density, place.wind.roses)
+        arrays = (self.type_index, self.all_hubs_m, place.air_density, place.wind.roses)
         key, last = (self.types, self.conditions, *(array.tobytes() for array in arrays)), Farm._last_year
         if last is None or last[0] != key:
             last = Farm._last_year = key, self._new_year(place)
@@ -129,6 +129,20 @@ class Farm:
         year = year_of(rotors, rises, roses, table, speed_up, direction_deg, self.slices.sector)
         correction = np.divide(year.gross_kw, year.binned_kw, out=np.ones_like(speed_up), where=year.binned_kw > 0)
         return rotors, year, correction * roses[..., FREQUENCY].T * (self.conditions.hours / 1000)
+
+    def prospect(self, kind: TurbineType, hub_height_m: float, points: Floats) -> tuple[Floats, Floats, Floats]:
+        """The gross MWh, the rose and the air density of a turbine alone at each point. NaN MWh where not known."""
+        place = self._surroundings(points, points, np.full(len(points), float(hub_height_m)))
+        roses, gross_mwh = place.wind.roses, np.full(len(points), np.nan)
+        if (known := ~np.isnan(roses[:, 0, 0] + place.air_density)).any():
+            turbines = [Turbine("?", kind.name, 0, 0, hub_height_m)] * int(known.sum())
+            alone = Farm(turbines, [kind], replace(self.conditions, neighbours=()))
+            there = Surroundings(
+                points[known], place.wind._replace(roses=roses[known]), *(each[known] for each in place[2:])
+            )
+            _, year, mwh_per_kw = alone._new_year(there)
+            gross_mwh[known] = (year.binned_kw * mwh_per_kw).sum(axis=0)
+        return gross_mwh, roses, place.air_density
 
     def flow(self, place: Surroundings, direction_deg: Floats, speed_ms: Sequence[float]) -> Flow:
         """At exact reference speeds: the mean of the free speeds at the farm's own hubs."""
@@ -150,7 +164,7 @@ class Farm:
             points, roses = np.concatenate([points, near.points]), np.concatenate([roses, near.wind.roses])
             density = np.concatenate([density, np.nan_to_num(near.air_density, nan=density.mean())])
         curves = curve_set(self.types, binned)
-        return curves.at_density(self._kind, density, points, self._all_hubs_m, self.all_diameters_m), roses
+        return curves.at_density(self.type_index, density, points, self.all_hubs_m, self.all_diameters_m), roses
 
     @cached_property
     def _neighbourhood(self) -> Surroundings:
@@ -158,7 +172,7 @@ class Farm:
         windy, unknown = points.copy(), self.neighbours_without_wind
         if unknown.any():
             windy[unknown] = self.conditions.resource.nearest_known(points[unknown])
-        return self._surroundings(points, windy, self._all_hubs_m[self.others])
+        return self._surroundings(points, windy, self.all_hubs_m[self.others])
 
     def _surroundings(self, points: Floats, wind_from: Floats, hub_height_m: Floats) -> Surroundings:
         conditions = self.conditions

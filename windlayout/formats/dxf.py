@@ -1,4 +1,4 @@
-"""Contours, spot heights and boundaries in DXF drawings: which layers hold them."""
+"""Contours, spot heights, boundaries and exclusion zones in DXF drawings: which layers hold them."""
 
 import re
 from pathlib import Path
@@ -11,7 +11,7 @@ from windlayout.errors import InputError, named
 from windlayout.formats.dxf_shapes import shapes_by_layer
 from windlayout.formats.prj import crs_beside
 from windlayout.formats.reading import LayerSummary, Reading, ReadOptions
-from windlayout.formats.rings import enclosed_area
+from windlayout.formats.rings import enclosed_area, shapes_of
 from windlayout.terrain.heights import Heights
 
 Layers = dict[str, list[Floats]]
@@ -60,6 +60,22 @@ def read_dxf_boundary(path: Path, options: ReadOptions) -> Reading[shapely.Geome
     if not options.layers and len(layers) > 1:
         warnings = (f"{path.name}: the boundary comes from {named('layer', taken)}.",)
     return Reading(area, crs_beside(path), warnings, ReadOptions(taken), _summaries(layers))
+
+
+def read_dxf_shapes(path: Path, options: ReadOptions) -> Reading[shapely.Geometry]:
+    """By default, those of all layers that are named neither like contours nor like a boundary."""
+    layers = shapes_by_layer(path)
+    others = tuple(
+        name
+        for name in layers
+        if not (_KOREAN_TERRAIN.fullmatch(name) or _CONTOUR_NAME.search(name) or _BOUNDARY_NAME.search(name))
+    )
+    taken = _checked(path, layers, options.layers) or others or tuple(layers)
+    warnings: tuple[str, ...] = ()
+    if not options.layers and len(layers) > 1:
+        warnings = (f"{path.name}: turbines stay off {named('layer', taken)}.",)
+    shapes = shapes_of([shape for name in taken for shape in layers[name]], filled=True)
+    return Reading(shapes, crs_beside(path), warnings, ReadOptions(taken), _summaries(layers))
 
 
 def _checked(path: Path, layers: Layers, chosen: tuple[str, ...] | None) -> tuple[str, ...] | None:

@@ -6,13 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import shapely
 
 from windlayout.crs import WGS84
 from windlayout.errors import InputError, blaming, listing
 from windlayout.formats.reading import Reading, ReadOptions
 from windlayout.formats.table import Column, Table, read_table, simplified, write_table
 from windlayout.formats.text import to_number
-from windlayout.turbine.layout import Turbine
+from windlayout.turbine.layout import Turbine, positions
 
 _METRES = ("m",)
 _X = ("x", "easting", "east", "xcoord", "xcoordinate", "utmx", "utme", "utmeasting", "e")
@@ -23,6 +24,7 @@ _ID = ("id", "turbineid", "wtgid", "name", "turbinename", "label", "turbine", "w
 _TYPE = ("type", "turbinetype", "wtgtype", "model", "turbinemodel")
 _TOTALS = ("total", "totals", "sum", "mean", "average", "합계")
 _HUB_HEIGHT = ("hubheight", "hub", "hh")
+_YES, _NO = ("1", "true", "yes", "y", "x", "locked"), ("", "0", "false", "no", "n")
 
 
 def read_layout(path: Path, options: ReadOptions) -> Reading[tuple[Turbine, ...]]:
@@ -48,16 +50,25 @@ def read_layout(path: Path, options: ReadOptions) -> Reading[tuple[Turbine, ...]
     hubs = table.numbers(hub, optional=True) if hub else np.full(count, np.nan)
     if table.guessed_encoding and (name := next((text for text in ids + types if not text.isascii()), None)):
         warnings.append(f"{path.name} is read as {table.guessed_encoding}. If '{name}' is wrong, save it as UTF-8.")
+    marks = [text.lower() for text in table.texts(lock)] if (lock := table.column(("locked",))) else [""] * count
     first_lines: dict[str, int] = {}
     turbines = []
-    for row, name, type_name, east, north, height in zip(
-        table.rows, ids, types, table.numbers(x).tolist(), table.numbers(y).tolist(), hubs.tolist(), strict=True
+    for row, name, type_name, east, north, height, mark in zip(
+        table.rows, ids, types, table.numbers(x).tolist(), table.numbers(y).tolist(), hubs.tolist(), marks, strict=True
     ):
         if first_lines.setdefault(name, row.line) != row.line:
             raise InputError(f"The id '{name}' is already used on line {first_lines[name]}.", path, row.line)
+        if mark not in (*_YES, *_NO):
+            raise InputError(f"The column 'locked' takes yes or no, not '{mark}'.", path, row.line)
         with blaming(path, row.line):
-            turbines.append(Turbine(name, type_name, east, north, None if np.isnan(height) else height))
+            turbines.append(Turbine(name, type_name, east, north, None if np.isnan(height) else height, mark in _YES))
     return Reading(tuple(turbines), crs, tuple(warnings))
+
+
+def read_points(path: Path, options: ReadOptions) -> Reading[shapely.Geometry]:
+    """Such as dwellings, in a table like a layout's."""
+    reading = read_layout(path, options)
+    return Reading(shapely.multipoints(positions(reading.data)), reading.crs, reading.warnings)
 
 
 def _coordinate_columns(table: Table) -> tuple[Column, Column, str | None]:
@@ -88,6 +99,5 @@ def _columns_by_position(table: Table) -> tuple[Column | None, Column, Column]:
 
 def write_layout(path: Path, turbines: Sequence[Turbine]) -> None:
     header = ["id", "type", "x", "y"]
-    if any(turbine.hub_height_m for turbine in turbines):
-        header.append("hub_height_m")
+    header += [name for name in ("hub_height_m", "locked") if any(getattr(turbine, name) for turbine in turbines)]
     write_table(path, header, ([getattr(turbine, name) for name in header] for turbine in turbines))

@@ -16,10 +16,11 @@ class Kind(StrEnum):
     TURBINE = "turbine"
     BOUNDARY = "boundary"
     LAYOUT = "layout"
+    EXCLUSION = "exclusion"
 
     @property
     def label(self) -> str:
-        return "turbine type" if self is Kind.TURBINE else self.replace("_", " ")
+        return {"turbine": "turbine type", "exclusion": "exclusion zones"}.get(self, self.replace("_", " "))
 
 
 @dataclass(frozen=True)

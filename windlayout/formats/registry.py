@@ -7,10 +7,10 @@ from typing import Any
 
 from windlayout.errors import InputError, listing
 from windlayout.formats import iea37, plant, windio, yaml_tree
-from windlayout.formats.dxf import holds_only_a_boundary, read_dxf_boundary, read_dxf_heights
-from windlayout.formats.layout_csv import read_layout
+from windlayout.formats.dxf import holds_only_a_boundary, read_dxf_boundary, read_dxf_heights, read_dxf_shapes
+from windlayout.formats.layout_csv import read_layout, read_points
 from windlayout.formats.reading import Kind, Reading, ReadOptions
-from windlayout.formats.shp import holds_polygons, read_shp_boundary, read_shp_heights
+from windlayout.formats.shp import holds_polygons, read_shp_boundary, read_shp_heights, read_shp_shapes
 from windlayout.formats.tab import read_tab
 from windlayout.formats.turbine_csv import is_turbine_table, read_turbine_table
 from windlayout.formats.wrg import read_resource
@@ -39,6 +39,9 @@ FORMATS = (
     Format(Kind.TURBINE, (".wtg",), read_wtg),
     Format(Kind.TURBINE, _TABLES, read_turbine_table, is_turbine_table),
     Format(Kind.LAYOUT, _TABLES, read_layout),
+    Format(Kind.EXCLUSION, (".shp",), read_shp_shapes),
+    Format(Kind.EXCLUSION, (".dxf",), read_dxf_shapes),
+    Format(Kind.EXCLUSION, _TABLES, read_points),
     *(
         Format(kind, yaml_tree.SUFFIXES, *plant.reader((*iea37.PARTS, *windio.PARTS), kind))
         for kind in (Kind.LAYOUT, Kind.TURBINE, Kind.BOUNDARY, Kind.RESOURCE_GRID, Kind.WIND_CLIMATE)
@@ -53,7 +56,8 @@ def suffixes(*kinds: Kind) -> list[str]:
 
 def format_of(path: Path, *kinds: Kind, options: ReadOptions = _GUESS) -> Format:
     """The format of a file that holds one of these kinds, or any kind."""
-    fitting = [entry for entry in FORMATS if path.suffix.lower() in entry.suffixes and entry.kind in (kinds or Kind)]
+    wanted = kinds or set(Kind) - {Kind.EXCLUSION}  # any shapes can be one, so it is never guessed
+    fitting = [entry for entry in FORMATS if path.suffix.lower() in entry.suffixes and entry.kind in wanted]
     if not fitting:
         what = f" for {' or '.join(kind.label for kind in kinds)}" if kinds else ""
         raise InputError(f"This type of file is not supported{what}. Supported are {listing(suffixes(*kinds))}.", path)

@@ -30,6 +30,18 @@ def enclosed_area(lines: Sequence[Floats], in_degrees: bool = False) -> shapely.
     return reduce(_add_ring, sorted(distinct, key=lambda ring: -ring.area), shapely.Polygon())
 
 
+def shapes_of(parts: Sequence[Floats], filled: bool) -> shapely.Geometry:
+    """Points and lines as they are. If `filled`, a line that ends where it began stands for all that it encloses."""
+
+    def shape(part: Floats) -> shapely.Geometry:
+        if not np.ptp(part[:, :2], axis=0).any():
+            return shapely.Point(part[0, :2])
+        area = enclosed_area([part]) if filled and np.array_equal(part[0, :2], part[-1, :2]) else None
+        return area or shapely.LineString(part[:, :2])
+
+    return shapely.GeometryCollection([shape(part) for part in parts])
+
+
 def _add_ring(area: shapely.Geometry, ring: shapely.Geometry) -> shapely.Geometry:
     return area.difference(ring) if area.contains(ring) and not area.equals(ring) else area.union(ring)
 

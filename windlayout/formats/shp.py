@@ -1,4 +1,4 @@
-"""Contours, spot heights and boundaries in shapefiles."""
+"""Contours, spot heights, boundaries and exclusion zones in shapefiles."""
 
 import io
 import re
@@ -19,7 +19,7 @@ from windlayout.errors import InputError, listing
 from windlayout.formats.files import read_bytes, sidecar
 from windlayout.formats.prj import crs_beside
 from windlayout.formats.reading import Reading, ReadOptions
-from windlayout.formats.rings import enclosed_area
+from windlayout.formats.rings import enclosed_area, shapes_of
 from windlayout.formats.text import guess_encoding, known_encoding, to_number
 from windlayout.terrain.heights import Heights
 
@@ -71,7 +71,7 @@ def read_shp_heights(path: Path, options: ReadOptions) -> Reading[Heights]:
 
 def read_shp_boundary(path: Path, options: ReadOptions) -> Reading[shapely.Geometry]:
     shapes = _shapes(path)
-    in_degrees = all(np.abs(part[:, :2]).max() <= 360 for own in shapes for part in own)
+    in_degrees = _in_degrees(shapes)
     if holds_polygons(path, options):
         area = shapely.union_all([enclosed_area(own, in_degrees) for own in shapes])
     else:
@@ -79,6 +79,19 @@ def read_shp_boundary(path: Path, options: ReadOptions) -> Reading[shapely.Geome
     if area.is_empty:
         raise InputError("No polygon or closed line was found to serve as the boundary.", path)
     return Reading(area, crs_beside(path))
+
+
+def read_shp_shapes(path: Path, options: ReadOptions) -> Reading[shapely.Geometry]:
+    """Only polygons are areas: a ring road is a line."""
+    shapes = _shapes(path)
+    if holds_polygons(path, options):
+        in_degrees = _in_degrees(shapes)
+        return Reading(shapely.GeometryCollection([enclosed_area(own, in_degrees) for own in shapes]), crs_beside(path))
+    return Reading(shapes_of([part for own in shapes for part in own], filled=False), crs_beside(path))
+
+
+def _in_degrees(shapes: list[list[Floats]]) -> bool:
+    return all(np.abs(part[:, :2]).max() <= 360 for own in shapes for part in own)
 
 
 @contextmanager

@@ -23,7 +23,7 @@ from windlayout.formats.reading import Kind, Reading
 from windlayout.gui.forms import ChoiceBox, Number, NumberBox, form_layout, tipped
 from windlayout.gui.messages import plain_label
 from windlayout.project.fleet import Fleet, TypeEntry, likely_rated_power_kw
-from windlayout.project.schema import MapSource, TypeSource
+from windlayout.project.schema import ExclusionSource, MapSource, TypeSource
 from windlayout.turbine.layout import Turbine
 from windlayout.turbine.types import Datasheet
 
@@ -119,6 +119,10 @@ class MapFileDialog(_Question[MapSource]):
         self.field.display(reading.chosen.height_field)
         if reading.height_fields:
             self.form.addRow("Height field", self.field)
+        self.setback = NumberBox(Number(0, 100_000, 1, 10, "m"), "How far turbines stay from the shapes")
+        if isinstance(source, ExclusionSource):
+            self.setback.display(source.setback_m)
+            self.form.addRow("Setback", self.setback)
         self.crs, self._crs = self._add_crs(source.crs, _without_a_code(reading.crs, project_crs))
 
     def _answer(self) -> MapSource:
@@ -126,7 +130,8 @@ class MapFileDialog(_Question[MapSource]):
         layers = tuple(item.text(0) for item in items if item.checkState(0) == Qt.CheckState.Checked)
         if self.layers.topLevelItemCount() and not layers:
             raise InputError("Tick at least one layer.")
-        return self._source.but(crs=self._crs(), layers=layers or None, height_field=self.field.currentData())
+        source = self._source.but(crs=self._crs(), layers=layers or None, height_field=self.field.currentData())
+        return source.but(setback_m=self.setback.number) if isinstance(source, ExclusionSource) else source
 
 
 class TypeDialog(_Question[TypeEntry]):

@@ -49,6 +49,10 @@ class NumberList(NamedTuple):
     unit: str
 
 
+class Text(NamedTuple):
+    blank: str
+
+
 class Tick:
     """Stands for a check box."""
 
@@ -61,7 +65,8 @@ class NumberBox(QDoubleSpinBox):
         self.setKeyboardTracking(False)
         self.setToolTip(tooltip)
         self._spec = spec
-        self.setRange(0 if spec.blank else spec.low, spec.high)
+        self._nothing = 0 if spec.low > 0 else spec.low - 10**-spec.decimals
+        self.setRange(self._nothing if spec.blank else spec.low, spec.high)
         self.setSuffix(spec.unit if spec.unit in ("", "°") else f" {spec.unit}")
         self.setSpecialValueText(spec.blank)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -77,9 +82,10 @@ class NumberBox(QDoubleSpinBox):
 
     def display(self, number: float | None) -> None:
         # Leaves a half-typed entry alone when the form is refreshed with the same value.
-        if not (self.cleanText() and math.isclose(self.value(), round(number or 0, self._spec.decimals))):
+        value = self._nothing if number is None else number
+        if not (self.cleanText() and math.isclose(self.value(), round(value, self._spec.decimals))):
             with QSignalBlocker(self):
-                self.setValue(number or 0)
+                self.setValue(value)
 
     def display_nothing(self) -> None:
         with QSignalBlocker(self):
@@ -160,6 +166,19 @@ class NumberListBox(QLineEdit):
             self.edited.emit(tuple(numbers) or None)
 
 
+class TextBox(QLineEdit):
+    edited = Signal(object)
+
+    def __init__(self, spec: Text, tooltip: str) -> None:
+        super().__init__(placeholderText=spec.blank)
+        self.setToolTip(tooltip)
+        self.textEdited.connect(lambda text: self.edited.emit(text.strip()))
+
+    def display(self, text: str) -> None:
+        if text != self.text().strip():
+            self.setText(text)
+
+
 class TickBox(QCheckBox):
     edited = Signal(object)
 
@@ -179,7 +198,14 @@ def form_layout(parent: QWidget | None = None) -> QFormLayout:
     return layout
 
 
-_BOXES = {Number: NumberBox, NumberList: NumberListBox, Tick: TickBox, dict: ChoiceBox}
+def row_of(*widgets: QWidget) -> QHBoxLayout:
+    row = QHBoxLayout()
+    for widget in widgets:
+        row.addWidget(widget)
+    return row
+
+
+_BOXES = {Number: NumberBox, NumberList: NumberListBox, Text: TextBox, Tick: TickBox, dict: ChoiceBox}
 
 
 class SettingsForm(QWidget):
@@ -188,7 +214,7 @@ class SettingsForm(QWidget):
     def __init__(
         self,
         record: type[Record],
-        editors: Mapping[str, Number | NumberList | Tick | dict[str, str]],
+        editors: Mapping[str, Number | NumberList | Text | Tick | dict[str, str]],
         change: Callable[[str, Any], None],
         remarks: bool = False,
     ) -> None:
@@ -197,14 +223,13 @@ class SettingsForm(QWidget):
         self._layout.setContentsMargins(0, 0, 0, 0)
         self._change = change
         self._shown: Record | None = None
-        self.boxes: dict[str, NumberBox | NumberListBox | TickBox | ChoiceBox] = {}
+        self.boxes: dict[str, NumberBox | NumberListBox | TextBox | TickBox | ChoiceBox] = {}
         self.remarks: dict[str, QLabel] = {}
         for name, spec in editors.items():
             about = record.model_fields[name]
             box = self.boxes[name] = _BOXES[type(spec)](spec, about.description or "")
             box.edited.connect(lambda value, name=name: self._edit(name, value))
-            row = QHBoxLayout()
-            row.addWidget(box)
+            row = row_of(box)
             if remarks:
                 box.setMinimumWidth(78)
                 label = self.remarks[name] = QLabel(
@@ -213,9 +238,9 @@ class SettingsForm(QWidget):
                 row.addWidget(label, stretch=1)
             self._layout.addRow(about.title or name, row)
 
-    def align_with(self, other: "SettingsForm") -> None:
-        """Give the labels of two forms, one above the other, the same width."""
-        labels = [*self.findChildren(QLabel), *other.findChildren(QLabel)]
+    def align_with(self, *others: "SettingsForm") -> None:
+        """Give the labels of forms that stand above each other the same width."""
+        labels = [label for form in (self, *others) for label in form.findChildren(QLabel)]
         for label in labels:
             label.setMinimumWidth(max(each.sizeHint().width() for each in labels))
 

@@ -15,7 +15,7 @@ from windlayout.gui.messages import show_error
 from windlayout.jobs import CancelToken, Job, Report, begin
 from windlayout.project import loading
 from windlayout.project.fleet import NeighbouringFarm, TypeEntry
-from windlayout.project.schema import MapSource, TypeSource
+from windlayout.project.schema import ExclusionSource, MapSource, TypeSource
 from windlayout.project.site import Layer
 from windlayout.project.state import State
 
@@ -25,6 +25,7 @@ class _File(NamedTuple):
     kind: Kind
     reading: Reading[Any]
     as_neighbour: bool
+    replacing: Layer[Any] | None
 
 
 class Importer:
@@ -45,11 +46,12 @@ class Importer:
 
     def take(self, paths: Sequence[Path], *kinds: Kind, as_neighbour: bool = False) -> None:
         if paths:
-            self._read([MapSource(path=path.resolve()) for path in paths], kinds, as_neighbour)
+            source = ExclusionSource if Kind.EXCLUSION in kinds else MapSource
+            self._read([source(path=path.resolve()) for path in paths], kinds, as_neighbour)
 
     def change(self, item: Layer[Any] | TypeEntry | NeighbouringFarm) -> None:
         if isinstance(item, Layer):
-            self._read([item.source], [item.kind])
+            self._read([item.source], [item.kind], replacing=item)
         elif isinstance(item, TypeEntry) and (
             job := self._ask_type(item.source, Reading(item.sheet, warnings=item.warnings), item.type.name)
         ):
@@ -78,13 +80,21 @@ class Importer:
     def _edit(self, text: str, job: Job[State]) -> None:
         self._work.run(job, lambda state: self._document.apply(text, state))
 
-    def _read(self, sources: Sequence[MapSource], kinds: Sequence[Kind], as_neighbour: bool = False) -> None:
+    def _read(
+        self,
+        sources: Sequence[MapSource],
+        kinds: Sequence[Kind],
+        as_neighbour: bool = False,
+        replacing: Layer[Any] | None = None,
+    ) -> None:
         def read(report: Report, token: CancelToken) -> list[_File]:
             files = []
             for source in sources:
                 begin(f"Reading {source.path.name}", report, token)
                 entry = registry.format_of(source.path, *kinds)
-                files.append(_File(source, entry.kind, entry.read(source.path, source.options), as_neighbour))
+                files.append(
+                    _File(source, entry.kind, entry.read(source.path, source.options), as_neighbour, replacing)
+                )
             token.check()
             return sorted(files, key=lambda file: list(Kind).index(file.kind))
 
@@ -120,7 +130,7 @@ class Importer:
                 layer = Layer.read(source, [file.kind], report, token)
             else:
                 layer = Layer.of(source, file.kind, file.reading)
-            return state.with_inputs(state.site.inputs.with_layer(layer), report, token)
+            return state.with_inputs(state.site.inputs.with_layer(layer, file.replacing), report, token)
 
         return add
 

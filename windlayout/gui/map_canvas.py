@@ -35,7 +35,7 @@ class MapCanvas(MapView):
 
     def add_on_click(self, type_name: str | None) -> None:
         self._type_to_add = type_name
-        self._show_cursor(over_turbine=False)
+        self._show_cursor(None)
 
     def zoom_to_farm(self) -> None:
         self.zoom_to(self._document.state.focus())
@@ -70,9 +70,11 @@ class MapCanvas(MapView):
         self._held, self._dragging = None, False
         self._document.preview(None)
 
-    def _show_cursor(self, over_turbine: bool) -> None:
-        plain = Qt.CursorShape.CrossCursor if self._type_to_add else Qt.CursorShape.ArrowCursor
-        self.viewport().setCursor(Qt.CursorShape.SizeAllCursor if over_turbine else plain)
+    def _show_cursor(self, over: Turbine | None) -> None:
+        shape = Qt.CursorShape.CrossCursor if self._type_to_add else Qt.CursorShape.ArrowCursor
+        if over:
+            shape = Qt.CursorShape.PointingHandCursor if over.locked else Qt.CursorShape.SizeAllCursor
+        self.viewport().setCursor(shape)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         document = self._document
@@ -81,7 +83,7 @@ class MapCanvas(MapView):
         if event.button() != Qt.MouseButton.LeftButton:
             super().mousePressEvent(event)
         elif turbine := self._turbine_at(event.position()):
-            self._held = turbine, event.position()
+            self._held = None if turbine.locked else (turbine, event.position())
             document.select(turbine.id)
         elif self._type_to_add:
             x, y = self.position_at(event.position())
@@ -101,7 +103,7 @@ class MapCanvas(MapView):
         if self._held and not event.buttons() & Qt.MouseButton.LeftButton:
             self._let_go()  # a dialog took the release
         if self._held is None:
-            self._show_cursor(over_turbine=self._turbine_at(event.position()) is not None)
+            self._show_cursor(self._turbine_at(event.position()))
             super().mouseMoveEvent(event)
             return
         turbine, pressed_at = self._held

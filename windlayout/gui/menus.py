@@ -25,7 +25,7 @@ _HELP = f"""windlayout {__version__}: micro-siting of wind farms. MIT licence.
 Drag a turbine to move it; Esc puts it back.
 Drag the map to pan, and turn the wheel to zoom.
 ← and → turn the wind. W shows its speed.
-A adds turbines, S selects, Delete removes the selected one.
+A adds turbines, S selects, L locks the selected one and Delete removes it.
 Drop any supported file on the window to import it.
 
 The Gasiri sample is reconstructed from published figures; its map and wind grids are not survey data."""
@@ -87,6 +87,7 @@ class Menus:
         self._add(menu, "undo", "&Undo", stack.undo, _Key.Undo, "undo")
         self._add(menu, "redo", "&Redo", stack.redo, "Ctrl+Shift+Z Ctrl+Y", "redo")
         menu.addSeparator()
+        self._add(menu, "lock", "&Lock or unlock turbine", self._lock, "L", "lock-outline")
         self._add(menu, "delete", "&Delete turbine", self._delete, "Del Backspace", "trash-can-outline")
 
     def _view(self, menu: QMenu) -> None:
@@ -102,6 +103,7 @@ class Menus:
         importer = self._window.importer
         self._add(menu, "terrain", "Import &terrain…", partial(importer.choose, Kind.TERRAIN))
         self._add(menu, "boundary", "Import &boundary…", partial(importer.choose, Kind.BOUNDARY))
+        self._add(menu, "exclusion", "Import &exclusion zones…", partial(importer.choose, Kind.EXCLUSION))
         self._add(menu, "crs", "&Coordinate system…", importer.choose_crs)
 
     def _wind(self, menu: QMenu) -> None:
@@ -148,9 +150,15 @@ class Menus:
                 bar.addSeparator()
             bar.addActions([self.actions[name] for name in group])
         bar.addWidget(self.new_type)
-        bar.addAction(self.actions["delete"])
+        bar.addActions([self.actions["lock"], self.actions["delete"]])
         bar.addSeparator()
         bar.addAction(self.actions["optimise"])
+
+    def _lock(self) -> None:
+        document = self._window.document
+        if turbine := document.selected:
+            fleet = document.state.fleet.changed(turbine.id, locked=not turbine.locked)
+            document.apply_fleet(f"{'Unlock' if turbine.locked else 'Lock'} turbine {turbine.id}", fleet)
 
     def _delete(self) -> None:
         document = self._window.document
@@ -166,7 +174,8 @@ class Menus:
         ):
             actions[name].setEnabled(possible)
             actions[name].setText(f"&{name.capitalize()} {text[:1].lower()}{text[1:].replace('&', '&&')}".strip())
-        actions["delete"].setEnabled(document.selected is not None)
+        for name in ("lock", "delete"):
+            actions[name].setEnabled(document.selected is not None)
         actions["add"].setEnabled(bool(types))
         actions["add"].setToolTip("Add turbines by clicking on the map" if types else "Import a turbine type first")
         self.new_type.offer({kind.name: kind.name for kind in types})

@@ -46,6 +46,9 @@ class Runner(QObject):
         self._waiting = None
         self._token.cancel()
 
+    def pause(self, paused: bool) -> None:
+        self._token.pause(paused)
+
     def abandon(self) -> None:
         """Cancel the job, and hear no more of it."""
         self.cancel()

@@ -23,6 +23,7 @@ from PySide6.QtWidgets import (
 
 from windlayout.errors import InputError
 from windlayout.formats import registry
+from windlayout.formats.reading import Kind
 from windlayout.gui.direction_bar import DirectionBar
 from windlayout.gui.document import Document
 from windlayout.gui.file_work import FileWork
@@ -35,6 +36,7 @@ from windlayout.gui.panels.energy import EnergyPanel
 from windlayout.gui.panels.layers import LayersPanel
 from windlayout.gui.panels.optimise import OptimisePanel
 from windlayout.gui.panels.properties import PropertiesPanel
+from windlayout.gui.panels.rules import RulesPanel
 from windlayout.gui.panels.wakes import WakesPanel
 from windlayout.gui.panels.wind import WindPanel
 from windlayout.gui.project_files import ProjectFiles
@@ -67,7 +69,7 @@ class MainWindow(QMainWindow):
         self.energy_panel = EnergyPanel(document, energy)
         self.wind_panel, self.wakes_panel = WindPanel(document), WakesPanel(document)
         self.assessment_panel = AssessmentPanel(document, energy)
-        self.optimise_panel = OptimisePanel(document)
+        self.rules_panel, self.optimise_panel = RulesPanel(document), OptimisePanel(document)
         self.status = StatusBar(document, energy)
         self.docks: dict[str, QDockWidget] = {}
         self._arrange()
@@ -99,6 +101,7 @@ class MainWindow(QMainWindow):
             "Wakes": self.wakes_panel,
             "Wind": self.wind_panel,
             "Yield": self.assessment_panel,
+            "Rules": self.rules_panel,
             "Optimise": self.optimise_panel,
         }
         right = [self._dock(title, _scrolling(panel), _RIGHT) for title, panel in panels.items()]
@@ -120,8 +123,11 @@ class MainWindow(QMainWindow):
         self.map.stepped.connect(self.direction_bar.step)
         self.wind_panel.map_height_chosen.connect(self.map.show_resource_at)
         self.optimise_panel.proposed.connect(self.map.proposal.show_moves)
-        self.layers.edit_asked.connect(self.importer.change)
-        self.layers.removal_asked.connect(self.importer.remove)
+        self.rules_panel.buildable_changed.connect(self.map.show_buildable)
+        self.rules_panel.add.clicked.connect(lambda: self.importer.choose(Kind.EXCLUSION))
+        for panel in (self.layers, self.rules_panel):
+            panel.edit_asked.connect(self.importer.change)
+            panel.removal_asked.connect(self.importer.remove)
         self.status.warnings.clicked.connect(lambda: self.tables.setCurrentWidget(self.tables.warnings))
         self.status.cancel.clicked.connect(self.work.runner.abandon)
         self.work.progressed.connect(self.status.show_progress)

@@ -1,38 +1,69 @@
-"""What a search maximises. Fitness is a number of order 1."""
+"""What a search maximises, and what it must not give up for that."""
 
-from collections.abc import Callable
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-_SHORTFALL_WEIGHT = 3.0  # 1 % of energy below the floor costs as much fitness as 3 points of σ
+import numpy as np
+
+from windlayout.arrays import Floats
+from windlayout.energy.result import loss_pct
+from windlayout.optimize.kernels.aim import Aim, Figures, fitness_of
+
+_TIE_BREAK = 0.01  # of two layouts as even or as efficient, the one with more energy is better
 
 
 class Score(NamedTuple):
-    net_mwh: float
-    wake_loss_pct: float
-    wake_loss_std_pct: float
+    """What the full model finds for each turbine."""
+
+    turbine_gross_mwh: Floats
+    turbine_net_mwh: Floats
+
+    @property
+    def net_mwh(self) -> float:
+        return float(self.turbine_net_mwh.sum())
+
+    @property
+    def wake_loss_pct(self) -> float:
+        return float(loss_pct(self.turbine_gross_mwh.sum(), self.turbine_net_mwh.sum()))
+
+    @property
+    def wake_loss_std_pct(self) -> float:
+        return float(loss_pct(*self).std())
+
+    @property
+    def worst_wake_loss_pct(self) -> float:
+        return float(loss_pct(*self).max())
+
+    def rank(self, aim: Aim) -> tuple[bool, float]:
+        """Whether it keeps to the floor and the cap, and its fitness."""
+        excess = float(np.maximum(loss_pct(*self) / 100 - aim.cap, 0).mean())
+        figures = Figures(float(self.turbine_gross_mwh.sum()), self.net_mwh, self.wake_loss_std_pct / 100, excess)
+        return self.net_mwh >= aim.floor_mwh and not excess, fitness_of(aim, figures)
 
 
 @dataclass(frozen=True)
 class Objective:
     label: str
-    fitness: Callable[[Score, Score], float]
-    """Of a layout's score, given the starting layout's."""
-    keeps_energy: bool = False
-    """Whether a result must yield at least the starting layout's net energy."""
+    energy: float
+    efficiency: float = 0.0
+    evenness: float = 0.0
+    """The weights of each in the fitness."""
 
+    @property
+    def has_floor(self) -> bool:
+        """σ alone could be lowered by making every turbine equally bad."""
+        return self.evenness > 0
 
-def _energy(score: Score, start: Score) -> float:
-    return score.net_mwh / start.net_mwh
-
-
-def _uniformity(score: Score, start: Score) -> float:
-    # σ alone could be lowered by making every turbine equally bad.
-    shortfall = max(0.0, 1 - score.net_mwh / start.net_mwh)
-    return 1 - score.wake_loss_std_pct / 100 - _SHORTFALL_WEIGHT * shortfall
+    def aim(self, start: Score, floor_pct: float, cap_pct: float | None) -> Aim:
+        """The floor is in per cent of the starting layout's energy."""
+        floor_mwh = start.net_mwh * floor_pct / 100 if self.has_floor else 0.0
+        cap = math.inf if cap_pct is None else cap_pct / 100
+        return Aim(self.energy / start.net_mwh, self.efficiency, self.evenness, floor_mwh, cap)
 
 
 OBJECTIVES = {
-    "energy": Objective("Most net energy", _energy),
-    "uniform-wake": Objective("Most uniform wake loss", _uniformity, keeps_energy=True),
+    "energy": Objective("Most net energy", 1.0),
+    "uniform-wake": Objective("Most uniform wake loss", _TIE_BREAK, evenness=1.0),
+    "efficiency": Objective("Best park efficiency", _TIE_BREAK, efficiency=1.0),
 }

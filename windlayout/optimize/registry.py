@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from windlayout.optimize.annealing import anneal
-from windlayout.optimize.genetic import evolve
+from windlayout.optimize import annealing, auto, genetic, regular, study
 
 
 @dataclass(frozen=True)
@@ -14,11 +13,13 @@ class Optimizer:
     """Takes a `Search` and works on it until it is over."""
     parameters: tuple[str, ...] = ()
     """The optimiser settings that `run` takes besides, by name."""
-    typical_label: str = "Current"
-    """What the second line of the fitness chart shows."""
+    as_in_study: Callable[..., None] | None = None
+    """The same with the Gasiri study's settings."""
 
 
 OPTIMIZERS = {
-    "sa": Optimizer("Simulated annealing", anneal, ("moves",)),
-    "ga": Optimizer("Genetic algorithm", evolve, typical_label="Mean"),
+    "auto": Optimizer("Automatic", auto.combine),
+    "sa": Optimizer("Simulated annealing", annealing.anneal, ("moves",), study.anneal),
+    "ga": Optimizer("Genetic algorithm", genetic.evolve, (), study.evolve),
+    "array": Optimizer("Regular array", regular.arrange),
 }

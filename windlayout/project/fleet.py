@@ -2,8 +2,9 @@
 
 import math
 import re
+import statistics
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -152,12 +153,38 @@ class Fleet:
         others = (turbine for turbine in self.neighbours if _farm_of(turbine) != name)
         return self.with_neighbours((*others, *(replace(each, id=f"{name}{_FARM_ENDS}{each.id}") for each in turbines)))
 
-    def added(self, type_name: str, x: float, y: float) -> "Fleet":
-        """With a new last turbine, numbered on from the others: T07 is followed by T08."""
+    def added(self, type_name: str, x: float, y: float, count: int = 1) -> "Fleet":
+        """With new last turbines, numbered on from the others: T07 is followed by T08."""
         numbered = [match for turbine in self.turbines if (match := re.fullmatch(r"(.*?)([0-9]+)", turbine.id))]
         prefix, digits = max(numbered, key=lambda match: int(match[2])).groups() if numbered else ("", "0")
-        new = Turbine(f"{prefix}{int(digits) + 1:0{len(digits)}}", type_name, x, y)
-        return self.with_turbines((*self.turbines, new))
+        ids = (f"{prefix}{int(digits) + 1 + each:0{len(digits)}}" for each in range(count))
+        return self.with_turbines((*self.turbines, *(Turbine(each, type_name, x, y) for each in ids)))
+
+    @property
+    def usual_type(self) -> str:
+        """The commonest, or else the first."""
+        if not self.entries:
+            raise InputError("There is no turbine type yet. Import one, or take one from the library.")
+        return statistics.mode([turbine.type for turbine in self.turbines] or [self.types[0].name])
+
+    def resized(self, count: int, type_name: str | None) -> "Fleet":
+        """With turbines of this type added at (0, 0), or the last ones that are not locked removed, this type first."""
+        type_name = self.matching_types([name := type_name or self.usual_type]).get(name)
+        if type_name is None:
+            raise InputError(f"There is no type '{name}'. Known: {listing(kind.name for kind in self.types)}.")
+        if count >= len(self.turbines):
+            return self.added(type_name, 0, 0, count - len(self.turbines))
+        free = sorted(
+            (each for each in self.turbines[::-1] if not each.locked), key=lambda each: each.type != type_name
+        )
+        if count < (locked := len(self.turbines) - len(free)):
+            raise InputError(f"The farm cannot have {count} turbines: {locked} are locked.")
+        return self.removed({turbine.id for turbine in free[: len(self.turbines) - count]})
+
+    def locking(self, turbine_ids: Collection[str]) -> "Fleet":
+        if unknown := sorted(set(turbine_ids) - {turbine.id for turbine in self.turbines}):
+            raise InputError(f"There is no {named('turbine', unknown)} to lock.")
+        return self.with_turbines(replace(t, locked=True) if t.id in turbine_ids else t for t in self.turbines)
 
     def changed(self, turbine_id: str, **changes: Any) -> "Fleet":
         return self.with_turbines(replace(t, **changes) if t.id == turbine_id else t for t in self.turbines)
@@ -188,10 +215,21 @@ class Fleet:
         found = {name: name if name in exact else known.get(simplified(name) or "?") for name in names}
         return {name: match for name, match in found.items() if match}
 
-    def merged(self, before: Iterable[Turbine], after: Iterable[Turbine]) -> "Fleet":
-        """Take the moves from `before` to `after`, except for turbines that have been moved or deleted since."""
-        moves = {(old.id, old.x, old.y): new for old, new in zip(before, after, strict=True)}
-        return self.with_turbines(
-            replace(turbine, x=new.x, y=new.y) if (new := moves.get((turbine.id, turbine.x, turbine.y))) else turbine
+    def merged(self, before: Sequence[Turbine], after: Sequence[Turbine]) -> "Fleet":
+        """Take the changes from `before` to `after`, but not for turbines that were moved, locked or deleted since."""
+        old, new = ({turbine.id: turbine for turbine in group} for group in (before, after))
+        fleet = self.with_turbines(
+            turbine if _has_changed(turbine, old.get(turbine.id)) else replace(turbine, x=to.x, y=to.y)
             for turbine in self.turbines
+            if (to := new.get(turbine.id, turbine if _has_changed(turbine, old.get(turbine.id)) else None))
         )
+        taken = {turbine.id for turbine in fleet.all_turbines}
+        added = [turbine for turbine in after if turbine.id not in old]
+        fleet = fleet.with_turbines((*fleet.turbines, *(turbine for turbine in added if turbine.id not in taken)))
+        for turbine in added:
+            fleet = fleet.added(turbine.type, turbine.x, turbine.y) if turbine.id in taken else fleet
+        return fleet
+
+
+def _has_changed(turbine: Turbine, before: Turbine | None) -> bool:
+    return before is None or turbine.locked or (turbine.x, turbine.y) != (before.x, before.y)

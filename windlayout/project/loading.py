@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from windlayout import crs as crs_tools
 from windlayout.errors import InputError, blaming, listing, named
@@ -13,7 +13,7 @@ from windlayout.formats.reading import Kind, Reading
 from windlayout.jobs import CancelToken, Report
 from windlayout.project.fleet import Fleet, TypeEntry
 from windlayout.project.samples import SUFFIX, locate, locate_turbine
-from windlayout.project.schema import Circle, MapSource, ProjectFile, TurbineRow, TypeSource
+from windlayout.project.schema import Circle, ExclusionSource, MapSource, ProjectFile, TurbineRow, TypeSource
 from windlayout.project.settings import Settings
 from windlayout.project.site import WIND_KINDS, Inputs, Layer, looks_like_degrees
 from windlayout.project.state import State
@@ -61,6 +61,7 @@ def _state_of(document: ProjectFile, path: Path, report: Report, token: CancelTo
         tuple(Layer.read(layer, WIND_KINDS, report, token) for layer in document.wind),
         Layer.read(document.boundary, [Kind.BOUNDARY], report, token) if document.boundary else None,
         document.circle,
+        tuple(Layer.read(layer, [Kind.EXCLUSION], report, token) for layer in document.exclusions),
     )
     with blaming(path):
         turbines, neighbours = (
@@ -88,6 +89,7 @@ def save_state(state: State, path: Path) -> None:
         wind=tuple(layer.source for layer in inputs.wind),
         boundary=inputs.boundary.source if inputs.boundary else None,
         circle=inputs.circle,
+        exclusions=tuple(cast(ExclusionSource, layer.source) for layer in inputs.exclusions),
         turbine_types=tuple(entry.source for entry in state.fleet.entries),
     )
     write_project_file(path, document)
@@ -150,11 +152,15 @@ def with_files(
     terrain: Sequence[Path] = (),
     boundary: Path | None = None,
     circle: Sequence[float] | None = None,
+    exclusions: Sequence[ExclusionSource] = (),
     crs: str | None = None,
     hub_height_m: float | None = None,
     diameter_m: float | None = None,
 ) -> State:
-    """Take loose files, each kind in place of what the project has of it. Types and neighbours are added."""
+    """Take loose files, each kind in place of what the project has of it.
+
+    Types, neighbours and exclusion zones are added.
+    """
     if boundary and circle:
         raise InputError("Give a boundary or a circle, not both.")
     if crs:
@@ -173,6 +179,8 @@ def with_files(
         inputs = inputs.with_layer(read(boundary, Kind.BOUNDARY))
     if circle:
         inputs = replace(inputs, boundary=None, circle=_circle(circle))
+    for source in exclusions:
+        inputs = inputs.with_layer(Layer.read(source, [Kind.EXCLUSION], report, token))
     state = state.with_inputs(inputs, report, token)
 
     fleet = state.fleet

@@ -15,6 +15,7 @@ from windlayout.energy.result import AepResult
 from windlayout.errors import InputError
 from windlayout.jobs import CancelToken, ignore
 from windlayout.project import exporting, loading, optimizing
+from windlayout.project.schema import ExclusionSource
 from windlayout.project.state import State
 from windlayout.turbine.layout import Turbine
 
@@ -40,7 +41,7 @@ class Project:
     def from_files(
         cls,
         *,
-        layout: File,
+        layout: File | None = None,
         turbine: Files,
         wind: Files,
         terrain: Files = (),
@@ -54,10 +55,10 @@ class Project:
     ) -> "Project":
         """Build a project from loose files. Lengths are in metres; `settings` are those of `with_settings`."""
         state = loading.with_files(
-            State(Path(layout).stem),
+            State(Path(layout).stem) if layout else State(),
             ignore,
             CancelToken(),
-            layout=Path(layout),
+            layout=Path(layout) if layout else None,
             turbine=_paths(turbine),
             wind=_paths(wind),
             terrain=_paths(terrain),
@@ -122,6 +123,11 @@ class Project:
         """Replace the layout. The turbines must be of types that the project has."""
         return Project(replace(self._state, fleet=self._state.fleet.with_turbines(turbines)))
 
+    def with_exclusion(self, file: File, setback: float = 0.0, layers: Sequence[str] | None = None) -> "Project":
+        """Keep turbines off a file's points, lines and polygons, and `setback` metres from them."""
+        source = ExclusionSource.of(path=file, setback_m=setback, layers=layers)
+        return Project(loading.with_files(self._state, ignore, CancelToken(), exclusions=[source]))
+
     def aep(self) -> AepResult:
         """Annual energy production of the farm, of each turbine and in each direction."""
         return self._state.aep()
@@ -146,15 +152,31 @@ class Project:
         time: float | None = None,
         steps: int | None = None,
         seed: int | None = None,
+        preset: str | None = None,
+        energy_floor: float | None = None,
+        max_wake_loss: float | None = None,
+        count: int | None = None,
+        type: str | None = None,
+        scheduler: str | None = None,
     ) -> "Project":
         """The project with the best layout found in `time` seconds or `steps` trials, whichever ends first.
 
         What is not given is as the project has it. With `steps` alone, a seed always gives the same layout.
         """
-        state, budget = optimizing.prepared(
-            self._state, method=method, objective=objective, moves=moves, time_s=time, steps=steps, seed=seed
-        )
-        return Project(optimizing.optimize(state, budget, ignore, CancelToken()).state)
+        choices = {"method": method, "objective": objective, "moves": moves, "time": time, "seed": seed}
+        choices |= {"preset": preset, "energy_floor": energy_floor, "max_wake_loss": max_wake_loss}
+        state, request = optimizing.prepared(self._state, steps, count, type, scheduler, **choices)
+        return Project(optimizing.optimize(state, request, ignore, CancelToken()).state)
+
+    def trade_off(self, points: int = 8, **options: Any) -> list["Project"]:
+        """Up to so many layouts, from the most even wake loss to the most energy. `options` are those of `optimize`."""
+        state, request = optimizing.prepared(self._state, **{**options, "objective": "uniform-wake"})
+        return [Project(each.state) for each in optimizing.trade_off(state, request, points, ignore, CancelToken())]
+
+    def sweep(self, counts: Iterable[int], **options: Any) -> list["Project"]:
+        """The best layout for each number of turbines, as far as they fit. `options` are those of `optimize`."""
+        state, request = optimizing.prepared(self._state, **options)
+        return [Project(each.state) for each in optimizing.sweep(state, request, list(counts), ignore, CancelToken())]
 
     def save(self, path: File) -> None:
         """Write the project file, atomically and with relative paths."""

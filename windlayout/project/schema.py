@@ -12,8 +12,8 @@ from windlayout.project.settings import OptimizerSettings, Settings
 from windlayout.project.terms import Losses, Uncertainties
 from windlayout.turbine.types import Control
 
-FORMAT = 2
-"""Format 2 only adds keys, so a file of format 1 is read as it is."""
+FORMAT = 3
+"""Each format so far only adds keys, so a file of an earlier one is read as it is."""
 
 Crs = Annotated[str, AfterValidator(normalise)]
 Length = Annotated[float, Field(gt=0, lt=1000)]
@@ -39,6 +39,12 @@ class MapSource(FileSource):
     @property
     def options(self) -> ReadOptions:
         return ReadOptions(self.layers, self.height_field, self.encoding)
+
+
+class ExclusionSource(MapSource):
+    setback_m: float = Field(
+        default=0.0, ge=0, le=100_000, title="Setback", description="How far turbines stay from the shapes."
+    )
 
 
 class TypeSource(FileSource):
@@ -69,6 +75,7 @@ class TurbineRow(Record):
     x: float
     y: float
     hub_height_m: Length | None = None
+    locked: bool = False
 
 
 class ProjectFile(Record):
@@ -85,6 +92,7 @@ class ProjectFile(Record):
     wind: tuple[MapSource, ...] = ()
     boundary: MapSource | None = None
     circle: Circle | None = None
+    exclusions: tuple[ExclusionSource, ...] = ()
     turbine_types: tuple[TypeSource, ...] = ()
 
     @model_validator(mode="after")

@@ -1,12 +1,12 @@
 """A project's settings. Their titles and descriptions are the window's labels and tooltips."""
 
 from collections.abc import Iterable
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
 from windlayout.errors import listing
-from windlayout.optimize.annealing import Moves
+from windlayout.optimize.heat import Moves
 from windlayout.optimize.objectives import OBJECTIVES
 from windlayout.optimize.registry import OPTIMIZERS
 from windlayout.project.record import Record
@@ -111,7 +111,34 @@ class Settings(Record):
         title="Spacing",
         description="The least distance between two turbines, in diameters of the larger rotor.",
     )
-
+    spacing_along_diameters: float | None = Field(
+        default=None,
+        gt=0,
+        le=100,
+        title="Along the wind",
+        description="Makes the spacing an ellipse, with this distance along its axis and the other one across it.",
+    )
+    spacing_axis_deg: float | None = Field(
+        default=None,
+        ge=0,
+        le=360,
+        title="Its axis",
+        description="The bearing of the ellipse's axis. Automatic: the prevailing wind in the middle of the site.",
+    )
+    boundary_setback_m: float = Field(
+        default=0.0,
+        ge=0,
+        le=100_000,
+        title="From the boundary",
+        description="How far towers stay inside the boundary: a rotor's radius keeps the blades within it.",
+    )
+    max_slope_deg: float | None = Field(
+        default=None,
+        gt=0,
+        lt=90,
+        title="Steepest ground",
+        description="Steeper ground is not buildable. The slope is measured over 20 m: 10° is 18 %.",
+    )
     lifetime_years: int = Field(default=20, ge=1, le=100, title="Lifetime", description="How long the farm runs.")
     price_per_mwh: float | None = Field(
         default=None, ge=0, le=1e12, title="Price per MWh", description="In any currency; revenue is in the same."
@@ -167,16 +194,35 @@ class Settings(Record):
 
 
 class OptimizerSettings(Record):
-    method: str = Field(default="sa", title="Method", description="Annealing usually finds more in the same time.")
+    method: str = Field(
+        default="auto",
+        title="Method",
+        description="Automatic combines the others, and usually finds most. A regular array has straight rows.",
+    )
+    preset: Literal["tuned", "study"] = Field(
+        default="tuned",
+        title="Settings",
+        description="The Gasiri study's settings are there to compare with. The tuned ones find more.",
+    )
     objective: str = Field(
         default="energy",
         title="Objective",
-        description="Uniform wake loss spares single turbines from fatigue, with no less energy than now.",
+        description="Uniform wake loss spares turbines from fatigue. Park efficiency ignores where the wind is best.",
+    )
+    energy_floor_pct: float = Field(
+        default=100.0,
+        ge=0,
+        le=1000,
+        title="Energy floor",
+        description="The least net energy that an even layout must yield, in per cent of the present layout's.",
+    )
+    max_wake_loss_pct: float | None = Field(
+        default=None, gt=0, le=100, title="Cap on wake loss", description="The most that any one turbine may lose."
     )
     moves: Moves = Field(
-        default="small",
+        default="mixed",
         title="Moves",
-        description="Whether a move sends a turbine a short way, or anywhere on the site.",
+        description="Whether a move sends a turbine a short way, or anywhere on the site, or both by turns.",
     )
     time_s: float = Field(
         default=10.0, gt=0, le=1e6, title="Time", description="How long to search. You can stop earlier."

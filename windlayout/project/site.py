@@ -1,4 +1,4 @@
-"""The site: terrain, wind and boundary, read from their files and placed in one coordinate system."""
+"""The site: terrain, wind, boundary and exclusion zones, read from their files and placed in one coordinate system."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -14,7 +14,8 @@ from windlayout.errors import blaming
 from windlayout.formats import registry
 from windlayout.formats.reading import Kind, Reading
 from windlayout.jobs import CancelToken, Report, begin
-from windlayout.project.schema import Circle, MapSource
+from windlayout.project.schema import Circle, ExclusionSource, MapSource
+from windlayout.siting.buildable import Zone
 from windlayout.siting.rules import circle
 from windlayout.terrain.heights import Heights
 from windlayout.terrain.tin import Tin
@@ -29,7 +30,7 @@ R = TypeVar("R")
 
 Wind = ResourceGrid | WindClimate | UniformField
 WIND_KINDS = (Kind.RESOURCE_GRID, Kind.WIND_CLIMATE)
-_BOUNDARY_PIECES = 500  # a straight edge becomes a curve in another projection
+_PIECES = 500  # a straight edge becomes a curve in another projection
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,17 +81,24 @@ class Inputs:
     wind: tuple[Layer[Wind], ...] = ()
     boundary: Layer[shapely.Geometry] | None = None
     circle: Circle | None = None
+    exclusions: tuple[Layer[shapely.Geometry], ...] = ()
 
     @property
     def layers(self) -> tuple[Layer[Any], ...]:
-        return (*self.terrain, *self.wind, *filter(None, [self.boundary]))
+        return (*self.terrain, *self.wind, *filter(None, [self.boundary]), *self.exclusions)
 
-    def with_layer(self, layer: Layer[Any]) -> "Inputs":
+    def with_layer(self, layer: Layer[Any], replacing: Layer[Any] | None = None) -> "Inputs":
         """A file that is imported again replaces its earlier reading, and a boundary replaces the last."""
         if layer.kind is Kind.TERRAIN:
             return replace(self, terrain=_renewed(self.terrain, layer))
         if layer.kind in WIND_KINDS:
             return replace(self, wind=_renewed(self.wind, layer))
+        if layer.kind is Kind.EXCLUSION:
+            # Other layers of one drawing may have another setback.
+            others = (
+                old for old in self.exclusions if old is not replacing and _shapes_meant(old) != _shapes_meant(layer)
+            )
+            return replace(self, exclusions=(*others, layer))
         return replace(self, boundary=layer, circle=None)
 
     def without(self, layer: Layer[Any]) -> "Inputs":
@@ -99,6 +107,7 @@ class Inputs:
             terrain=tuple(other for other in self.terrain if other is not layer),
             wind=tuple(other for other in self.wind if other is not layer),
             boundary=None if self.boundary is layer else self.boundary,
+            exclusions=tuple(other for other in self.exclusions if other is not layer),
         )
 
     def reprojected(self, crs: str) -> "Inputs":
@@ -112,7 +121,8 @@ class Inputs:
             x, y = Reprojection(self.crs, crs).apply(np.array([[moved.x, moved.y]]))[0].tolist()
             moved = moved.but(x=x, y=y)
         boundary = self.boundary and marked(self.boundary)
-        return Inputs(crs, tuple(map(marked, self.terrain)), tuple(map(marked, self.wind)), boundary, moved)
+        terrain, wind, exclusions = (tuple(map(marked, each)) for each in (self.terrain, self.wind, self.exclusions))
+        return Inputs(crs, terrain, wind, boundary, moved, exclusions)
 
     def with_a_crs(self) -> "Inputs":
         """If there is no CRS yet, take one that suits the first file that has its own."""
@@ -123,6 +133,10 @@ class Inputs:
                 with blaming(layer.source.path):
                     return replace(self, crs=crs_tools.suited_to(layer.crs, *points.mean(axis=0)))
         return self
+
+
+def _shapes_meant(layer: Layer[Any]) -> tuple[object, ...]:
+    return layer.source.path, layer.source.layers
 
 
 def _renewed(layers: tuple[Layer[T], ...], new: Layer[T]) -> tuple[Layer[T], ...]:
@@ -139,6 +153,7 @@ class Site:
     tin: Tin | None = None
     resource: WindResource | None = None
     boundary: shapely.Geometry | None = None
+    zones: tuple[Zone, ...] = ()
     warnings: tuple[str, ...] = ()
 
     def rebuilt(self, inputs: Inputs, report: Report, token: CancelToken) -> "Site":
@@ -162,8 +177,16 @@ class Site:
             boundary = inputs.boundary.placed(crs, _boundary) if inputs.boundary else None
             if inputs.circle:
                 boundary = circle(inputs.circle.x, inputs.circle.y, inputs.circle.radius_m)
+        zones = self.zones
+        if (inputs.exclusions, crs) != (old.exclusions, old.crs):
+            zones = tuple(Zone(layer.placed(crs, _shapes), setback_m(layer)) for layer in inputs.exclusions)
         token.check()
-        return Site(inputs, heights, tin, resource, boundary, tuple(_doubts(inputs, resource)))
+        warnings = (*_doubts(inputs, resource), *_idle_zones(inputs, zones, boundary))
+        return Site(inputs, heights, tin, resource, boundary, zones, warnings)
+
+
+def setback_m(layer: Layer[Any]) -> float:
+    return layer.source.setback_m if isinstance(layer.source, ExclusionSource) else 0.0
 
 
 def _wind_fields(data: Wind, to_project: Reprojection) -> list[WindField]:
@@ -175,10 +198,23 @@ def _wind_fields(data: Wind, to_project: Reprojection) -> list[WindField]:
     return [field.placed(to_project) for field in data.as_fields()]
 
 
-def _boundary(area: shapely.Geometry, to_project: Reprojection) -> shapely.Geometry:
+def _shapes(shapes: shapely.Geometry, to_project: Reprojection) -> shapely.Geometry:
     if to_project.source in (None, to_project.target):
-        return area
-    return shapely.transform(area.segmentize(area.length / _BOUNDARY_PIECES), to_project.apply).buffer(0)
+        return shapes
+    return shapely.transform(shapes.segmentize(shapes.length / _PIECES or 1), to_project.apply)
+
+
+def _boundary(area: shapely.Geometry, to_project: Reprojection) -> shapely.Geometry:
+    return area if (moved := _shapes(area, to_project)) is area else moved.buffer(0)
+
+
+def _idle_zones(inputs: Inputs, zones: Sequence[Zone], boundary: shapely.Geometry | None) -> Iterator[str]:
+    for layer, zone in zip(inputs.exclusions, zones, strict=True):
+        name = layer.source.path.name
+        if not zone.setback_m and not zone.shapes.area:
+            yield f"{name} holds only points or lines, and has no setback, so it excludes nothing."
+        elif boundary and zone.shapes.distance(boundary) > zone.setback_m:
+            yield f"{name} lies outside the boundary, and excludes nothing. Check its coordinate system."
 
 
 def _doubts(inputs: Inputs, resource: WindResource | None) -> Iterator[str]:

@@ -21,9 +21,12 @@ from windlayout.project.fleet import Fleet, TypeEntry
 from windlayout.project.settings import OptimizerSettings, Settings
 from windlayout.project.site import Inputs, Layer, Site
 from windlayout.project.terms import Losses, Uncertainties, terms
+from windlayout.siting.buildable import buildable_area
 from windlayout.siting.rules import breaches
+from windlayout.siting.spacing import Spacing
 from windlayout.turbine.layout import Turbine, moved_to, positions
 from windlayout.wake.outline import WakeOutline, outline
+from windlayout.wind.resource import WindResource
 from windlayout.wind.weibull import FREQUENCY, mean_speed_ms, sector_means_ms
 
 
@@ -86,6 +89,23 @@ class State:
         )
         return Farm(self.fleet.turbines, self.fleet.types, conditions)
 
+    def buildable_area(self) -> shapely.Geometry | None:
+        """None without a boundary. It is the boundary itself where nothing is taken from that."""
+        return _buildable(self.site, self.settings.boundary_setback_m, self.settings.max_slope_deg)
+
+    def spacing(self) -> Spacing:
+        settings, site = self.settings, self.site
+        across, along, axis_deg = (
+            settings.spacing_diameters,
+            settings.spacing_along_diameters,
+            settings.spacing_axis_deg,
+        )
+        if along is not None and axis_deg is None and site.resource:
+            middle = shapely.get_coordinates((site.boundary or site.resource.coverage or shapely.Point(0, 0)).centroid)
+            middle = middle if site.resource.is_uniform else site.resource.nearest_known(middle)
+            axis_deg = _prevailing_deg(site.resource, self._roses(middle, site.resource.heights_m[0])[0])
+        return Spacing(across, along or across, axis_deg or 0.0)
+
     def aep(self) -> AepResult:
         return _aep(self)
 
@@ -134,8 +154,7 @@ class State:
         """The centre of the sector whose wind carries the most energy, at the first turbine that has wind."""
         for turbine in self.fleet.turbines:
             if self.site.resource and not np.isnan(rose := self.rose_at(turbine)).any():
-                energy = rose[:, FREQUENCY] * sector_means_ms(rose) ** 3
-                return float(self.site.resource.sectors.centres_deg[energy.argmax()])
+                return _prevailing_deg(self.site.resource, rose)
         return 0.0
 
     def focus(self) -> Bounds | None:
@@ -155,6 +174,15 @@ class State:
         if self.site.resource is None:
             return np.full((len(points), 1, 3), np.nan)
         return self.site.resource.at(points, np.full(len(points), float(height_m)), self.settings.shear_exponent).roses
+
+
+def _prevailing_deg(resource: WindResource, rose: Floats) -> float:
+    return float(resource.sectors.centres_deg[(rose[:, FREQUENCY] * sector_means_ms(rose) ** 3).argmax()])
+
+
+@lru_cache(maxsize=4)
+def _buildable(site: Site, setback_m: float, max_slope_deg: float | None) -> shapely.Geometry | None:
+    return site.boundary and buildable_area(site.boundary, setback_m, site.zones, site.tin, max_slope_deg)
 
 
 def _flow_case(direction_deg: float, speed_ms: float) -> tuple[float, float]:
@@ -182,4 +210,4 @@ def _aep(state: State) -> AepResult:
 
 
 def _warnings(state: State, farm: Farm) -> tuple[str, ...]:
-    return *state.warnings, *breaches(farm, state.site.boundary, state.settings.spacing_diameters)
+    return *state.warnings, *breaches(farm, state.site.boundary, state.buildable_area(), state.spacing())

@@ -66,7 +66,8 @@ def write_project_file(path: Path, document: ProjectFile) -> None:
     head = {key: content.pop(key) for key in ("format", "name", "crs") if key in content}
     text = tomli_w.dumps(head)
     for key in ("turbines", "neighbours"):
-        rows = "".join(f"    {{ {', '.join(tomli_w.dumps(row).splitlines())} }},\n" for row in content.pop(key))
+        stated = ({name: value for name, value in row.items() if value is not False} for row in content.pop(key))
+        rows = "".join(f"    {{ {', '.join(tomli_w.dumps(row).splitlines())} }},\n" for row in stated)
         text += f"\n{key} = [\n{rows}]\n" if rows or key == "turbines" else ""
     for key, value in content.items():
         for table in value if isinstance(value, list) else [value]:

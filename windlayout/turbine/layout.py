@@ -20,12 +20,15 @@ class Turbine:
     y: float
     hub_height_m: float | None = None
     """Only where it differs from the type's."""
+    locked: bool = False
+    """Optimisers leave it where it is."""
 
     def __post_init__(self) -> None:
         # Scripts pass NumPy numbers, which would not survive JSON, TOML or CSV.
         for name, plain in (("id", str), ("type", str), ("x", float), ("y", float), ("hub_height_m", float)):
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, plain(value))
+        object.__setattr__(self, "locked", bool(self.locked))
         if not self.id.strip():
             raise InputError("A turbine needs an id.")
         if not (abs(self.x) < LARGEST_COORDINATE and abs(self.y) < LARGEST_COORDINATE):

@@ -62,6 +62,11 @@ class Wakes:
         sector = Sectors(len(decay)).index_of(direction_deg)
         return decay[sector], float(classes[sector])
 
+    def mean_constants(self, hub_height_m: float) -> tuple[float, float]:
+        """The same of one turbine, averaged over the sectors."""
+        decay, classes = self._by_sector(np.array([hub_height_m]))
+        return float(decay.mean()), float(classes.mean())
+
     def _by_sector(self, hub_height_m: Floats) -> tuple[Floats, Floats]:
         """The decay constant [sector, turbine], and the roughness class."""
         lengths_m = np.array(self.roughness_length_m or [np.nan])

@@ -1,158 +1,196 @@
-"""Running an optimiser, watching it, and keeping or discarding what it finds."""
+"""Running an optimiser, watching it, and taking or discarding what it finds."""
 
-from functools import partial
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QProgressBar, QPushButton, QVBoxLayout, QWidget
 
-from windlayout.charts.plots import FitnessChart
+from windlayout.arrays import Floats
+from windlayout.charts.search_plots import FitnessChart, LayoutsChart
+from windlayout.errors import InputError
 from windlayout.gui.document import Document
-from windlayout.gui.forms import Number, SettingsForm, tipped
+from windlayout.gui.forms import row_of, tipped
 from windlayout.gui.messages import explain, plain_label, show_error
+from windlayout.gui.panels.search_form import SearchForm, Task
 from windlayout.gui.runner import Runner
 from windlayout.jobs import Progress
-from windlayout.optimize.objectives import OBJECTIVES
-from windlayout.optimize.registry import OPTIMIZERS
-from windlayout.optimize.search import Standing
-from windlayout.project.optimizing import Outcome, optimize, prepared
-from windlayout.project.settings import OptimizerSettings, Settings
+from windlayout.optimize.objectives import Score
+from windlayout.project.optimizing import Outcome, undominated
+from windlayout.turbine.layout import Turbine
 
-_EDITORS: dict[str, Any] = {
-    "method": {name: method.label for name, method in OPTIMIZERS.items()},
-    "objective": {name: objective.label for name, objective in OBJECTIVES.items()},
-    "moves": {"small": "Small", "random": "Random"},
-    "time_s": Number(1, 1e6, step=10, unit="s"),
-    "seed": Number(0, 2**31 - 1),
-}
-_INTRODUCTION = "Moves the turbines within the boundary. Your layout stays as it is until you keep the result."
+_INTRODUCTION = (
+    "Moves the turbines within the boundary, as the Rules panel allows. "
+    "Your layout stays as it is until you take a result."
+)
+_CHANGED = (
+    "The project has changed since the run began. Turbines that you moved or added stay where they are, "
+    "so check the warnings afterwards."
+)
 
 
 class OptimisePanel(QWidget):
     proposed = Signal(object)
-    """[turbine, (from, to), (x, y)], or None."""
+    """[turbine, (from, to), (x, y)], or None. A turbine that is to be removed goes to NaN."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self._start = document.state
-        self.outcome: Outcome | None = None
-        self.runner = Runner(self)
-        self.form = SettingsForm(OptimizerSettings, _EDITORS, partial(document.change_setting, "optimizer"))
-        self.rules = SettingsForm(
-            Settings,
-            {"spacing_diameters": Number(0.1, 100, 2, 0.5, "diameters")},
-            partial(document.change_setting, "settings"),
-        )
-        self.rules.align_with(self.form)
+        self._start, self._taken = document.state, False
+        self._task: Task = "best"
+        self.outcomes: list[Outcome] = []
+        self.runner, self.form = Runner(self), SearchForm(document)
         self.run = tipped(QPushButton("Run"), "Start searching from the present layout")
-        self.stop = tipped(QPushButton("Stop"), "End the search with the best layout so far")
+        self.pause = tipped(QPushButton("Pause"), "Free the computer for a while. The time stands still.")
+        self.pause.setCheckable(True)
+        self.stop = tipped(QPushButton("Stop"), "End the search with the best so far")
         self.keep = tipped(QPushButton("Keep"), "Move the turbines to the best layout. This can be undone.")
-        self.discard = tipped(QPushButton("Discard"), "Leave the turbines where they are")
+        self.discard = tipped(QPushButton("Discard"), "Forget the result, and leave the turbines where they are")
         self.progress = QProgressBar(textVisible=False)
         self.progress.setMaximumHeight(8)
-        self.chart = FitnessChart()
+        self.chart, self.curve = FitnessChart(), LayoutsChart()
         self.summary = plain_label(_INTRODUCTION)
 
         layout = QVBoxLayout(self)
         layout.setSpacing(4)
         layout.addWidget(self.form)
-        layout.addWidget(self.rules)
-        layout.addLayout(_row(self.run, self.stop))
+        layout.addLayout(row_of(self.run, self.pause, self.stop))
         layout.addWidget(self.progress)
-        layout.addWidget(self.chart, stretch=1)
+        for chart in (self.chart, self.curve):
+            layout.addWidget(chart, stretch=100)
         layout.addWidget(self.summary)
-        layout.addLayout(_row(self.keep, self.discard))
+        layout.addStretch(1)
+        layout.addLayout(row_of(self.keep, self.discard))
 
         self.run.clicked.connect(self.start)
+        self.pause.toggled.connect(self.runner.pause)
+        self.pause.toggled.connect(lambda paused: self.pause.setText("Resume" if paused else "Pause"))
         self.stop.clicked.connect(self.runner.cancel)
         self.keep.clicked.connect(self._keep)
         self.discard.clicked.connect(lambda: self._clear(_INTRODUCTION))
-        self.runner.busy_changed.connect(self._refresh)
-        self.runner.busy_changed.connect(self.progress.reset)
+        self.curve.picked.connect(self._load)
+        self.runner.busy_changed.connect(lambda busy: self._clear("" if busy else _INTRODUCTION))
         document.changed.connect(self._refresh)
         document.replaced.connect(self._forget)
+        self._forget()
 
     def start(self) -> None:
         if not self.run.isEnabled():
             return
-        state, budget = prepared(self._document.state)
-        self._start = state
-        self.chart.show_history((), OPTIMIZERS[state.optimizer.method].typical_label)
-        self.runner.submit(
-            lambda report, token: optimize(state, budget, report, token), self._finish, self._fail, self._progress
-        )
+        try:
+            job = self.form.job()
+        except InputError as error:
+            show_error(self, error)
+            return
+        self._start, self._task = self._document.state, self.form.run.task
+        self.runner.submit(job, self._finish, self._fail, self._progress)
 
     def _progress(self, progress: Progress) -> None:
         self.progress.setValue(round(100 * (progress.fraction or 0)))
-        if progress.preview:
-            self._show(progress.preview)
-        else:
+        if (preview := progress.preview) is None:
             self.summary.setText(f"{progress.message}…")
+            return
+        so_far = [*preview.finished, preview.current]
+        self._draw(undominated(so_far) if self._task == "trade-off" else so_far, None)
+        self.summary.setText("\n".join(self._figures(preview.current)))
+        self.proposed.emit(_moves(self._start.fleet.turbines, preview.current.state.fleet.turbines))
 
-    def _finish(self, outcome: Outcome) -> None:
-        self.outcome = outcome
+    def _finish(self, outcomes: list[Outcome]) -> None:
+        self.outcomes = outcomes
         self._refresh()
 
     def _fail(self, error: Exception) -> None:
         self._clear(explain(error))
         show_error(self, error)
 
-    def _show(self, standing: Standing) -> None:
-        best, start = standing.score, standing.start
-        lines = [
-            f"Net {best.net_mwh:,.0f} MWh ({standing.gain_pct:+.2f} %)",
-            f"Wake loss {best.wake_loss_pct:.2f} %, was {start.wake_loss_pct:.2f}",
-            f"Spread σ {best.wake_loss_std_pct:.2f} points, was {start.wake_loss_std_pct:.2f}",
-        ]
-        if self.outcome:
-            lines += [note for note in self.outcome.state.notes if note not in self._start.notes]
-            now = self._document.state
-            if (now.fleet, now.site, now.settings) != (self._start.fleet, self._start.site, self._start.settings):
-                lines.append(
-                    "The project has changed since the run began. Keep leaves turbines that you moved or "
-                    "added where they are, so check the warnings afterwards."
-                )
-        self.summary.setText("\n".join(lines))
-        self.chart.show_history(standing.history, OPTIMIZERS[self._start.optimizer.method].typical_label)
-        self.proposed.emit(np.stack([self._start.points, standing.points], axis=1))
-
     def _keep(self) -> None:
-        if self.outcome:
-            fleet = self._document.state.fleet.merged(self._start.fleet.turbines, self.outcome.state.fleet.turbines)
-            self._clear("The layout is kept. Undo brings back the earlier one.")
-            self._document.apply_fleet("Optimise", fleet)
+        fleet = self._document.state.fleet.merged(self._start.fleet.turbines, self.outcomes[0].state.fleet.turbines)
+        self._clear("The layout is kept. Undo brings back the earlier one.")
+        self._document.apply_fleet("Optimise", fleet)
+
+    def _load(self, index: int) -> None:
+        """In place of whichever layout is in the project now, since Undo may have brought back another."""
+        if self.outcomes:
+            fleet, self._taken = self._document.state.fleet, True
+            layouts = [state.fleet.turbines for state in (self._start, *(each.state for each in self.outcomes))]
+            present = min(layouts, key=lambda turbines: len(set(turbines) ^ set(fleet.turbines)))
+            self._document.apply_fleet("Load a layout", fleet.merged(present, layouts[index + 1]))
 
     def _forget(self) -> None:
         self.runner.abandon()
-        self.chart.show_history((), OPTIMIZERS[self._document.state.optimizer.method].typical_label)
         self._clear(_INTRODUCTION)
 
     def _clear(self, text: str) -> None:
-        self.outcome = None
+        self.outcomes, self._taken = [], False
+        self.pause.setChecked(False)
+        self.progress.reset()
         self.summary.setText(text)
+        self._draw([], None)
         self.proposed.emit(None)
         self._refresh()
 
     def _refresh(self) -> None:
-        state, running = self._document.state, self.runner.busy
-        parameters = {name for method in OPTIMIZERS.values() for name in method.parameters}
-        self.form.display(state.optimizer, unused=parameters - set(OPTIMIZERS[state.optimizer.method].parameters))
-        self.rules.display(state.settings)
-        for widget in (self.form, self.rules):
-            widget.setEnabled(not running)
-        self._document.has_proposal = running or self.outcome is not None
-        self.run.setEnabled(not self._document.has_proposal)
-        self.stop.setEnabled(running)
-        for button in (self.keep, self.discard):
-            button.setEnabled(self.outcome is not None)
-        if self.outcome:
-            self._show(self.outcome.standing)
+        running = self.runner.busy
+        self._document.has_proposal = running or bool(self.outcomes and not self._taken)
+        for widget, possible in (
+            (self.form, not running),
+            (self.run, not self._document.has_proposal),
+            (self.pause, running),
+            (self.stop, running),
+            (self.keep, self.outcomes and self._task == "best"),
+            (self.discard, self.outcomes),
+        ):
+            widget.setEnabled(bool(possible))
+        if self.outcomes:
+            self._show_results()
+
+    def _show_results(self) -> None:
+        now, start = self._document.state, self._start
+        layouts = [each.state.fleet.turbines for each in self.outcomes]
+        loaded = layouts.index(now.fleet.turbines) if now.fleet.turbines in layouts else None
+        if self._task == "best":
+            lines = self._figures(self.outcomes[0])
+            self.proposed.emit(_moves(start.fleet.turbines, layouts[0]))
+        else:
+            lines = ["Click a point to load that layout."] if loaded is None else self._figures(self.outcomes[loaded])
+        lines += dict.fromkeys(note for each in self.outcomes for note in each.state.notes if note not in start.notes)
+        if (now.site, now.settings) != (start.site, start.settings) or (loaded is None and now.fleet != start.fleet):
+            lines.append(_CHANGED)
+        self.summary.setText("\n".join(lines))
+        self._draw(self.outcomes, loaded)
+
+    def _draw(self, outcomes: Sequence[Outcome], loaded: int | None) -> None:
+        self.chart.setVisible(bool(outcomes) and self._task == "best")
+        self.curve.setVisible(bool(outcomes) and self._task != "best")
+        if self._task == "best":
+            self.chart.show_history(outcomes[0].history if outcomes else ())
+            return
+
+        def point(score: Score) -> tuple[float, float]:
+            return len(score.turbine_net_mwh) if self._task == "sweep" else score.wake_loss_std_pct, score.net_mwh
+
+        self.curve.show_layouts(
+            "Turbines" if self._task == "sweep" else "Spread σ of wake loss, points",
+            [point(each.score) for each in outcomes],
+            next((point(each.start) for each in outcomes if not each.resized), None),
+            loaded,
+        )
+
+    def _figures(self, outcome: Outcome) -> list[str]:
+        def was(name: str) -> str:
+            return "" if outcome.resized else f", was {getattr(outcome.start, name):.2f}"
+
+        score = outcome.score
+        against = f"from {len(score.turbine_net_mwh)} turbines" if outcome.resized else f"({outcome.gain_pct:+.2f} %)"
+        return [
+            f"Net {score.net_mwh:,.0f} MWh {against}",
+            f"Wake loss {score.wake_loss_pct:.2f} %{was('wake_loss_pct')}",
+            f"Worst turbine {score.worst_wake_loss_pct:.2f} %{was('worst_wake_loss_pct')}",
+            f"Spread σ {score.wake_loss_std_pct:.2f} points{was('wake_loss_std_pct')}",
+            *([str(outcome.array)] if outcome.array else []),
+        ]
 
 
-def _row(*buttons: QPushButton) -> QHBoxLayout:
-    row = QHBoxLayout()
-    for button in buttons:
-        row.addWidget(button)
-    return row
+def _moves(before: Sequence[Turbine], after: Sequence[Turbine]) -> Floats:
+    old, new = ({each.id: (each.x, each.y) for each in group if not each.locked} for group in (before, after))
+    return np.reshape([(old.get(id) or new[id], new.get(id, (np.nan, np.nan))) for id in old | new], (-1, 2, 2))

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from windlayout.errors import InputError
 from windlayout.gui.document import Document
-from windlayout.gui.forms import ChoiceBox, Number, NumberBox, form_layout, tipped
+from windlayout.gui.forms import ChoiceBox, Number, NumberBox, Tick, TickBox, form_layout, tipped
 from windlayout.gui.messages import plain_label, show_error
 from windlayout.turbine.layout import positions
 
@@ -23,6 +23,7 @@ class PropertiesPanel(QWidget):
         self.east = NumberBox(_COORDINATE, "Easting in the project's coordinate system")
         self.north = NumberBox(_COORDINATE, "Northing in the project's coordinate system")
         self.hub = NumberBox(Number(1, 999, 1, 1, "m"), "Hub height above ground; by default the type's")
+        self.locked = TickBox(Tick(), "Neither an optimiser nor the mouse moves it")
         self.ground = plain_label()
         layout = form_layout(self)
         rows = {
@@ -31,6 +32,7 @@ class PropertiesPanel(QWidget):
             "East": self.east,
             "North": self.north,
             "Hub": self.hub,
+            "Locked": self.locked,
             "Ground": self.ground,
         }
         for title, widget in rows.items():
@@ -41,6 +43,7 @@ class PropertiesPanel(QWidget):
         self.east.edited.connect(lambda x: self._change(x=x))
         self.north.edited.connect(lambda y: self._change(y=y))
         self.hub.edited.connect(self._change_hub)
+        self.locked.edited.connect(lambda locked: self._change(locked=locked))
         document.changed.connect(self._refresh)
         document.view_changed.connect(self._refresh)
 
@@ -71,6 +74,7 @@ class PropertiesPanel(QWidget):
         self.type.offer({kind.name: kind.name for kind in state.fleet.types} if turbine else {})
         if not self.id.isModified():
             self.id.setText(turbine.id if turbine else "")
+        self.locked.display(bool(turbine and turbine.locked))
         if turbine is None:
             for box in (self.east, self.north, self.hub):
                 box.display_nothing()

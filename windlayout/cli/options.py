@@ -1,0 +1,43 @@
+"""Options that several commands share, and how their values are read."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from windlayout.errors import InputError
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
+
+
+def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show typer the fields of each parameter that is a dataclass, in place of it."""
+    own = inspect.signature(command).parameters.values()
+    groups: dict[str, Any] = {each.name: each.annotation for each in own if dataclasses.is_dataclass(each.annotation)}
+    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
+    shared = [each for group in reversed(fields.values()) for each in group.values()]
+    parameters = [
+        each.replace(kind=each.KEYWORD_ONLY) for each in (*own, *shared) if each.annotation not in groups.values()
+    ]
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        given = {name: group(**{key: arguments.pop(key) for key in fields[name]}) for name, group in groups.items()}
+        command(**given, **arguments)
+
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    return run
+
+
+def numbers(text: str, option: str, form: str) -> tuple[float, ...]:
+    from windlayout.formats.text import to_number
+
+    parts = text.split(",")
+    values = tuple(value for part in parts if (value := to_number(part)) is not None)
+    if not len(values) == len(parts) == form.count(",") + 1:
+        raise InputError(f"{option} takes {form}: numbers with commas between them, not '{text}'.")
+    return values
