@@ -4,7 +4,6 @@ All solve 360 directions in bins of 1 m/s. FLORIS comes with the extra `benchmar
 """
 
 import itertools
-import logging
 import multiprocessing
 import os
 import resource
@@ -17,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from tests import peers
-from tests.benchmarks.farms import offshore_farm, square_array
+from tests.benchmarks.farms import floris_setup, offshore_farm, square_array
 from windlayout.wake.registry import WAKE_MODELS
 
 DIRECTIONS = np.arange(360.0)
@@ -57,19 +56,10 @@ def pywake_timer(name, points, cores):
 
 
 def floris_s(name, points, cores):
-    """Its nearest models, read at the hub, with its own turbine scaled to the V80's size."""
+    """With its own turbine scaled to the V80's size."""
     from floris import FlorisModel, ParFlorisModel, WindRose
 
-    logging.getLogger("floris").setLevel(logging.ERROR)
-    setup = FlorisModel.get_defaults()
-    setup["solver"]["turbine_grid_points"] = 1
-    wake = setup["wake"]
-    wake["model_strings"] |= {"deflection_model": "none", "turbulence_model": "none"}
-    wake["model_strings"]["velocity_model"] = "jensen" if name == "jensen" else "gauss"
-    wake["wake_velocity_parameters"]["jensen"] = {"we": peers.DECAY}
-    wake |= dict.fromkeys(
-        ("enable_secondary_steering", "enable_yaw_added_recovery", "enable_transverse_velocities"), False
-    )
+    setup = floris_setup(name)
     model = FlorisModel(setup) if cores == 1 else ParFlorisModel(setup, max_workers=cores)
     x, y = points.T * 126 / 80
     model.set(layout_x=x, layout_y=y, wind_data=WindRose(DIRECTIONS, np.arange(3.0, 26), 0.1))

@@ -1,5 +1,7 @@
 """Synthetic sites for the benchmarks, written as files and opened as a user would."""
 
+import logging
+
 import numpy as np
 import shapefile
 
@@ -8,7 +10,7 @@ from tests.support import resource_row, write
 from windlayout import Project
 
 
-def offshore_farm(folder, points, terrain=(), on_a_grid=False):
+def offshore_farm(folder, points, terrain=(), on_a_grid=False, boundary=None):
     """V80s at these points, in the wind of Horns Rev 1. On a grid, it grows by 0.5 m/s from west to east."""
     curve = peers.V80.curves[0]
     rows = [f"{u},{p},{ct}" for u, p, ct in zip(curve.speed_ms, curve.power_kw, curve.ct, strict=True)]
@@ -26,7 +28,8 @@ def offshore_farm(folder, points, terrain=(), on_a_grid=False):
         turbine=write(folder / "V80.csv", "speed,power,ct", *rows),
         wind=write(folder / "wind.rsf", *wind),
         terrain=terrain,
-        circle=(*points.mean(axis=0), np.ptp(points, axis=0).max() * 0.7),
+        boundary=boundary,
+        circle=None if boundary else (*points.mean(axis=0), np.ptp(points, axis=0).max() * 0.7),
         diameter=80,
         hub_height=70,
         decay=peers.DECAY,
@@ -48,3 +51,20 @@ def wavy_contours(path, centre, vertices):
             writer.line([(centre + 25 * ring * shape.T).tolist()])
             writer.record(400 - 2 * ring)
     return path
+
+
+def floris_setup(name):
+    """Its nearest models, read at the hub."""
+    from floris import FlorisModel
+
+    logging.getLogger("floris").setLevel(logging.ERROR)
+    setup = FlorisModel.get_defaults()
+    setup["solver"]["turbine_grid_points"] = 1
+    wake = setup["wake"]
+    wake["model_strings"] |= {"deflection_model": "none", "turbulence_model": "none"}
+    wake["model_strings"]["velocity_model"] = "jensen" if name == "jensen" else "gauss"
+    wake["wake_velocity_parameters"]["jensen"] = {"we": peers.DECAY}
+    wake |= dict.fromkeys(
+        ("enable_secondary_steering", "enable_yaw_added_recovery", "enable_transverse_velocities"), False
+    )
+    return setup

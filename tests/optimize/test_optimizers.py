@@ -106,12 +106,13 @@ def test_an_array_is_as_it_is_described(gasiri):
 
 
 def test_the_trade_off_runs_from_even_to_productive(gasiri):
-    curve = gasiri.trade_off(4, steps=800_000)
+    """Also from a layout that has been optimised, and has nothing left to gain."""
+    curve = gasiri.optimize(steps=200_000).trade_off(4, give_up=3, steps=800_000)
     results = [each.aep() for each in curve]
     assert len(results) >= 3
     for evener, richer in itertools.pairwise(results):
         assert evener.wake_loss_std_pct < richer.wake_loss_std_pct
-        assert gasiri.aep().net_mwh <= evener.net_mwh < richer.net_mwh
+        assert 0.969 * results[-1].net_mwh <= evener.net_mwh < richer.net_mwh
     for each in curve:
         assert_feasible_at_gasiri(each.turbines)
 

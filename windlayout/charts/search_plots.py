@@ -49,6 +49,7 @@ class LayoutsChart(Chart):
     def show_layouts(self, x_label: str, points: Sequence[Point], start: Point | None, chosen: int | None) -> None:
         """Each point is the figure, and MWh."""
         self.getAxis("bottom").setLabel(x_label)
+        self.getAxis("bottom").resizeEvent()  # centres it
         self._points, self._chosen = np.reshape(points, (-1, 2)) / [1, 1000], -1 if chosen is None else chosen
         self._line.setData(*self._points.T)
         brushes = [pg.mkBrush(style.ORANGE if each == chosen else style.BLUE) for each in range(len(points))]

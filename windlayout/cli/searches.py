@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -23,6 +24,7 @@ def _option(text: str, metavar: str) -> Any:
 
 
 _Objective = Annotated[str | None, _option("energy, uniform-wake or efficiency.", "NAME")]
+_Floor = Annotated[float | None, _option("For uniform-wake, in per cent of the present energy.", "PCT")]
 _Count = Annotated[int | None, _option("Add or remove turbines, so that there are this many.", "N")]
 _NumberedFiles = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Write each as a layout (.csv) or project (.toml), numbered.")
@@ -34,7 +36,6 @@ class Choices:
     method: Annotated[str | None, _option("auto, sa (annealing), ga (genetic) or array (regular).", "NAME")] = None
     preset: Annotated[str | None, _option("tuned, or study: the Gasiri study's sa or ga.", "NAME")] = None
     moves: Annotated[str | None, _option("How sa moves a turbine: mixed, small or random.", "NAME")] = None
-    energy_floor: Annotated[float | None, _option("For uniform-wake, against the present energy.", "PCT")] = None
     max_wake_loss: Annotated[float | None, _option("The most that any one turbine may lose.", "PCT")] = None
     type: Annotated[str | None, _option("Of the turbines to add or remove; by default the commonest.", "NAME")] = None
     time: Annotated[float | None, _option("How long to search, in all.", "SECONDS")] = None
@@ -56,6 +57,7 @@ def optimize(
     source: Source,
     choices: Choices,
     objective: _Objective = None,
+    energy_floor: _Floor = None,
     count: _Count = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="A layout (.csv) or a project (.toml).")] = None,
     as_json: AsJson = False,
@@ -63,8 +65,8 @@ def optimize(
     """Improve the layout. Ctrl-C stops with the best so far, and Ctrl-Z pauses."""
     from windlayout.project import exporting, optimizing
 
-    state, request = choices.prepared(source, out, objective=objective, count=count)
-    outcome = console.run(lambda report, token: optimizing.optimize(state, request, report, token))
+    state, request = choices.prepared(source, out, objective=objective, energy_floor=energy_floor, count=count)
+    outcome = console.run(partial(optimizing.optimize, state, request))
     if out:
         exporting.export(outcome.state, out, "layout")
     array = outcome.array and asdict(outcome.array)
@@ -83,6 +85,7 @@ def trade_off(
     source: Source,
     choices: Choices,
     points: Annotated[int, _option("How many layouts to search for.", "N")] = 8,
+    give_up: Annotated[float, _option("How much of the most energy the most even may lack.", "PCT")] = 5.0,
     count: _Count = None,
     out: _NumberedFiles = None,
     as_json: AsJson = False,
@@ -90,8 +93,8 @@ def trade_off(
     """Find layouts from the most even wake loss to the most energy."""
     from windlayout.project import optimizing
 
-    state, request = choices.prepared(source, out, objective="uniform-wake", count=count)
-    _series(lambda report, token: optimizing.trade_off(state, request, points, report, token), out, as_json, False)
+    state, request = choices.prepared(source, out, count=count)
+    _series(partial(optimizing.trade_off, state, request, points, give_up), out, as_json, by_count=False)
 
 
 @with_option_groups
@@ -100,6 +103,7 @@ def sweep(
     choices: Choices,
     counts: Annotated[str, _option("Such as 10-20, 10-40:5 for every fifth, or 10,12,15.", "NUMBERS")],
     objective: _Objective = None,
+    energy_floor: _Floor = None,
     out: _NumberedFiles = None,
     as_json: AsJson = False,
 ) -> None:
@@ -107,8 +111,8 @@ def sweep(
     from windlayout.project import optimizing
 
     numbers = _counts(counts)
-    state, request = choices.prepared(source, out, objective=objective)
-    _series(lambda report, token: optimizing.sweep(state, request, numbers, report, token), out, as_json, True)
+    state, request = choices.prepared(source, out, objective=objective, energy_floor=energy_floor)
+    _series(partial(optimizing.sweep, state, request, numbers), out, as_json, by_count=True)
 
 
 def _counts(text: str) -> list[int]:

@@ -93,17 +93,22 @@ def optimize(state: State, request: Request, report: Report, token: CancelToken)
         return campaign.search(site, site.aim(state.optimizer.objective))[0]
 
 
-def trade_off(state: State, request: Request, points: int, report: Report, token: CancelToken) -> list[Outcome]:
+def trade_off(
+    state: State, request: Request, points: int, give_up_pct: float, report: Report, token: CancelToken
+) -> list[Outcome]:
     """Layouts from the most even to the most productive, none of which is beaten by another in both.
 
-    The two ends come first. Each search between them looks for the least σ above a floor on the energy.
+    The most productive comes first, and then the most even that gives up no more of that energy than is allowed.
+    Each search between them looks for the least σ above a floor on the energy.
     """
     if not 2 <= points <= _MOST_RUNS:
         raise InputError(f"A trade-off curve needs from 2 to {_MOST_RUNS} points.")
+    if not 0 < give_up_pct <= 100:
+        raise InputError("The energy to give up must be above 0 and at most 100 %.")
     with hired(request.scheduler) as crew, _Campaign(crew, request.budget, points, report, token) as campaign:
         site = campaign.prepare(state, request.count, request.type_name)
         found = [campaign.search(site, site.aim("energy"))[1]]
-        evenest = site.aim("uniform-wake")
+        evenest = site.aim("uniform-wake")._replace(floor_mwh=found[0].score.net_mwh * (1 - give_up_pct / 100))
         found.append(campaign.search(site, evenest, found)[1])
         highest_mwh, lowest_mwh = (each.score.net_mwh for each in found)
         for share in np.linspace(0, 1, points)[1:-1] ** 1.5:  # σ falls fastest next to the top

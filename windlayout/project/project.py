@@ -168,10 +168,14 @@ class Project:
         state, request = optimizing.prepared(self._state, steps, count, type, scheduler, **choices)
         return Project(optimizing.optimize(state, request, ignore, CancelToken()).state)
 
-    def trade_off(self, points: int = 8, **options: Any) -> list["Project"]:
-        """Up to so many layouts, from the most even wake loss to the most energy. `options` are those of `optimize`."""
-        state, request = optimizing.prepared(self._state, **{**options, "objective": "uniform-wake"})
-        return [Project(each.state) for each in optimizing.trade_off(state, request, points, ignore, CancelToken())]
+    def trade_off(self, points: int = 8, give_up: float = 5.0, **options: Any) -> list["Project"]:
+        """Up to so many layouts, from the most even wake loss, for `give_up` per cent less at most, to the most energy.
+
+        `options` are those of `optimize`, without `objective` and `energy_floor`.
+        """
+        state, request = optimizing.prepared(self._state, objective=None, energy_floor=None, **options)
+        outcomes = optimizing.trade_off(state, request, points, give_up, ignore, CancelToken())
+        return [Project(each.state) for each in outcomes]
 
     def sweep(self, counts: Iterable[int], **options: Any) -> list["Project"]:
         """The best layout for each number of turbines, as far as they fit. `options` are those of `optimize`."""

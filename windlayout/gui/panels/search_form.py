@@ -29,6 +29,9 @@ class Run(Record):
     last: int | None = Field(default=None, title="Up to", description="The most to try, as far as they fit.")
     type: str = Field(default="", title="Of type", description="The turbines that are added, or removed first.")
     points: int = Field(default=8, title="Points", description="The most layouts on the curve. They share the time.")
+    give_up_pct: float = Field(
+        default=5.0, title="Give up at most", description="How much less the most even layout may yield than the best."
+    )
     steps: int | None = Field(
         default=None, title="Steps", description="Moves to try, in place of a time. A seed then fixes the result."
     )
@@ -43,6 +46,7 @@ _WHAT: dict[str, Any] = {
     "last": _COUNT,
     "type": {},
     "points": Number(2, 50),
+    "give_up_pct": Number(0.1, 100, 1, 1, "%"),
 }
 _HOW: dict[str, Any] = {
     "objective": {name: objective.label for name, objective in OBJECTIVES.items()},
@@ -79,7 +83,7 @@ class SearchForm(QWidget):
         run, state = self.run, self._document.state
         state, request = optimizing.prepared(state, run.steps, run.count, run.type or None, run.scheduler or None)
         if run.task == "trade-off":
-            return partial(optimizing.trade_off, state, request, run.points)
+            return partial(optimizing.trade_off, state, request, run.points, run.give_up_pct)
         if run.task == "sweep":
             first, last = sorted(count or len(state.fleet.turbines) or 1 for count in (run.first, run.last))
             if first == last:
@@ -107,7 +111,8 @@ class SearchForm(QWidget):
             "type": len(types) > 2 and (sweeping or run.count),
             "points": sweeping or trading,
             "objective": not trading,
-            "energy_floor_pct": trading or OBJECTIVES[settings.objective].has_floor,
+            "give_up_pct": trading,
+            "energy_floor_pct": not trading and OBJECTIVES[settings.objective].has_floor,
             "preset": method.as_in_study,
             "moves": "moves" in method.parameters,
             "time_s": not run.steps,
