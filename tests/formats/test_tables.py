@@ -83,7 +83,7 @@ def test_short_texts_are_told_apart(text, encoding):
         (["id,x,y", "A,1,2", "B,nan,2"], "line 3"),
         (["id,x,y", "A,1,2", "B,1,5,2,5"], "line 3: The row has 5 values"),
         (["id,x,y", "A,1,2", "A,3,4"], "line 3: The id 'A' is already used on line 2"),
-        (["id,a,b", "A,1,2"], "line 1: A layout needs the columns x and y"),
+        (["id,a,b", "A,1,2"], "line 1: The table needs the columns x and y"),
         (["id;x;y", "A;1,500;2,250"], "line 2: .* decimals or thousands"),
         (["id,x [km],y [km]", "A,1,2"], "must be in metres"),
         (["5,1000,2000", "7,1500,2000"], "Add a header"),

@@ -3,7 +3,9 @@ from dataclasses import replace
 
 import ezdxf
 import pytest
+import shapefile
 import shapely
+from pyproj import Geod, Transformer
 
 from tests.support import GASIRI, farm_in, read_csv, rectangle, write, write_lines, write_polygons
 from windlayout import InputError, Project
@@ -35,7 +37,10 @@ def drawing(path, **layers):
 
 def test_each_kind_of_shape_takes_its_own_area_and_its_setback(farm, tmp_path):
     ring = rectangle(300, 300, 700, 700)
-    house, marsh = write(tmp_path / "house.csv", "x,y", "500,500"), write_polygons(tmp_path / "marsh.shp", [[ring]])
+    house, marsh = (
+        write(tmp_path / "house.csv", "name,x,y", *[",500,500"] * 2),
+        write_polygons(tmp_path / "marsh.shp", [[ring]]),
+    )
     ring_road = write_lines(tmp_path / "road.shp", [[*ring, ring[0]]])
     for changed, taken_m2 in (
         (farm.with_exclusion(house, 200), math.pi * 200**2),
@@ -71,6 +76,19 @@ def test_a_zone_in_another_system_is_reprojected(gasiri, tmp_path):
     # The study's site lies at about 126.74° E, 33.39° N.
     zone = write_polygons(tmp_path / "park.shp", [[rectangle(126.7, 33.3, 126.8, 33.5)]], "EPSG:4326")
     assert shapely.is_empty(gasiri.with_exclusion(zone)._state.buildable_area())
+
+
+def test_a_real_zone_in_mercator_takes_its_area_on_the_ellipsoid(data):
+    folder = data / "terrain" / "windfarmer-hawaii"
+    to_degrees = Transformer.from_crs((folder / "exclusion.prj").read_text(), 4326, always_xy=True).transform
+    outlines = []
+    for name in ("Boundary", "exclusion"):
+        with shapefile.Reader(folder / name) as reader:
+            outlines.append(shapely.transform(shapely.geometry.shape(reader.shape(0)), to_degrees, interleaved=False))
+    taken_m2 = abs(Geod(ellps="WGS84").geometry_area_perimeter(shapely.intersection(*outlines))[0])
+    site = Project.from_files(turbine="NREL-5MW", wind=GASIRI / "mast_70m.tab", boundary=folder / "Boundary.shp")
+    assert taken_m2 > 1e4
+    assert area_m2(site) - area_m2(site.with_exclusion(folder / "exclusion.shp")) == pytest.approx(taken_m2, rel=0.005)
 
 
 def test_zones_that_exclude_nothing_are_reported(farm, tmp_path):

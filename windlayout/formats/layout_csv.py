@@ -4,16 +4,18 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from windlayout.crs import WGS84
+from windlayout.arrays import Floats
+from windlayout.crs import WGS84, are_coordinates
 from windlayout.errors import InputError, blaming, listing
 from windlayout.formats.reading import Reading, ReadOptions
 from windlayout.formats.table import Column, Table, read_table, simplified, write_table
 from windlayout.formats.text import to_number
-from windlayout.turbine.layout import Turbine, positions
+from windlayout.turbine.layout import Turbine
 
 _METRES = ("m",)
 _X = ("x", "easting", "east", "xcoord", "xcoordinate", "utmx", "utme", "utmeasting", "e")
@@ -27,24 +29,19 @@ _HUB_HEIGHT = ("hubheight", "hub", "hh")
 _YES, _NO = ("1", "true", "yes", "y", "x", "locked"), ("", "0", "false", "no", "n")
 
 
+class _Places(NamedTuple):
+    table: Table
+    label: Column | None
+    points: Floats
+    crs: str | None
+    warnings: list[str]
+
+
 def read_layout(path: Path, options: ReadOptions) -> Reading[tuple[Turbine, ...]]:
     """A turbine's type is empty where the file names none."""
-    table = read_table(path, options.encoding)
-    crs, warnings = None, []
-    if len(table.rows) > 1 and simplified((last := table.rows[-1]).cells[0]) in _TOTALS:
-        warnings.append(f"{path.name}, line {last.line}: the row '{last.cells[0]}' is left out.")
-        table = replace(table, rows=table.rows[:-1])
-    count = len(table.rows)
-    if table.header is None:
-        label, x, y = _columns_by_position(table)
-        warnings.append(f"{path.name} has no header: columns {x.number + 1} and {y.number + 1} are taken as x and y.")
-    else:
-        label, (x, y, crs) = table.column(_ID), _coordinate_columns(table)
-    kind, hub = table.column(_TYPE), table.column(_HUB_HEIGHT, _METRES)
-    for column in (x, y, hub):
-        if column and re.fullmatch("km|ft|feet|usft", column.unit):
-            raise InputError(f"The column '{column.title}' must be in metres.", path)
-
+    table, label, points, crs, warnings = _places(path, options)
+    count, kind, hub = len(points), table.column(_TYPE), table.column(_HUB_HEIGHT, _METRES)
+    _check_metres(hub, path)
     ids = table.texts(label) if label else [str(number + 1) for number in range(count)]
     types = table.texts(kind) if kind else [""] * count
     hubs = table.numbers(hub, optional=True) if hub else np.full(count, np.nan)
@@ -53,8 +50,8 @@ def read_layout(path: Path, options: ReadOptions) -> Reading[tuple[Turbine, ...]
     marks = [text.lower() for text in table.texts(lock)] if (lock := table.column(("locked",))) else [""] * count
     first_lines: dict[str, int] = {}
     turbines = []
-    for row, name, type_name, east, north, height, mark in zip(
-        table.rows, ids, types, table.numbers(x).tolist(), table.numbers(y).tolist(), hubs.tolist(), marks, strict=True
+    for row, name, type_name, (east, north), height, mark in zip(
+        table.rows, ids, types, points.tolist(), hubs.tolist(), marks, strict=True
     ):
         if first_lines.setdefault(name, row.line) != row.line:
             raise InputError(f"The id '{name}' is already used on line {first_lines[name]}.", path, row.line)
@@ -66,9 +63,32 @@ def read_layout(path: Path, options: ReadOptions) -> Reading[tuple[Turbine, ...]
 
 
 def read_points(path: Path, options: ReadOptions) -> Reading[shapely.Geometry]:
-    """Such as dwellings, in a table like a layout's."""
-    reading = read_layout(path, options)
-    return Reading(shapely.multipoints(positions(reading.data)), reading.crs, reading.warnings)
+    """Such as dwellings, in a table like a layout's. Their names do not matter."""
+    places = _places(path, options)
+    if not are_coordinates(places.points):
+        raise InputError("A point has no valid position.", path)
+    return Reading(shapely.multipoints(places.points), places.crs, tuple(places.warnings))
+
+
+def _places(path: Path, options: ReadOptions) -> _Places:
+    table = read_table(path, options.encoding)
+    crs, warnings = None, []
+    if len(table.rows) > 1 and simplified((last := table.rows[-1]).cells[0]) in _TOTALS:
+        warnings.append(f"{path.name}, line {last.line}: the row '{last.cells[0]}' is left out.")
+        table = replace(table, rows=table.rows[:-1])
+    if table.header is None:
+        label, x, y = _columns_by_position(table)
+        warnings.append(f"{path.name} has no header: columns {x.number + 1} and {y.number + 1} are taken as x and y.")
+    else:
+        label, (x, y, crs) = table.column(_ID), _coordinate_columns(table)
+    for column in (x, y):
+        _check_metres(column, path)
+    return _Places(table, label, np.column_stack([table.numbers(x), table.numbers(y)]), crs, warnings)
+
+
+def _check_metres(column: Column | None, path: Path) -> None:
+    if column and re.fullmatch("km|ft|feet|usft", column.unit):
+        raise InputError(f"The column '{column.title}' must be in metres.", path)
 
 
 def _coordinate_columns(table: Table) -> tuple[Column, Column, str | None]:
@@ -78,7 +98,7 @@ def _coordinate_columns(table: Table) -> tuple[Column, Column, str | None]:
         return x, y, WGS84
     assert table.header
     raise InputError(
-        "A layout needs the columns x and y (or easting and northing, or longitude and latitude). "
+        "The table needs the columns x and y (or easting and northing, or longitude and latitude). "
         f"The header has {listing(table.header.cells)}.",
         table.path,
         table.header.line,
