@@ -11,6 +11,7 @@ from windlayout.optimize.kernels import tally
 from windlayout.optimize.kernels.aim import Aim
 from windlayout.optimize.kernels.chain import Goal, survey
 from windlayout.optimize.kernels.ground import indexed, settle
+from windlayout.optimize.tasks import Anneal, Effort, Phase
 from windlayout.simd.lanes import zeros
 from windlayout.wake.registry import WAKE_MODELS
 
@@ -41,6 +42,15 @@ def test_trying_one_turbine_elsewhere_gives_what_a_recount_gives(gasiri, aim):
         layouts = np.repeat(arena.start[None], 40, axis=0)
         layouts[:, turbine] = problem.ground.spots[:40]
         assert fitness == pytest.approx(arena.estimate(goal, layouts), abs=2e-4)
+
+
+def test_swapping_alone_gives_the_same_places_to_other_types_and_gains(gasiri):
+    arena = arena_of(gasiri.with_settings(spacing=1.5))
+    goal = Goal(Aim(1 / 35_000, 0.0, 0.0, 0.0, np.inf), zeros(2, 13))
+    swaps = Anneal(goal, arena.start, (Phase(1, 1e-5, 1e-6, 1.0, 1.0, 0.0, swaps=1.0),))
+    (found,) = swaps.run(arena.problem, Effort(20_000, None), 0, CancelToken()).found
+    assert sorted(found.layout.tolist()) == sorted(arena.start.tolist())
+    assert arena.score(found.layout).net_mwh > 1.01 * gasiri.aep().net_mwh
 
 
 def test_a_point_stays_if_it_is_inside_and_else_goes_to_the_edge():

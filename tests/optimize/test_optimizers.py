@@ -1,7 +1,6 @@
 import itertools
 import math
 import time
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -64,6 +63,14 @@ def test_efficiency_gives_up_wind_for_less_wake(gasiri):
     assert efficiency.net_mwh < energy.net_mwh
 
 
+@pytest.mark.parametrize(
+    ("count", "published_mwh"), [(16, 366_941.57116), (36, 737_883.09851), (64, 1_294_974.2977), (81, 2_851_096.41252)]
+)
+def test_the_separate_scorer_gives_the_published_baselines(data, count, published_mwh):
+    points = [(turbine.x, turbine.y) for turbine in Project.open(data / "iea37" / iea37.FILES[count]).turbines]
+    assert iea37.net_mwh(data / "iea37", points) == pytest.approx(published_mwh, rel=1e-8)
+
+
 def test_passes_the_best_of_the_iea_case_study_for_16_turbines(data):
     best = Project.open(data / "iea37" / iea37.FILES[16]).optimize(steps=5_000_000)
     points = [(turbine.x, turbine.y) for turbine in best.turbines]
@@ -84,14 +91,6 @@ def test_turbines_do_not_hide_between_coarse_directions(gasiri):
     coarse = gasiri.with_settings(directions=4).optimize(steps=50_000)
     assert coarse.turbines == gasiri.optimize(steps=50_000).turbines
     assert "The search used 360 directions" in coarse.aep().warnings[0]
-
-
-def test_mixed_types_swap_places(gasiri):
-    """On a given array, only swapping can bring a large rotor to where a small one stood."""
-    best = gasiri.with_settings(spacing=2).optimize(method="array", steps=200_000)
-    large, small = best.turbines[0], next(each for each in best.turbines if each.type != best.turbines[0].type)
-    swapped = {large: replace(large, x=small.x, y=small.y), small: replace(small, x=large.x, y=large.y)}
-    assert best.aep().net_mwh > best.with_turbines(swapped.get(t, t) for t in best.turbines).aep().net_mwh
 
 
 def test_an_array_is_as_it_is_described(gasiri):
@@ -132,12 +131,13 @@ def test_stopping_returns_the_best_layout_shown_so_far(gasiri, method):
     def watch(progress):
         if progress.preview:
             shown.append(progress.preview.current)
+        if len(shown) == 5:
             token.cancel()
 
     state, request = optimizing.prepared(gasiri._state, method=method, time=1e5)
     outcome = optimizing.optimize(state, request, watch, token)
     assert outcome.state.aep().net_mwh == pytest.approx(outcome.score.net_mwh)
-    assert method == "array" or outcome.score.net_mwh >= shown[0].score.net_mwh >= 0.999999 * gasiri.aep().net_mwh
+    assert method == "array" or outcome.score.net_mwh >= shown[-1].score.net_mwh >= 0.999999 * gasiri.aep().net_mwh
     assert_feasible_at_gasiri(outcome.state.fleet.turbines)
 
 
