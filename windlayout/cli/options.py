@@ -13,6 +13,11 @@ from windlayout.errors import InputError
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
 
 
+def options_under(heading: str) -> Callable[..., Any]:
+    """Makes options, from their help and the name of their value, that `--help` lists together."""
+    return lambda text, metavar="FILE": typer.Option(help=text, metavar=metavar, rich_help_panel=heading)
+
+
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show typer the fields of each parameter that is a dataclass, in place of it."""
     own = inspect.signature(command).parameters.values()

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from windlayout.cli import console
-from windlayout.cli.options import AsJson, with_option_groups
+from windlayout.cli.options import AsJson, options_under, with_option_groups
 from windlayout.cli.source import Source
 from windlayout.errors import InputError
 from windlayout.jobs import Job
@@ -19,10 +19,7 @@ if TYPE_CHECKING:
     from windlayout.project.state import State
 
 
-def _option(text: str, metavar: str) -> Any:
-    return typer.Option(help=text, metavar=metavar, rich_help_panel="The search")
-
-
+_option = options_under("The search")
 _Objective = Annotated[str | None, _option("energy, uniform-wake or efficiency.", "NAME")]
 _Floor = Annotated[float | None, _option("For uniform-wake, in per cent of the present energy.", "PCT")]
 _Count = Annotated[int | None, _option("Add or remove turbines, so that there are this many.", "N")]

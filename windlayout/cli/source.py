@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from windlayout.cli.options import numbers
+from windlayout.cli.options import numbers, options_under
 from windlayout.errors import InputError, listing
 from windlayout.jobs import CancelToken, Report
 
@@ -20,17 +20,9 @@ if TYPE_CHECKING:
 # Spelt out, since the registry would load numba for --help.
 _WAKE_HELP = "jensen, modified-jensen, park2, bastankhah, niayifar, turbopark, larsen, frandsen or iea37."
 
-
-def _file(text: str, metavar: str = "FILE") -> Any:
-    return typer.Option(help=text, metavar=metavar, rich_help_panel="Files, without a project or in place of its own")
-
-
-def _setting(text: str, metavar: str) -> Any:
-    return typer.Option(help=text, metavar=metavar, rich_help_panel="Settings, in place of the project's")
-
-
-def _rule(text: str, metavar: str) -> Any:
-    return typer.Option(help=text, metavar=metavar, rich_help_panel="Where turbines may stand")
+_file = options_under("Files, without a project or in place of its own")
+_setting = options_under("Settings, in place of the project's")
+_rule = options_under("Where turbines may stand")
 
 
 @dataclass(frozen=True)
@@ -45,7 +37,7 @@ class Source:
     wind: Annotated[list[Path] | None, _file("Resource grids (WRG, RSF) or a climate (TAB).", "FILE...")] = None
     terrain: Annotated[list[Path] | None, _file("Contours and spot heights (DXF, SHP).", "FILE...")] = None
     neighbours: Annotated[list[Path] | None, _file("Layouts of other farms, which only cast wakes.", "FILE...")] = None
-    boundary: Annotated[Path | None, _file("Where turbines may stand (SHP, DXF).")] = None
+    boundary: Annotated[Path | None, _file("Where turbines may stand (SHP, DXF, YAML).")] = None
     circle: Annotated[str | None, _file("A round boundary.", "X,Y,R")] = None
     crs: Annotated[str | None, _file("The project's coordinate system.", "EPSG:N")] = None
     hub_height: Annotated[float | None, _file("In place of the turbine files' hub height.", "M")] = None
