@@ -218,18 +218,17 @@ class Fleet:
     def merged(self, before: Sequence[Turbine], after: Sequence[Turbine]) -> "Fleet":
         """Take the changes from `before` to `after`, but not for turbines that were moved, locked or deleted since."""
         old, new = ({turbine.id: turbine for turbine in group} for group in (before, after))
-        fleet = self.with_turbines(
-            turbine if _has_changed(turbine, old.get(turbine.id)) else replace(turbine, x=to.x, y=to.y)
-            for turbine in self.turbines
-            if (to := new.get(turbine.id, turbine if _has_changed(turbine, old.get(turbine.id)) else None))
-        )
-        taken = {turbine.id for turbine in fleet.all_turbines}
+        kept = []
+        for turbine in self.turbines:
+            was = old.get(turbine.id)
+            if was is None or turbine.locked or (turbine.x, turbine.y) != (was.x, was.y):
+                kept.append(turbine)
+            elif to := new.get(turbine.id):
+                kept.append(replace(turbine, x=to.x, y=to.y))
+        taken = {turbine.id for turbine in (*kept, *self.neighbours)}
         added = [turbine for turbine in after if turbine.id not in old]
-        fleet = fleet.with_turbines((*fleet.turbines, *(turbine for turbine in added if turbine.id not in taken)))
+        fleet = self.with_turbines((*kept, *(turbine for turbine in added if turbine.id not in taken)))
         for turbine in added:
-            fleet = fleet.added(turbine.type, turbine.x, turbine.y) if turbine.id in taken else fleet
+            if turbine.id in taken:
+                fleet = fleet.added(turbine.type, turbine.x, turbine.y)
         return fleet
-
-
-def _has_changed(turbine: Turbine, before: Turbine | None) -> bool:
-    return before is None or turbine.locked or (turbine.x, turbine.y) != (before.x, before.y)

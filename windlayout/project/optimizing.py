@@ -55,6 +55,9 @@ class Outcome:
     def gain_pct(self) -> float:
         return 100 * (self.score.net_mwh / self.start.net_mwh - 1)
 
+    def noting(self, *notes: str) -> "Outcome":
+        return replace(self, state=replace(self.state, notes=(*self.state.notes, *notes)))
+
 
 @dataclass(frozen=True)
 class Preview:
@@ -217,8 +220,7 @@ class _Campaign:
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
         if self.finished and isinstance(error, InputError):
-            last = self.finished[-1]
-            self.finished[-1] = replace(last, state=replace(last.state, notes=(*last.state.notes, str(error))))
+            self.finished[-1] = self.finished[-1].noting(str(error))
         return bool(self.finished) and isinstance(error, InputError | Cancelled)
 
     def prepare(self, state: State, count: int | None, type_name: str | None) -> _Site:
@@ -247,6 +249,5 @@ class _Campaign:
             if search.best is search.start:
                 raise
             notes = (f"{error} The search ended early.",)
-        outcome = site.outcome(search)
-        self.finished.append(replace(outcome, state=replace(outcome.state, notes=(*outcome.state.notes, *notes))))
+        self.finished.append(site.outcome(search).noting(*notes))
         return self.finished[-1], search.best
