@@ -5,6 +5,10 @@ import pytest
 from hypothesis import settings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+# Two processes that compile one kernel at once can mix up numba's index of it.
+os.environ["NUMBA_CACHE_DIR"] = str(
+    Path(__file__).with_name("__pycache__") / os.environ.get("PYTEST_XDIST_WORKER", "gw0")
+)
 
 from windlayout import Project
 

@@ -1,10 +1,13 @@
 """Coordinate reference systems, passed around as text: `EPSG:N` where there is a code, else WKT."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from pyproj import CRS, Proj, Transformer
+from pyproj.database import query_crs_info
+from pyproj.enums import PJType
 from pyproj.exceptions import ProjError
 
 from windlayout.arrays import Floats
@@ -47,6 +50,40 @@ def describe(crs: str | None) -> str:
         return "unknown"
     name = CRS(crs).name
     return f"{crs} ({name})" if crs.startswith("EPSG:") else name
+
+
+class Listing(NamedTuple):
+    code: str
+    name: str
+    area: str
+    is_projected: bool
+
+
+@cache
+def catalogue() -> tuple[Listing, ...]:
+    """EPSG's current map systems."""
+    found = query_crs_info("EPSG", [PJType.PROJECTED_CRS, PJType.GEOGRAPHIC_2D_CRS])
+    return tuple(
+        Listing(
+            f"EPSG:{each.code}",
+            each.name,
+            (each.area_of_use.name or "") if each.area_of_use else "",
+            each.type is PJType.PROJECTED_CRS,
+        )
+        for each in found
+    )
+
+
+def search(text: str) -> list[Listing]:
+    """Those with all the words in their name or area of use, the better matches of the name first."""
+    words = text.casefold().split()
+    found = [
+        each for each in catalogue() if all(word in f"{each.code} {each.name} {each.area}".casefold() for word in words)
+    ]
+    return sorted(
+        found,
+        key=lambda each: (-sum(word in each.name.casefold() for word in words), not each.name.startswith("WGS 84")),
+    )
 
 
 def are_coordinates(values: Floats) -> bool:

@@ -5,6 +5,7 @@ README.md says what is published and what is reconstructed. Nothing here is fitt
 """
 
 import sys
+import zipfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from ezdxf.filemanagement import new as new_drawing
 from pyproj import CRS, Transformer
 from scipy.interpolate import RBFInterpolator
 from scipy.optimize import brentq
+from scipy.signal import lfilter
 from scipy.special import gamma
 
 from windlayout import Project
@@ -28,6 +30,7 @@ UTM, KOREA_TM = "EPSG:32652", "EPSG:5186"
 MAST = np.array([290008.35, 3697232.82])
 MAST_MEAN_70_M = 6.752
 SITE_AIR_DENSITY = 1.188
+SHEAR = 0.16  # invented
 # Height above the mast's ground, distance and bearing from the mast: published. Width: invented.
 HILLS = ((168, 1300, 300, 260), (142, 1900, 290, 230), (54, 1100, 125, 170), (18, 900, 70, 130))
 MAP_X, MAP_Y = np.arange(287600, 291601, 20.0), np.arange(3695500, 3698801, 20.0)
@@ -136,6 +139,49 @@ def write_tab(path: Path) -> None:
     write_lines(path, lines)
 
 
+def write_mast_year(path: Path) -> None:
+    """Seeded and synthetic: 10-minute records with the mast's rose, a windy winter, shear, turbulence and faults."""
+    rng, count = np.random.default_rng(2014), 365 * 144
+    day = np.arange(count) / 144
+
+    def weather(hours: float) -> Floats:
+        """Of unit variance, and with a memory of so many hours."""
+        kept = np.exp(-1 / (6 * hours))
+        return lfilter([np.sqrt(1 - kept**2)], [1, -kept], rng.normal(size=count))
+
+    def quantiles(values: Floats) -> Floats:
+        return (values.argsort(kind="stable").argsort(kind="stable") + 0.5) / len(values)
+
+    frequency, a, k = roses(MAST[None], np.array([MAST_MEAN_70_M]))[0].T
+    turn = quantiles(np.arctan2(weather(40), weather(40)))
+    direction = np.interp(turn, np.cumsum([0, *frequency]), np.arange(37) * 10 - 5.0)
+    strength = weather(20) + 0.35 * weather(0.5) + 0.45 * np.cos(2 * np.pi * (day - 15) / 365)
+    speed, sector = np.empty(count), ((direction + 5) // 10).astype(int)
+    for index in range(36):
+        speed[sector == index] = a[index] * (-np.log1p(-quantiles(strength[sector == index]))) ** (1 / k[index])
+    exponent = SHEAR + 0.05 * np.cos(2 * np.pi * day) + 0.03 * weather(1)
+    lower = [speed * (height / 70) ** exponent for height in (50, 30)]
+    deviation = (0.085 * speed + 0.25) * np.exp(0.2 * weather(0.3))
+
+    table = np.column_stack([speed, deviation, *lower, direction.round() % 360])
+    table[5000:5100, 0] = table[5000, 0]  # iced cups
+    table[20_000:20_144] = -9999  # a day's logger fault
+    table[31_000, 0] = 99  # a spike
+    times = np.datetime64("2014-01-01T00:00") + np.arange(count) * np.timedelta64(10, "m")
+    rows = [
+        f"{time},{u:.2f},{s:.2f},{v:.2f},{w:.2f},{d:.0f}"
+        for time, (u, s, v, w, d) in zip(times.astype(str), table, strict=True)
+    ]
+    del rows[36_000:36_720]  # five days without power
+    lines = [
+        "# Synthetic records, not measured",
+        "Time,Speed 70m,Speed 70m SD,Speed 50m,Speed 30m,Direction 68m",
+        *rows,
+    ]
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr(zipfile.ZipInfo(f"{path.stem}.csv"), "\n".join([*lines, ""]), zipfile.ZIP_DEFLATED, 9)
+
+
 def write_prj(path: Path, crs: str) -> None:
     path.with_suffix(".prj").write_text(CRS(crs).to_wkt("WKT1_ESRI"), encoding="ascii")
 
@@ -217,7 +263,7 @@ def write_project(path: Path, layout: Any) -> None:
     Project.from_files(
         layout=folder / "Gasiri.csv",
         turbine=[folder / f"{name}.csv" for name in HUB_HEIGHTS],
-        wind=[folder / name for name in ("resource_50m.wrg", "resource_70m.wrg", "mast_70m.tab")],
+        wind=[folder / name for name in ("resource_50m.wrg", "resource_70m.wrg", "mast_70m.tab", "mast_synthetic.zip")],
         terrain=[folder / "contours.dxf", folder / "spot_heights.shp"],
         boundary=folder / "boundary.shp",
         crs=UTM,
@@ -239,6 +285,7 @@ def main(folder: Path) -> None:
     for height in (50, 70):
         write_wrg(folder / f"resource_{height}m.wrg", ground, mean_speed_surface(sites, ground, height), height)
     write_tab(folder / "mast_70m.tab")
+    write_mast_year(folder / "mast_synthetic.zip")
     write_turbines(folder)
     write_project(folder / "gasiri.toml", layout)
 

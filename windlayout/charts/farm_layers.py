@@ -1,4 +1,4 @@
-"""Graphics items for turbines and wakes, redrawn with every move."""
+"""Graphics items for turbines, wakes and marks, redrawn with every move."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -154,3 +154,42 @@ class ProposalLayer(_PixelLayer):
 
 def _square(centre: QPointF, reach: float) -> QRectF:
     return QRectF(centre - QPointF(reach, reach), centre + QPointF(reach, reach))
+
+
+class MastLayer(_PixelLayer):
+    def __init__(self) -> None:
+        super().__init__()
+        self.masts: dict[str, tuple[float, float]] = {}
+
+    def show_masts(self, masts: dict[str, tuple[float, float]]) -> None:
+        if masts != self.masts:
+            self.masts = masts
+            self.update()
+
+    def _draw(self, painter: QPainter) -> None:
+        for name, point in zip(self.masts, self._points(np.reshape(list(self.masts.values()), (-1, 2))), strict=True):
+            painter.setPen(pen(style.INK, 1.5))
+            painter.setBrush(style.MAST)
+            painter.drawPolygon(QPolygonF([point + QPointF(*corner) for corner in ((0, -9), (7, 5), (-7, 5))]))
+            if len(self.masts) > 1:
+                draw_label(painter, point + QPointF(10, 4.5), name)
+
+
+class SectionLayer(_PixelLayer):
+    """The line of a height profile, from A to B."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.ends: Floats | None = None
+
+    def show_section(self, ends: Floats | None) -> None:
+        self.ends = ends
+        self.update()
+
+    def _draw(self, painter: QPainter) -> None:
+        if self.ends is not None:
+            for colour, width in ((style.HALO, 5), (style.INK, 2)):
+                painter.setPen(pen(colour, width))
+                painter.drawLines(self._lines(self.ends[None]))
+            for name, point in zip("AB", self._points(self.ends), strict=True):
+                draw_label(painter, point + QPointF(-4, -9), name)

@@ -5,11 +5,12 @@ from pathlib import Path
 from PySide6.QtCore import QBuffer, Qt
 from PySide6.QtWidgets import QApplication, QWidget
 
-from windlayout.charts.backdrop import make_backdrop, speed_field
+from windlayout.charts.backdrop import Backgrounds, make_backdrop
 from windlayout.charts.buildable import Buildable
 from windlayout.charts.map_view import MapView
+from windlayout.charts.rasters import speed_field
 from windlayout.formats.files import write_atomically
-from windlayout.jobs import CancelToken, ignore
+from windlayout.jobs import CancelToken
 from windlayout.project.state import State
 
 _SIZE_PX = (1400, 1000)
@@ -23,7 +24,8 @@ def save_map(state: State, direction_deg: float, speed_ms: float | None, path: P
         view.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
         view.resize(*_SIZE_PX)
         view.show()
-        view.show_backdrop(make_backdrop(state.site, ignore, CancelToken()))
+        view.show_backdrop(make_backdrop(state.site, state.settings.contour_interval_m, CancelToken()))
+        view.show_backgrounds(Backgrounds.of(state.site, CancelToken()))
         view.show_buildable(Buildable.of(state))
         view.show_state(state, direction_deg)
         view.zoom_to(state.focus())

@@ -122,15 +122,15 @@ class AxisChart(Chart):
 
 
 class RoseChart(QWidget):
-    """How often the wind comes from each sector."""
+    """Each sector's share of the time, or of the energy."""
 
-    def __init__(self) -> None:
+    def __init__(self, least_px: int = 220) -> None:
         super().__init__()
-        self.setMinimumHeight(220)
+        self.setMinimumHeight(least_px)
         self._sectors, self._frequency = Sectors(1), np.empty(0)
-        self._direction_deg = 0.0
+        self._direction_deg: float | None = None
 
-    def show_rose(self, sectors: Sectors, frequency: Floats, direction_deg: float) -> None:
+    def show_rose(self, sectors: Sectors, frequency: Floats, direction_deg: float | None = None) -> None:
         self._sectors, self._frequency, self._direction_deg = sectors, frequency, direction_deg
         self.update()
 
@@ -145,7 +145,8 @@ class RoseChart(QWidget):
             outer_pct = 2 * np.ceil(50 * self._frequency.max())
 
             painter.setPen(pen(self.palette().color(QPalette.ColorRole.Window)))
-            width, marked = self._sectors.width_deg, self._sectors.index_of(self._direction_deg)
+            width = self._sectors.width_deg
+            marked = None if self._direction_deg is None else self._sectors.index_of(self._direction_deg)
             for index, (centre, share) in enumerate(zip(self._sectors.centres_deg, self._frequency, strict=True)):
                 reach = radius * 100 * share / outer_pct
                 painter.setBrush(style.ORANGE if index == marked else style.BLUE)

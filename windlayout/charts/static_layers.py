@@ -1,6 +1,7 @@
 """Graphics items for what stays put while turbines move. They are cached as pixels between zooms."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,8 @@ from PySide6.QtGui import QBrush, QImage, QPainter, QPainterPath, QPen, QPolygon
 from PySide6.QtWidgets import QGraphicsItem
 
 from windlayout.arrays import Floats
-from windlayout.charts.backdrop import Polylines, Raster
+from windlayout.charts.backdrop import Polylines
+from windlayout.charts.rasters import Raster
 from windlayout.charts.style import pen
 
 
@@ -49,6 +51,19 @@ class RasterLayer(_CachedLayer):
     def paint(self, painter: QPainter, *_: Any) -> None:
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         painter.drawImage(self._bounds, self._image)
+
+
+class PicturesLayer(pg.ItemGroup):
+    def __init__(self) -> None:
+        super().__init__()
+        self.pictures: list[RasterLayer] = []
+
+    def show_pictures(self, rasters: Sequence[Raster]) -> None:
+        while len(self.pictures) < len(rasters):
+            self.pictures.append(RasterLayer())
+            self.addItem(self.pictures[-1])
+        for layer, raster in zip_longest(self.pictures, rasters):
+            layer.show_raster(raster)
 
 
 class LineLayer(_CachedLayer):

@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from windlayout import __version__
-from windlayout.cli import console, searches
-from windlayout.cli.options import AsJson, numbers, with_option_groups
+from windlayout.cli import console, searches, winds
+from windlayout.cli.options import AsJson, DayFirst, numbers, with_option_groups
 from windlayout.cli.source import Source
 from windlayout.errors import InputError
 
@@ -51,13 +51,14 @@ def inspect(
     layer: Annotated[list[str] | None, typer.Option(help="A DXF layer to take; repeat it for more.")] = None,
     height_field: Annotated[str | None, typer.Option(help="The shapefile field that holds heights.")] = None,
     encoding: Annotated[str | None, typer.Option(help="The encoding of the text, such as cp949.")] = None,
+    day_first: DayFirst = None,
     as_json: AsJson = False,
 ) -> None:
     """Say what a file holds."""
     from windlayout.formats.describe import describe
     from windlayout.formats.reading import ReadOptions
 
-    options = ReadOptions(tuple(layer) if layer else None, height_field, encoding)
+    options = ReadOptions(tuple(layer) if layer else None, height_field, encoding, day_first=day_first)
     console.show_facts(describe(file, options, numbers(at, "--at", "X,Y") if at else None), as_json)
 
 
@@ -99,13 +100,13 @@ def flow(
 @app.command("library")
 def library(as_json: AsJson = False) -> None:
     """List the built-in turbine types, which --turbine takes by name."""
-    from windlayout.project import samples
-    from windlayout.project.fleet import TypeEntry
-    from windlayout.project.schema import TypeSource
+    from windlayout.project.fleet import library_types
 
-    console.show_types([TypeEntry.read(TypeSource(path=path)).type for path in samples.library().values()], as_json)
+    console.show_types(library_types(), as_json)
 
 
+app.command("wind")(winds.wind)
+app.command("resource")(winds.resource)
 app.command("optimize")(searches.optimize)
 app.command("trade-off")(searches.trade_off)
 app.command("sweep")(searches.sweep)
@@ -115,7 +116,9 @@ app.command("sweep")(searches.sweep)
 @with_option_groups
 def export(
     source: Source,
-    out: Annotated[Path, typer.Option(metavar="FILE", help="A table (.csv), or the project (.toml).")],
+    out: Annotated[
+        Path, typer.Option(metavar="FILE", help="A table (.csv), the flow model's wind (.wrg), or the project (.toml).")
+    ],
     table: Annotated[
         str,
         typer.Option(

@@ -80,7 +80,13 @@ def show_facts(facts: Mapping[str, Any], as_json: bool) -> None:
         print(json.dumps(facts, indent=2, allow_nan=False))
         return
     for key, value in facts.items():
-        if key != "warnings" and value not in (None, []):
+        if key == "columns":
+            rows = (SimpleNamespace(name=name, **figures) for name, figures in value.items())
+            print_table(
+                {"Column": "name", "Mean": "mean:.6g", "Min": "min:.6g", "Max": "max:.6g", "Missing": "missing:,d"},
+                rows,
+            )
+        elif key != "warnings" and value not in (None, []):
             items = value if isinstance(value, list) else [value]
             print(f"{key:<16}", ", ".join(f"{item:.10g}" if isinstance(item, float) else str(item) for item in items))
 
@@ -92,7 +98,7 @@ def show_energy(result: "AepResult", as_json: bool, **more: Any) -> None:
     warn(result.warnings)
     columns = {"Id": "id", "Type": "type", "x\nm": "x:.0f", "y\nm": "y:.0f", "Wind\nm/s": "mean_speed_ms:.2f"}
     columns |= {"Gross\nMWh": "gross_mwh:,.1f", "Net\nMWh": "net_mwh:,.1f", "Wake loss\n%": "wake_loss_pct:.2f"}
-    _print_table(columns, result.turbines)
+    print_table(columns, result.turbines)
     print(f"Gross AEP        {result.gross_mwh:12,.1f} MWh")
     print(f"Net AEP          {result.net_mwh:12,.1f} MWh")
     print(f"Capacity factor  {result.capacity_factor_pct:12.2f} %")
@@ -101,9 +107,9 @@ def show_energy(result: "AepResult", as_json: bool, **more: Any) -> None:
 
 
 def show_assessment(assessment: Assessment) -> None:
-    _print_table({"Loss": "name", "%": "loss_pct:.2f", "MWh": "lost_mwh:,.1f"}, assessment.losses)
+    print_table({"Loss": "name", "%": "loss_pct:.2f", "MWh": "lost_mwh:,.1f"}, assessment.losses)
     levels = {f"P{chance}\nMWh a year": f"p{chance}_mwh:,.0f" for chance in CHANCES_PCT}
-    _print_table({"Years": "years:d", "Uncertainty\n%": "uncertainty_pct:.1f", **levels}, assessment.exceedance)
+    print_table({"Years": "years:d", "Uncertainty\n%": "uncertainty_pct:.1f", **levels}, assessment.exceedance)
     print(f"Lifetime energy  {assessment.lifetime_mwh:12,.0f} MWh in {assessment.lifetime_years} years")
     if assessment.lifetime_revenue is not None:
         print(f"Lifetime revenue {assessment.lifetime_revenue:12,.0f}")
@@ -120,7 +126,7 @@ def show_flow(
         return
     warn(warnings)
     columns = {"Id": "id", "Free\nm/s": "free_speed_ms:.3f", "Waked\nm/s": "speed_ms:.3f"}
-    _print_table(columns | {"Turbulence\n%": "turbulence_pct:.2f", "Power\nkW": "power_kw:,.1f"}, turbines)
+    print_table(columns | {"Turbulence\n%": "turbulence_pct:.2f", "Power\nkW": "power_kw:,.1f"}, turbines)
     print(f"Power {total_kw:,.1f} kW")
     for point in points:
         speed = "no wind data" if point["speed_ms"] is None else f"{point['speed_ms']:.3f} m/s"
@@ -134,7 +140,7 @@ def show_layouts(layouts: Sequence[Mapping[str, Any]], warnings: Sequence[str], 
     warn(warnings)
     columns = {"Turbines": "count:d", "Net\nMWh": "net_mwh:,.1f", "Wake loss\n%": "wake_loss_pct:.2f"}
     columns |= {"Its spread\npoints": "wake_loss_std_pct:.2f", "Worst\n%": "worst_wake_loss_pct:.2f"}
-    _print_table(
+    print_table(
         columns | ({"File": "file"} if layouts[0]["file"] else {}), (SimpleNamespace(**each) for each in layouts)
     )
 
@@ -152,14 +158,15 @@ def show_types(types: "Sequence[TurbineType]", as_json: bool) -> None:
             {"types": [{name: getattr(kind, name) for name in names} for kind in types], "warnings": []}, as_json
         )
     else:
-        _print_table(columns, types)
+        print_table(columns, types)
 
 
-def _print_table(columns: Mapping[str, str], rows: Iterable[object]) -> None:
-    """Columns map titles to attributes, with the format of a number after a colon."""
+def print_table(columns: Mapping[str, str], rows: Iterable[object]) -> None:
+    """Columns map titles to attributes, with the format of a number after a colon. None and NaN show as a dash."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for title, field in columns.items():
         table.add_column(title, justify="right" if ":" in field else "left", no_wrap=":" in field)
     for row in rows:
-        table.add_row(*(f"{{0.{field}}}".format(row) for field in columns.values()))
+        cells = ((getattr(row, name), form) for name, _, form in (field.partition(":") for field in columns.values()))
+        table.add_row(*("–" if value is None or value != value else format(value, form) for value, form in cells))
     Console(markup=False, highlight=False, emoji=False).print(table)

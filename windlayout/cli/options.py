@@ -11,6 +11,9 @@ import typer
 from windlayout.errors import InputError
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
+DayFirst = Annotated[
+    bool | None, typer.Option("--day-first/--month-first", help="For dates such as 09/01/2016, if they do not tell.")
+]
 
 
 def options_under(heading: str) -> Callable[..., Any]:

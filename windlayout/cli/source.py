@@ -34,8 +34,10 @@ class Source:
     turbine: Annotated[
         list[Path] | None, _file("Turbine types (WTG, CSV, YAML), or names in the library.", "FILE...")
     ] = None
-    wind: Annotated[list[Path] | None, _file("Resource grids (WRG, RSF) or a climate (TAB).", "FILE...")] = None
-    terrain: Annotated[list[Path] | None, _file("Contours and spot heights (DXF, SHP).", "FILE...")] = None
+    wind: Annotated[
+        list[Path] | None, _file("Resource grids (WRG, RSF), a climate (TAB) or mast records.", "FILE...")
+    ] = None
+    terrain: Annotated[list[Path] | None, _file("Contours, spot heights and elevation models.", "FILE...")] = None
     neighbours: Annotated[list[Path] | None, _file("Layouts of other farms, which only cast wakes.", "FILE...")] = None
     boundary: Annotated[Path | None, _file("Where turbines may stand (SHP, DXF, YAML).")] = None
     circle: Annotated[str | None, _file("A round boundary.", "X,Y,R")] = None

@@ -13,11 +13,11 @@ from windlayout.energy.curves import curve_set
 from windlayout.energy.kernels import sum_by_direction
 from windlayout.terrain.tin import Tin
 from windlayout.turbine.layout import Turbine, positions
-from windlayout.turbine.types import TurbineType
+from windlayout.turbine.types import STANDARD_AIR_DENSITY, TurbineType
 from windlayout.wake.flow import Flow
 from windlayout.wake.rotors import Rotors
 from windlayout.wake.wakes import Wakes
-from windlayout.wind.density import STANDARD_AIR_DENSITY, air_density_at
+from windlayout.wind.density import air_density_at
 from windlayout.wind.resource import LocalWind, WindResource
 from windlayout.wind.sectors import Sectors, slices
 from windlayout.wind.weibull import FREQUENCY, SCALE, sector_means_ms

@@ -1,15 +1,21 @@
 """Numbers in table cells, with a decimal point or a decimal comma, and perhaps with thousands marked."""
 
+import contextlib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Literal
 
+import numpy as np
+
+from windlayout.arrays import Floats
 from windlayout.formats.text import to_number
 
 Mark = Literal[".", ","]
 
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _SPACED = re.compile(r"(?<=\d)[\s'’](?=\d{3}(\D|$))")
+# What loggers and GIS write for a missing value.
+_SENTINELS = (-99.99, -99.9, -999, -999.9, -999.99, -1000, -6999, -7999, -9999, 9999, -32768, -99999, 99999)
 _SWAP = str.maketrans(",.", ".,")
 
 
@@ -31,3 +37,17 @@ def evident_mark(texts: Iterable[str]) -> Mark | None:
         if with_point != with_comma:
             return "." if with_point else ","
     return None
+
+
+def parse_all(texts: Sequence[str], mark: Mark) -> Floats:
+    """NaN for what is not a number."""
+    if mark == "." and "_" not in "".join(texts):  # which Python would take for a thousands mark
+        with contextlib.suppress(ValueError):
+            values = np.array([text or "nan" for text in texts], dtype=float)
+            return np.where(np.isfinite(values), values, np.nan)
+    distinct = {text: parse(text, mark) for text in set(texts)}
+    return np.array([distinct[text] for text in texts], dtype=float)
+
+
+def without_sentinels(values: Floats) -> Floats:
+    return np.where(np.isin(values, _SENTINELS), np.nan, values)

@@ -11,11 +11,14 @@ from windlayout.arrays import Floats
 from windlayout.errors import InputError, blaming
 from windlayout.formats.reading import Kind, Reading, ReadOptions
 from windlayout.formats.registry import format_of
+from windlayout.mast.series import TimeSeries, usual_step_s
+from windlayout.terrain.background import Background
 from windlayout.terrain.heights import Heights
+from windlayout.terrain.surface import bounds_of
 from windlayout.terrain.triangulate import triangulate
 from windlayout.turbine.layout import Turbine
 from windlayout.turbine.types import Datasheet
-from windlayout.wind.climate import WindClimate
+from windlayout.wind.climate import TurbulenceTable, WindClimate
 from windlayout.wind.fields import UniformField
 from windlayout.wind.grid import ResourceGrid
 from windlayout.wind.weibull import mean_speed_ms
@@ -32,31 +35,34 @@ def describe(path: Path, options: ReadOptions, at: Sequence[float] | None = None
     return {"kind": entry.kind.value, **facts, "warnings": list(reading.warnings)}
 
 
-def _known(value: Floats, what: str, at: Floats) -> float:
+def known_at(value: Floats, what: str, at: Floats) -> float:
     if np.isnan(value[0]):
         raise InputError(f"There is no {what} at {at[0, 0]:.10g}, {at[0, 1]:.10g}: it lies outside the data.")
     return float(value[0])
 
 
 def _extent(points: Floats) -> list[float]:
-    return [*points[:, :2].min(axis=0).tolist(), *points[:, :2].max(axis=0).tolist()]
+    return list(bounds_of(points))
 
 
 def _terrain(reading: Reading[Heights], at: Floats | None) -> Facts:
     heights = reading.data
+    low_m, high_m = heights.z_range_m if len(heights.points()) else (None, None)
     facts: Facts = {
-        "z_min_m": heights.z_range_m[0],
-        "z_max_m": heights.z_range_m[1],
+        "z_min_m": low_m,
+        "z_max_m": high_m,
         "crs": reading.crs,
-        "extent": _extent(heights.vertices),
+        "extent": _extent(heights.positions()),
         "contours": heights.contour_count,
         "spot_heights": len(heights.spots()),
-        "vertices": len(heights.vertices),
+        "vertices": len(heights.points()),
+        "roughness_lines": len(heights.roughness),
+        "roughness_lengths_m": sorted({length for line in heights.roughness for length in line[1:]}),
         "layers": list(reading.chosen.layers or ()),
         "height_field": reading.chosen.height_field,
     }
     if at is not None:
-        facts["elevation_m"] = _known(triangulate(heights).elevation_m(at), "ground height", at)
+        facts["elevation_m"] = known_at(triangulate(heights).elevation_m(at), "ground height", at)
     return facts
 
 
@@ -69,7 +75,7 @@ def _resource_grid(reading: Reading[ResourceGrid], at: Floats | None) -> Facts:
         "extent": _extent(grid.points),
     }
     if at is not None:
-        facts["mean_speed_ms"] = _known(mean_speed_ms(grid.as_fields()[0].roses_at(at)), "wind", at)
+        facts["mean_speed_ms"] = known_at(mean_speed_ms(grid.as_fields()[0].roses_at(at)), "wind", at)
     return facts
 
 
@@ -77,6 +83,30 @@ def _wind_climate(reading: Reading[WindClimate | UniformField], at: Floats | Non
     climate = reading.data
     height_m = None if np.isnan(climate.height_m) else climate.height_m
     return {"sectors": climate.sectors.size, "height_m": height_m, "mean_speed_ms": climate.mean_speed_ms}
+
+
+def _time_series(reading: Reading[TimeSeries], at: Floats | None) -> Facts:
+    series, columns = reading.data, {}
+    for title, values in series.columns.items():
+        known = values[~np.isnan(values)]
+        figures = {name: float(getattr(known, name)()) if len(known) else None for name in ("mean", "min", "max")}
+        columns[title] = {**figures, "missing": len(values) - len(known)}
+    start, end = series.span
+    return {
+        "rows": len(series.times),
+        "start": start,
+        "end": end,
+        "step_s": usual_step_s(series.times),
+        "columns": columns,
+    }
+
+
+def _turbulence(reading: Reading[TurbulenceTable], at: Floats | None) -> Facts:
+    return {"sectors": reading.data.sectors.size, "speeds_ms": reading.data.speed_ms.tolist()}
+
+
+def _background(reading: Reading[Background], at: Floats | None) -> Facts:
+    return {"crs": reading.crs, "extent": _extent(reading.data.positions())}
 
 
 def _turbine(reading: Reading[Datasheet], at: Floats | None) -> Facts:
@@ -103,6 +133,9 @@ _DESCRIBERS: dict[Kind, Callable[[Reading[Any], Floats | None], Facts]] = {
     Kind.TERRAIN: _terrain,
     Kind.RESOURCE_GRID: _resource_grid,
     Kind.WIND_CLIMATE: _wind_climate,
+    Kind.TIME_SERIES: _time_series,
+    Kind.TURBULENCE: _turbulence,
+    Kind.BACKGROUND: _background,
     Kind.TURBINE: _turbine,
     Kind.BOUNDARY: _boundary,
     Kind.LAYOUT: _layout,

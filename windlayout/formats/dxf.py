@@ -1,4 +1,4 @@
-"""Contours, spot heights, boundaries and exclusion zones in DXF drawings: which layers hold them."""
+"""Contours, spot heights, boundaries, exclusion zones and backgrounds in DXF drawings: which layers hold them."""
 
 import re
 from pathlib import Path
@@ -10,8 +10,9 @@ from windlayout.arrays import Floats
 from windlayout.errors import InputError, named
 from windlayout.formats.dxf_shapes import shapes_by_layer
 from windlayout.formats.prj import crs_beside
-from windlayout.formats.reading import LayerSummary, Reading, ReadOptions
+from windlayout.formats.reading import LayerSummary, Reading, ReadOptions, sketch_of
 from windlayout.formats.rings import enclosed_area, shapes_of
+from windlayout.terrain.background import Background
 from windlayout.terrain.heights import Heights
 
 Layers = dict[str, list[Floats]]
@@ -78,6 +79,15 @@ def read_dxf_shapes(path: Path, options: ReadOptions) -> Reading[shapely.Geometr
     return Reading(shapes, crs_beside(path), warnings, ReadOptions(taken), _summaries(layers))
 
 
+def read_dxf_background(path: Path, options: ReadOptions) -> Reading[Background]:
+    """By default, the layers that hold no terrain."""
+    layers = shapes_by_layer(path)
+    terrain = _terrain_layers(layers)
+    taken = _checked(path, layers, options.layers) or tuple(name for name in layers if name not in terrain) or terrain
+    shapes = shapes_of([shape for name in taken for shape in layers[name]], filled=False)
+    return Reading(Background(shapes), crs_beside(path), (), ReadOptions(taken), _summaries(layers))
+
+
 def _checked(path: Path, layers: Layers, chosen: tuple[str, ...] | None) -> tuple[str, ...] | None:
     if not layers:
         raise InputError("The drawing holds no lines or points.", path)
@@ -122,5 +132,6 @@ def _zero_is_stray(runs: list[Floats]) -> bool:
 
 def _summaries(layers: Layers) -> tuple[LayerSummary, ...]:
     return tuple(
-        LayerSummary(name, len(shapes), Heights.of(shapes).z_range_m) for name, shapes in sorted(layers.items())
+        LayerSummary(name, len(shapes), Heights.of(shapes).z_range_m, sketch_of(shapes))
+        for name, shapes in sorted(layers.items())
     )

@@ -7,9 +7,10 @@ from pathlib import Path
 from windlayout.errors import InputError
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, most: int = -1) -> bytes:
     try:
-        content = path.read_bytes()
+        with path.open("rb") as stream:
+            content = stream.read(most)
     except FileNotFoundError:
         raise InputError("The file does not exist.", path) from None
     except OSError as error:

@@ -14,8 +14,7 @@ from windlayout.formats.plant import Part, Plant, area_of, cubic_power, directio
 from windlayout.formats.reading import Kind, Reading, ReadOptions
 from windlayout.formats.yaml_tree import SUFFIXES, Node, read_yaml
 from windlayout.turbine.layout import Turbine
-from windlayout.turbine.types import Datasheet
-from windlayout.wind.density import STANDARD_AIR_DENSITY
+from windlayout.turbine.types import STANDARD_AIR_DENSITY, Datasheet
 from windlayout.wind.fields import UniformField
 
 # The studies' rules, which their files leave out. Sites go by the number of turbines.

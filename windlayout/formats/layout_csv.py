@@ -13,8 +13,8 @@ from windlayout.arrays import Floats
 from windlayout.crs import WGS84, are_coordinates
 from windlayout.errors import InputError, blaming, listing
 from windlayout.formats.reading import Reading, ReadOptions
-from windlayout.formats.table import Column, Table, read_table, simplified, write_table
-from windlayout.formats.text import to_number
+from windlayout.formats.table import Column, Table, read_table, write_table
+from windlayout.formats.text import simplified, to_number
 from windlayout.turbine.layout import Turbine
 
 _METRES = ("m",)
@@ -41,7 +41,7 @@ def read_layout(path: Path, options: ReadOptions) -> Reading[tuple[Turbine, ...]
     """A turbine's type is empty where the file names none."""
     table, label, points, crs, warnings = _places(path, options)
     count, kind, hub = len(points), table.column(_TYPE), table.column(_HUB_HEIGHT, _METRES)
-    _check_metres(hub, path)
+    check_metres(hub, path)
     ids = table.texts(label) if label else [str(number + 1) for number in range(count)]
     types = table.texts(kind) if kind else [""] * count
     hubs = table.numbers(hub, optional=True) if hub else np.full(count, np.nan)
@@ -80,18 +80,18 @@ def _places(path: Path, options: ReadOptions) -> _Places:
         label, x, y = _columns_by_position(table)
         warnings.append(f"{path.name} has no header: columns {x.number + 1} and {y.number + 1} are taken as x and y.")
     else:
-        label, (x, y, crs) = table.column(_ID), _coordinate_columns(table)
+        label, (x, y, crs) = table.column(_ID), coordinate_columns(table)
     for column in (x, y):
-        _check_metres(column, path)
+        check_metres(column, path)
     return _Places(table, label, np.column_stack([table.numbers(x), table.numbers(y)]), crs, warnings)
 
 
-def _check_metres(column: Column | None, path: Path) -> None:
+def check_metres(column: Column | None, path: Path) -> None:
     if column and re.fullmatch("km|ft|feet|usft", column.unit):
         raise InputError(f"The column '{column.title}' must be in metres.", path)
 
 
-def _coordinate_columns(table: Table) -> tuple[Column, Column, str | None]:
+def coordinate_columns(table: Table) -> tuple[Column, Column, str | None]:
     if (x := table.column(_X, _METRES)) and (y := table.column(_Y, _METRES)):
         return x, y, None
     if (x := table.column(_LONGITUDE, ("deg",))) and (y := table.column(_LATITUDE, ("deg",))):
@@ -105,11 +105,16 @@ def _coordinate_columns(table: Table) -> tuple[Column, Column, str | None]:
     )
 
 
-def _columns_by_position(table: Table) -> tuple[Column | None, Column, Column]:
-    """`x y` or `id x y`, and anything after them. A numeric id must be 1, 2, 3 and so on to be told from x."""
+def begins_with_ids(table: Table) -> bool:
+    """A numeric id must be 1, 2, 3 and so on to be told from x."""
     first = [row.cells[0] for row in table.rows]
     counts = [to_number(cell) for cell in first] in ([*range(len(first))], [*range(1, len(first) + 1)])
-    has_id = to_number(first[0].replace(",", ".")) is None or (counts and len(table.rows[0].cells) > 2)
+    return to_number(first[0].replace(",", ".")) is None or (counts and len(table.rows[0].cells) > 2)
+
+
+def _columns_by_position(table: Table) -> tuple[Column | None, Column, Column]:
+    """`x y` or `id x y`, and anything after them."""
+    has_id = begins_with_ids(table)
     if not has_id and len(table.rows[0].cells) > 2:
         raise InputError(
             "The columns cannot be told apart. Add a header, such as id,x,y.", table.path, table.rows[0].line

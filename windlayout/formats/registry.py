@@ -6,17 +6,40 @@ from pathlib import Path
 from typing import Any
 
 from windlayout.errors import InputError, listing
-from windlayout.formats import iea37, plant, windio, yaml_tree
-from windlayout.formats.dxf import holds_only_a_boundary, read_dxf_boundary, read_dxf_heights, read_dxf_shapes
+from windlayout.formats import archive, iea37, plant, windio, yaml_tree
+from windlayout.formats.dxf import (
+    holds_only_a_boundary,
+    read_dxf_background,
+    read_dxf_boundary,
+    read_dxf_heights,
+    read_dxf_shapes,
+)
 from windlayout.formats.layout_csv import read_layout, read_points
+from windlayout.formats.nrel_specs import is_nrel_specs, read_nrel_specs
+from windlayout.formats.omwc import read_omwc
+from windlayout.formats.pow import read_pow
+from windlayout.formats.rasters import is_picture, read_elevation_model, read_picture
 from windlayout.formats.reading import Kind, Reading, ReadOptions
-from windlayout.formats.shp import holds_polygons, read_shp_boundary, read_shp_heights, read_shp_shapes
+from windlayout.formats.shp import (
+    holds_polygons,
+    read_shp_background,
+    read_shp_boundary,
+    read_shp_heights,
+    read_shp_shapes,
+)
 from windlayout.formats.tab import read_tab
+from windlayout.formats.time_series import is_time_series, read_time_series
 from windlayout.formats.turbine_csv import is_turbine_table, read_turbine_table
+from windlayout.formats.wasp_map import read_map
+from windlayout.formats.workbook import WORKBOOKS
 from windlayout.formats.wrg import read_resource
 from windlayout.formats.wtg import read_wtg
+from windlayout.formats.wti import read_wti
+from windlayout.formats.xyz import is_point_cloud, read_xyz
 
-_TABLES = (".csv", ".txt", ".tsv")
+_TABLES = (".csv", ".txt", ".tsv", ".dat", *WORKBOOKS)
+_TIFF = (".tif", ".tiff")
+_NEVER_GUESSED = (Kind.EXCLUSION, Kind.REFERENCE)  # any shapes or records can be one
 _GUESS = ReadOptions()
 
 
@@ -34,11 +57,24 @@ FORMATS = (
     Format(Kind.BOUNDARY, (".dxf",), read_dxf_boundary, holds_only_a_boundary),
     Format(Kind.TERRAIN, (".dxf",), read_dxf_heights),
     Format(Kind.TERRAIN, (".shp",), read_shp_heights),
+    Format(Kind.TERRAIN, (".map",), read_map),
+    Format(Kind.BACKGROUND, (*_TIFF, ".png", ".jpg", ".jpeg"), read_picture, is_picture),
+    Format(Kind.TERRAIN, (*_TIFF, ".grd", ".asc", ".hgt"), read_elevation_model),
+    Format(Kind.TERRAIN, (".xyz",), read_xyz),
     Format(Kind.RESOURCE_GRID, (".wrg", ".rsf"), read_resource),
     Format(Kind.WIND_CLIMATE, (".tab",), read_tab),
-    Format(Kind.TURBINE, (".wtg",), read_wtg),
+    Format(Kind.WIND_CLIMATE, (".omwc", ".owc"), read_omwc),
+    Format(Kind.TURBULENCE, (".wti",), read_wti),
+    Format(Kind.TIME_SERIES, _TABLES, read_time_series, is_time_series),
+    Format(Kind.REFERENCE, _TABLES, read_time_series),
+    Format(Kind.TURBINE, (".wtg", ".trbx"), read_wtg),
+    Format(Kind.TURBINE, (".pow",), read_pow),
+    Format(Kind.TURBINE, yaml_tree.SUFFIXES, read_nrel_specs, is_nrel_specs),
     Format(Kind.TURBINE, _TABLES, read_turbine_table, is_turbine_table),
+    Format(Kind.TERRAIN, _TABLES, read_xyz, is_point_cloud),
     Format(Kind.LAYOUT, _TABLES, read_layout),
+    Format(Kind.BACKGROUND, (".dxf",), read_dxf_background),
+    Format(Kind.BACKGROUND, (".shp",), read_shp_background),
     Format(Kind.EXCLUSION, (".shp",), read_shp_shapes),
     Format(Kind.EXCLUSION, (".dxf",), read_dxf_shapes),
     Format(Kind.EXCLUSION, _TABLES, read_points),
@@ -51,17 +87,32 @@ FORMATS = (
 
 def suffixes(*kinds: Kind) -> list[str]:
     """Of the formats that hold these kinds, or any kind."""
-    return list(dict.fromkeys(end for entry in FORMATS if entry.kind in (kinds or Kind) for end in entry.suffixes))
+    ends = (end for entry in FORMATS if entry.kind in (kinds or Kind) for end in entry.suffixes)
+    return [*dict.fromkeys(ends), archive.SUFFIX]
 
 
 def format_of(path: Path, *kinds: Kind, options: ReadOptions = _GUESS) -> Format:
     """The format of a file that holds one of these kinds, or any kind."""
-    wanted = kinds or set(Kind) - {Kind.EXCLUSION}  # any shapes can be one, so it is never guessed
+    if path.suffix.lower() == archive.SUFFIX:
+        return _archived(path, kinds, options)
+    wanted = kinds or set(Kind).difference(_NEVER_GUESSED)
     fitting = [entry for entry in FORMATS if path.suffix.lower() in entry.suffixes and entry.kind in wanted]
     if not fitting:
         what = f" for {' or '.join(kind.label for kind in kinds)}" if kinds else ""
         raise InputError(f"This type of file is not supported{what}. Supported are {listing(suffixes(*kinds))}.", path)
     return next((entry for entry in fitting[:-1] if entry.recognises(path, options)), fitting[-1])
+
+
+def _archived(path: Path, kinds: tuple[Kind, ...], options: ReadOptions) -> Format:
+    inside = suffixes(*kinds)[:-1]
+    with archive.unpacked(path, inside) as member:
+        entry = format_of(member, *kinds, options=options)
+
+    def read_member(path: Path, options: ReadOptions) -> Reading[Any]:
+        with archive.unpacked(path, inside) as member:
+            return entry.read(member, options)
+
+    return Format(entry.kind, (archive.SUFFIX,), read_member)
 
 
 def read(path: Path, *kinds: Kind, options: ReadOptions = _GUESS) -> Reading[Any]:

@@ -1,4 +1,4 @@
-"""Contours, spot heights, boundaries and exclusion zones in shapefiles."""
+"""Contours, spot heights, boundaries, exclusion zones and backgrounds in shapefiles."""
 
 import io
 import re
@@ -21,6 +21,7 @@ from windlayout.formats.prj import crs_beside
 from windlayout.formats.reading import Reading, ReadOptions
 from windlayout.formats.rings import enclosed_area, shapes_of
 from windlayout.formats.text import guess_encoding, known_encoding, to_number
+from windlayout.terrain.background import Background
 from windlayout.terrain.heights import Heights
 
 Z_OF_SHAPES = "(Z of the shapes)"
@@ -47,8 +48,11 @@ def read_shp_heights(path: Path, options: ReadOptions) -> Reading[Heights]:
     parts = _shapes(path)
     fields, encoding = _numeric_fields(path, options, len(parts))
     has_z = any(part[:, 2].any() for own in parts for part in own)
-    offered = (Z_OF_SHAPES, *fields) if has_z else tuple(fields)
-    field = options.height_field or _likeliest(path, offered)
+    choices = {Z_OF_SHAPES: np.concatenate([part[:, 2] for own in parts for part in own])} if has_z else {}
+    offered = {
+        name: (float(np.nanmin(values)), float(np.nanmax(values))) for name, values in (choices | fields).items()
+    }
+    field = options.height_field or _likeliest(path, tuple(offered))
     if field not in offered:
         raise InputError(f"There is no numeric field '{field}'. Choose from {listing(offered) or 'none'}.", path)
 
@@ -88,6 +92,12 @@ def read_shp_shapes(path: Path, options: ReadOptions) -> Reading[shapely.Geometr
         in_degrees = _in_degrees(shapes)
         return Reading(shapely.GeometryCollection([enclosed_area(own, in_degrees) for own in shapes]), crs_beside(path))
     return Reading(shapes_of([part for own in shapes for part in own], filled=False), crs_beside(path))
+
+
+def read_shp_background(path: Path, options: ReadOptions) -> Reading[Background]:
+    return Reading(
+        Background(shapes_of([part for own in _shapes(path) for part in own], filled=False)), crs_beside(path)
+    )
 
 
 def _in_degrees(shapes: list[list[Floats]]) -> bool:

@@ -5,9 +5,10 @@ from pathlib import Path
 import numpy as np
 
 from windlayout.errors import InputError
+from windlayout.formats.files import write_atomically
 from windlayout.formats.reading import Reading, ReadOptions
 from windlayout.formats.text import numbers_in, read_text
-from windlayout.wind.climate import WindClimate
+from windlayout.wind.climate import WindClimate, plausible_lon_lat
 from windlayout.wind.sectors import Sectors
 
 _COLUMN_TOTALS = (1000, 100, 1)
@@ -19,7 +20,7 @@ def read_tab(path: Path, options: ReadOptions) -> Reading[WindClimate]:
     if len(rows) < 4:
         raise InputError("The file ends before its table of speeds.", path, len(lines))
     (position_line, position), (sector_line, header), *rows = rows
-    # Tools disagree on what the first two numbers mean, so only the height is used.
+    # Tools disagree on what the first two numbers mean, so they only serve as a suggestion.
     if len(position) != 3 or not 0 < position[2] < 1000:
         raise InputError("Expected latitude, longitude and a height above ground.", path, position_line)
     if len(header) not in (3, 4) or header[0] not in range(1, 361) or header[1] <= 0:
@@ -58,7 +59,23 @@ def read_tab(path: Path, options: ReadOptions) -> Reading[WindClimate]:
             "not 1000. Each is scaled to its own sum; check that the file is complete."
         )
     probability = counts / np.where(totals, totals, 1)[:, None] * (weights / weights.sum())[:, None]
-    climate = WindClimate(lines[0].strip(), position[2], sectors, np.array(edges) * header[1], probability)
+    lon_lat = plausible_lon_lat(position[1], position[0])
+    climate = WindClimate(lines[0].strip(), position[2], sectors, np.array(edges) * header[1], probability, lon_lat)
     if climate.mean_speed_ms <= 0:
         raise InputError("All speeds are zero.", path)
     return Reading(climate, warnings=tuple(warnings))
+
+
+def write_tab(path: Path, climate: WindClimate) -> None:
+    longitude, latitude = climate.lon_lat or (0, 0)
+    frequency = climate.moments(0)
+    lines = [
+        " ".join(climate.title.split()) or path.stem,
+        f"{latitude:.6f} {longitude:.6f} {climate.height_m:.2f}",
+        f"{climate.sectors.size} 1.00 {climate.sectors.offset_deg:.2f}",
+        " " * 8 + "".join(f"{100 * share:9.4f}" for share in frequency),
+    ]
+    per_mille = 1000 * climate.probability.T / np.where(frequency, frequency, 1)
+    for edge, row in zip(climate.edges_ms[1:], per_mille, strict=True):
+        lines.append(f"{edge:8.4f}" + "".join(f"{share:9.3f}" for share in row))
+    write_atomically(path, "\r\n".join([*lines, ""]).encode())

@@ -1,6 +1,7 @@
 """Text as people save it: any common encoding, any line ends, numbers in either convention."""
 
 import codecs
+import contextlib
 import math
 import re
 import unicodedata
@@ -30,6 +31,8 @@ class Text(NamedTuple):
     @property
     def lines(self) -> list[str]:
         """Unlike `splitlines`, this agrees with an editor's line numbers."""
+        if "\r" not in (plain := self.content.replace("\r\n", "\n")):
+            return plain.split("\n")
         lines = self.content.split("\n" if "\n" in self.content else "\r")
         return [part for line in lines for part in line.rstrip("\r").split("\r")]
 
@@ -95,6 +98,9 @@ def to_number(text: str) -> float | None:
 def numbers_in(line: str, path: Path, line_number: int) -> list[float]:
     """The numbers on a line, apart by blanks or semicolons (with either decimal mark) or by commas."""
     words = line.replace(";", " ").split()
+    if not line.strip("0123456789.+- \t"):  # the usual case, much quicker
+        with contextlib.suppress(ValueError):
+            return list(map(float, words))
     if all(word.count(",") + word.count(".") <= 1 and not word.endswith(",") for word in words):
         words = [word.replace(",", ".") for word in words]
     else:
@@ -105,3 +111,8 @@ def numbers_in(line: str, path: Path, line_number: int) -> list[float]:
             raise InputError(f"'{word[:30]}' is not a number.", path, line_number)
         numbers.append(value)
     return numbers
+
+
+def simplified(title: str) -> str:
+    """Lower case, letters and digits only: `Hub Height` and `hub_height` are one name."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", title).casefold()))

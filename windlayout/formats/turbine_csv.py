@@ -9,10 +9,10 @@ from windlayout.arrays import Floats
 from windlayout.errors import InputError, listing
 from windlayout.formats.curves import checked_curve
 from windlayout.formats.reading import Reading, ReadOptions
-from windlayout.formats.table import Row, Table, read_table
+from windlayout.formats.rows import Row
+from windlayout.formats.table import Table, read_table, table_head
 from windlayout.formats.text import to_number
-from windlayout.turbine.types import Control, Datasheet
-from windlayout.wind.density import STANDARD_AIR_DENSITY
+from windlayout.turbine.types import STANDARD_AIR_DENSITY, Control, Datasheet
 
 _SPEED = ("windspeed", "speed", "ws", "wind", "velocity", "u", "v")
 _SPEED_UNITS = ("", "ms", "mps", "ms1", "msec")
@@ -35,7 +35,7 @@ _NOTE_UNITS = ("", "m", "ms", "kw", "kgm3")
 
 
 def is_turbine_table(path: Path, options: ReadOptions) -> bool:
-    table = read_table(path, options.encoding)
+    table = table_head(path, options.encoding)
     return bool(table.column(_SPEED, _SPEED_UNITS) and table.column(_POWER, _KW_PER_UNIT))
 
 

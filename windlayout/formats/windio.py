@@ -18,8 +18,7 @@ from windlayout.formats.reading import Kind, Reading, ReadOptions
 from windlayout.formats.yaml_tree import Node
 from windlayout.siting.rules import circle
 from windlayout.turbine.layout import Turbine
-from windlayout.turbine.types import Datasheet
-from windlayout.wind.density import STANDARD_AIR_DENSITY
+from windlayout.turbine.types import STANDARD_AIR_DENSITY, Datasheet
 
 _MODELS: dict[str, tuple[str, dict[str, Any]]] = {
     "wind_deficit_model": ("wake", {"Jensen": "jensen", "Bastankhah2014": "bastankhah", "TurbOPark": "turbopark"}),

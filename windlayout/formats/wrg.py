@@ -11,9 +11,13 @@ import numpy as np
 
 from windlayout.arrays import Bools, Floats
 from windlayout.errors import InputError
+from windlayout.formats.files import write_atomically
 from windlayout.formats.reading import Reading, ReadOptions
 from windlayout.formats.text import numbers_in, read_text, to_number
+from windlayout.terrain.surface import Lattice
+from windlayout.turbine.types import STANDARD_AIR_DENSITY
 from windlayout.wind.grid import ResourceGrid
+from windlayout.wind.weibull import fit_mean_and_cube, mean_cube, mean_speed_ms
 
 _LABEL_WIDTH = 10
 _HEAD_WIDTHS = (10, 10, 8, 5, 5, 6, 15, 3)  # x, y, ground, height, A, k, power, sectors
@@ -21,6 +25,8 @@ _SECTOR_WIDTHS = (4, 4, 5)  # frequency × 1000, A × 10, k × 100
 _SECTOR_FACTORS = (1000, 10, 100)
 _X, _Y, _HEIGHT, _POWER, _SECTORS = 0, 1, 3, 6, 7
 _HEAD = len(_HEAD_WIDTHS)
+_ROWS_AT_ONCE = 4000
+_FIELDS = np.frombuffer(b"%5d" * 10_000 % tuple(range(10_000)), np.uint8).reshape(-1, 5)
 
 
 def read_resource(path: Path, options: ReadOptions) -> Reading[ResourceGrid]:
@@ -65,11 +71,31 @@ def _standard_rows(texts: Sequence[str]) -> Floats | None:
     letters = np.frombuffer(content, np.uint8).reshape(len(texts), -1)
     values = np.empty((len(texts), len(edges) - 1))
     try:
-        for column, (start, stop) in enumerate(pairwise(edges)):
-            values[:, column] = letters[:, start:stop].copy().view(f"S{stop - start}")[:, 0].astype(float)
+        for first in range(0, len(texts), _ROWS_AT_ONCE):
+            rows, own = letters[first : first + _ROWS_AT_ONCE], values[first : first + _ROWS_AT_ONCE]
+            for column, (start, stop) in enumerate(pairwise(edges[: _HEAD + 1])):
+                own[:, column] = _decimals(rows[:, start:stop])
+            rose = rows[:, edges[_HEAD] :].reshape(len(rows), sectors, -1)
+            for item, (start, stop) in enumerate(pairwise(accumulate(_SECTOR_WIDTHS, initial=0))):
+                own[:, _HEAD + item :: 3] = _whole_numbers(rose[..., start:stop])
     except ValueError:
         return None
     return values if np.isfinite(values).all() and (values[:, _SECTORS] == sectors).all() else None
+
+
+def _decimals(letters: np.ndarray) -> Floats:
+    """Of fields whose letters run along the last axis."""
+    return np.ascontiguousarray(letters).view(f"S{letters.shape[-1]}")[..., 0].astype(float)
+
+
+def _whole_numbers(letters: np.ndarray) -> np.ndarray:
+    """The same, and far quicker where all are blanks and then digits."""
+    values, begun, regular = np.zeros(letters.shape[:-1], np.int32), np.False_, True
+    for place in np.moveaxis(letters, -1, 0).copy():
+        is_digit = place - ord("0") < 10
+        regular = regular and bool((is_digit | (place == ord(" ")) & ~begun).all())
+        values, begun = 10 * values + (place & 15), is_digit
+    return values if regular and begun.all() else _decimals(letters)
 
 
 def _irregular_rows(path: Path, rows: Sequence[tuple[int, str]]) -> Floats:
@@ -148,3 +174,32 @@ def _roses(path: Path, values: Floats, lines: Sequence[int]) -> Floats:
     np.copyto(weibull, typical[:, None], where=~usable[..., None])
     roses[void] = np.nan
     return roses
+
+
+def write_wrg(path: Path, lattice: Lattice, ground_m: Floats, height_m: float, roses: Floats) -> None:
+    """`roses` is [node, sector, (frequency, A, k)]. A void node is written as zeros, to keep the grid whole."""
+    west, south, cell_m, rows, columns = lattice
+    parts, points = [f"{columns} {rows} {west:.10g} {south:.10g} {cell_m:.10g}\r\n".encode()], lattice.points()
+    room = _HEAD_WIDTHS[_X] - 1 - max(len(f"{value:.0f}") for value in lattice.bounds)
+    digits = min(max(room, 0), 3 if any(round(10 * value, 6) % 1 for value in (west, south, cell_m)) else 1)
+    head = f"GridPoint %10.{digits}f%10.{digits}f%8.1f{height_m:5.1f}%5.2f%6.3f%15.4f{roses.shape[1]:3d}"
+    for first in range(0, len(roses), _ROWS_AT_ONCE):
+        nodes = slice(first, first + _ROWS_AT_ONCE)
+        cube = mean_cube(roses[nodes])
+        scale, shape = fit_mean_and_cube(mean_speed_ms(roses[nodes]), cube)
+        figures = np.column_stack([points[nodes], ground_m[nodes], scale, shape, STANDARD_AIR_DENSITY / 2 * cube])
+        heads = [(head % tuple(row)).encode() for row in np.nan_to_num(figures).tolist()]
+        parts += [b"".join(b"%s%s\r\n" % pair for pair in zip(heads, _sector_fields(roses[nodes]), strict=True))]
+    write_atomically(path, b"".join(parts))
+
+
+def _sector_fields(roses: Floats) -> list[bytes]:
+    scaled = np.nan_to_num(roses) * _SECTOR_FACTORS
+    whole = np.round(scaled)
+    # Rounding the running sum keeps the frequencies' total at 1000.
+    whole[..., 0] = np.diff(np.round(np.cumsum(scaled[..., 0], axis=1)), prepend=0)
+    whole[..., 1] = np.maximum(whole[..., 1], whole[..., 0] > 0)
+    letters = [
+        _FIELDS[:, -width:][whole[..., item].clip(0, 9999).astype(int)] for item, width in enumerate(_SECTOR_WIDTHS)
+    ]
+    return [row.tobytes() for row in np.concatenate(letters, axis=2)]

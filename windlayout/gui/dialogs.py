@@ -1,140 +1,29 @@
-"""The questions that come with a file: its layers, its coordinate system, a turbine's dimensions."""
+"""The questions about a turbine type, a layout, the coordinate system and the contours."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Generic, TypeVar
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QComboBox,
-    QDialog,
-    QDialogButtonBox,
     QLineEdit,
-    QTreeWidget,
-    QTreeWidgetItem,
-    QVBoxLayout,
     QWidget,
 )
 
 from windlayout import crs as crs_tools
 from windlayout.errors import InputError
-from windlayout.formats.reading import Kind, Reading
-from windlayout.gui.forms import ChoiceBox, Number, NumberBox, form_layout, tipped
+from windlayout.formats.reading import Reading
+from windlayout.gui.forms import ChoiceBox, Number, NumberBox, tipped
 from windlayout.gui.messages import plain_label
+from windlayout.gui.question import Question, without_a_code
 from windlayout.project.fleet import Fleet, TypeEntry, likely_rated_power_kw
-from windlayout.project.schema import ExclusionSource, MapSource, TypeSource
+from windlayout.project.schema import TypeSource
+from windlayout.project.settings import Settings
 from windlayout.turbine.layout import Turbine
 from windlayout.turbine.types import Datasheet
 
-T = TypeVar("T")
 
-
-class _Question(QDialog, Generic[T]):
-    """A form whose OK is refused, with the reason, for as long as `_answer` raises an `InputError`."""
-
-    def __init__(self, parent: QWidget, title: str, text: str) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(title)
-        self.setMinimumWidth(470)
-        self._given: T | None = None
-        self.form, self.complaint = form_layout(), plain_label()
-        self.complaint.setStyleSheet("color: #e01b24")
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        layout = QVBoxLayout(self)
-        layout.addWidget(plain_label(text))
-        layout.addLayout(self.form)
-        layout.addWidget(self.complaint)
-        layout.addWidget(buttons)
-
-    def ask(self) -> T | None:
-        if field := self.findChild(QLineEdit):
-            field.setFocus()
-        self.exec()
-        self.deleteLater()
-        return self._given
-
-    def accept(self) -> None:
-        try:
-            self._given = self._answer()
-        except InputError as error:
-            self.complaint.setText(error.cause)
-        else:
-            super().accept()
-
-    def _answer(self) -> T:
-        raise NotImplementedError
-
-    def _add_crs(self, current: str | None, default: str) -> tuple[QLineEdit, Callable[[], str | None]]:
-        """A field for an EPSG code that names the system as it is typed. `default` says what empty means."""
-        field = tipped(QLineEdit(current or "", placeholderText="EPSG code"), "An EPSG code such as 32652, or WKT")
-        name = plain_label()
-
-        def value() -> str | None:
-            return crs_tools.normalise(field.text()) if field.text().strip() else None
-
-        def describe() -> None:
-            try:
-                name.setText(crs_tools.describe(crs) if (crs := value()) else default)
-            except InputError:
-                name.setText("Not a known system.")
-
-        field.textChanged.connect(describe)
-        describe()
-        self.form.addRow("Coordinate system", field)
-        self.form.addRow("", name)
-        return field, value
-
-
-def _without_a_code(stated: str | None, project_crs: str | None) -> str:
-    if stated:
-        return f"As the file states: {crs_tools.describe(stated)}"
-    if project_crs:
-        return f"The file states none. Taken to be the project's: {crs_tools.describe(project_crs)}"
-    return "The file states none. Leave this empty only if all your files share one system, in metres."
-
-
-class MapFileDialog(_Question[MapSource]):
-    def __init__(
-        self, parent: QWidget, source: MapSource, kind: Kind, reading: Reading[Any], project_crs: str | None
-    ) -> None:
-        super().__init__(parent, f"Import {kind.label}", source.path.name)
-        self._source = source
-        self.layers = tipped(QTreeWidget(), f"The layers that hold the {kind.label}")
-        self.layers.setRootIsDecorated(False)
-        self.layers.setHeaderLabels(["Layer", "Shapes", "Heights, m"])
-        self.layers.setColumnWidth(0, 190)
-        taken = reading.chosen.layers or ()
-        for layer in sorted(reading.layers, key=lambda each: each.name not in taken):
-            heights = " to ".join(dict.fromkeys(f"{z:g}" for z in layer.z_range_m))
-            item = QTreeWidgetItem(self.layers, [layer.name, f"{layer.shapes:,}", heights])
-            item.setCheckState(0, Qt.CheckState.Checked if layer.name in taken else Qt.CheckState.Unchecked)
-        if reading.layers:
-            self.form.addRow(self.layers)
-        self.field = ChoiceBox(
-            {name: name for name in reading.height_fields}, "The attribute that holds heights in metres"
-        )
-        self.field.display(reading.chosen.height_field)
-        if reading.height_fields:
-            self.form.addRow("Height field", self.field)
-        self.setback = NumberBox(Number(0, 100_000, 1, 10, "m"), "How far turbines stay from the shapes")
-        if isinstance(source, ExclusionSource):
-            self.setback.display(source.setback_m)
-            self.form.addRow("Setback", self.setback)
-        self.crs, self._crs = self._add_crs(source.crs, _without_a_code(reading.crs, project_crs))
-
-    def _answer(self) -> MapSource:
-        items = filter(None, map(self.layers.topLevelItem, range(self.layers.topLevelItemCount())))
-        layers = tuple(item.text(0) for item in items if item.checkState(0) == Qt.CheckState.Checked)
-        if self.layers.topLevelItemCount() and not layers:
-            raise InputError("Tick at least one layer.")
-        source = self._source.but(crs=self._crs(), layers=layers or None, height_field=self.field.currentData())
-        return source.but(setback_m=self.setback.number) if isinstance(source, ExclusionSource) else source
-
-
-class TypeDialog(_Question[TypeEntry]):
+class TypeDialog(Question[TypeEntry]):
     def __init__(
         self, parent: QWidget, source: TypeSource, reading: Reading[Datasheet], taken_names: Sequence[str]
     ) -> None:
@@ -179,7 +68,7 @@ class TypeDialog(_Question[TypeEntry]):
         return TypeEntry.of(self._source.but(name=name, control=self.control.currentData(), **changed), self._reading)
 
 
-class LayoutDialog(_Question[tuple[dict[str, str], str | None, bool]]):
+class LayoutDialog(Question[tuple[dict[str, str], str | None, bool]]):
     """Answers with the project's type for each of the file's type names, its CRS, and whether it is a neighbour."""
 
     def __init__(
@@ -207,19 +96,19 @@ class LayoutDialog(_Question[tuple[dict[str, str], str | None, bool]]):
             if name in matches or len(fleet.types) > 1:
                 box.setCurrentIndex(box.findData(matches.get(name)))
             self.form.addRow(plain_label(f"{count} × {name or 'no type'}", wrap=False), box)
-        self.crs, self._crs = self._add_crs(None, _without_a_code(reading.crs, project_crs))
+        self.crs = self._add_crs(None, without_a_code(reading.crs, project_crs))
 
     def _answer(self) -> tuple[dict[str, str], str | None, bool]:
         if any(box.currentIndex() < 0 for box in self.types.values()):
             raise InputError("Choose a type in every row.")
         return (
             {name: box.currentData() for name, box in self.types.items()},
-            self._crs() or self._stated_crs,
+            self.crs.value() or self._stated_crs,
             self.role.currentData(),
         )
 
 
-class CrsDialog(_Question[str]):
+class CrsDialog(Question[str]):
     def __init__(self, parent: QWidget, current: str | None) -> None:
         effect = (
             "Turbines and files are reprojected to the new system."
@@ -227,9 +116,24 @@ class CrsDialog(_Question[str]):
             else "Files that state no system are taken to be in it."
         )
         super().__init__(parent, "Project coordinate system", f"A projected system in metres. {effect}")
-        self.crs, self._crs = self._add_crs(current, "Not known yet.")
+        self.crs = self._add_crs(current, "Not known yet.", projected=True)
 
     def _answer(self) -> str:
-        if (crs := self._crs()) is None:
-            raise InputError("Enter an EPSG code, such as 32652 for UTM zone 52N.")
+        if (crs := self.crs.value()) is None:
+            raise InputError("Search for a name or a country, or enter an EPSG code such as 32652.")
         return crs_tools.for_project(crs)
+
+
+class ContourDialog(Question[Settings]):
+    def __init__(self, parent: QWidget, settings: Settings) -> None:
+        about = Settings.model_fields["contour_interval_m"]
+        super().__init__(parent, "Contours", about.description or "")
+        self._settings = settings
+        self.interval = NumberBox(
+            Number(0.01, 1000, 2, 1, "m", blank="The map's own", first=1), about.description or ""
+        )
+        self.interval.display(settings.contour_interval_m)
+        self.form.addRow("Interval", self.interval)
+
+    def _answer(self) -> Settings:
+        return self._settings.but(contour_interval_m=self.interval.number)

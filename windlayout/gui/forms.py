@@ -238,6 +238,10 @@ class SettingsForm(QWidget):
                 row.addWidget(label, stretch=1)
             self._layout.addRow(about.title or name, row)
 
+    def add_row(self, label: str, widget: QWidget) -> None:
+        """One that is none of the record's fields."""
+        self._layout.addRow(label, widget)
+
     def align_with(self, *others: "SettingsForm") -> None:
         """Give the labels of forms that stand above each other the same width."""
         labels = [label for form in (self, *others) for label in form.findChildren(QLabel)]

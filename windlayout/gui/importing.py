@@ -5,18 +5,22 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from windlayout import crs as crs_tools
 from windlayout.errors import InputError
 from windlayout.formats import registry
 from windlayout.formats.reading import Kind, Reading
-from windlayout.gui.dialogs import CrsDialog, LayoutDialog, MapFileDialog, TypeDialog
+from windlayout.gui.dialogs import ContourDialog, CrsDialog, LayoutDialog, TypeDialog
 from windlayout.gui.document import Document
 from windlayout.gui.file_work import FileWork
+from windlayout.gui.map_file_dialog import MapFileDialog
+from windlayout.gui.mast_dialog import MastDialog
 from windlayout.gui.messages import show_error
 from windlayout.jobs import CancelToken, Job, Report, begin
 from windlayout.project import loading
 from windlayout.project.fleet import NeighbouringFarm, TypeEntry
-from windlayout.project.schema import ExclusionSource, MapSource, TypeSource
-from windlayout.project.site import Layer
+from windlayout.project.inputs import Layer
+from windlayout.project.modelling import stated_position
+from windlayout.project.schema import ExclusionSource, MapSource, TypeSource, WindSource
 from windlayout.project.state import State
 
 
@@ -35,7 +39,7 @@ class Importer:
 
     def choose(self, *kinds: Kind) -> None:
         what = " or ".join(kind.label for kind in kinds) or "files"
-        several = not {Kind.LAYOUT, Kind.BOUNDARY} & set(kinds)
+        several = not {Kind.LAYOUT, Kind.BOUNDARY, Kind.REFERENCE} & set(kinds)
         self.take(
             self._work.choose_to_read(f"Import {what}", what.capitalize(), registry.suffixes(*kinds), several), *kinds
         )
@@ -77,6 +81,11 @@ class Importer:
         if (crs := CrsDialog(self._work.window, state.crs).ask()) and crs != state.crs:
             self._edit("Change the coordinate system", lambda report, token: state.reprojected(crs, report, token))
 
+    def choose_contours(self) -> None:
+        state = self._document.state
+        if settings := ContourDialog(self._work.window, state.settings).ask():
+            self._document.apply("Change the contours", replace(state, settings=settings))
+
     def _edit(self, text: str, job: Job[State]) -> None:
         self._work.run(job, lambda state: self._document.apply(text, state))
 
@@ -95,6 +104,7 @@ class Importer:
                 files.append(
                     _File(source, entry.kind, entry.read(source.path, source.options), as_neighbour, replacing)
                 )
+            crs_tools.catalogue()  # for the dialogs, and too slow for the window's thread
             token.check()
             return sorted(files, key=lambda file: list(Kind).index(file.kind))
 
@@ -102,37 +112,65 @@ class Importer:
 
     def _take_in_turn(self, files: Sequence[_File]) -> None:
         """Cancelling a dialog skips the rest too."""
-        before = self._document.state
+        if not files:
+            return
+        before, (file, *rest) = self._document.state, files
 
         def apply(state: State) -> None:
-            self._document.apply(f"Import {files[0].source.path.name}", state)
+            self._document.apply(f"Import {file.source.path.name}", state)
             self._show_import(before)
-            self._take_in_turn(files[1:])
+            self._take_in_turn(rest)
 
-        if files and (job := self._ask(files[0])):
+        if job := self._ask(file, rest):
             self._work.run(job, apply)
 
-    def _ask(self, file: _File) -> Job[State] | None:
+    def _ask(self, file: _File, rest: list[_File]) -> Job[State] | None:
+        """Files that the answer also holds for are taken out of `rest`."""
+        if file.kind in (Kind.WIND_CLIMATE, Kind.TIME_SERIES, Kind.TURBULENCE, Kind.REFERENCE):
+            return self._ask_mast(file)
         if file.kind is Kind.TURBINE:
             return self._ask_type(TypeSource(path=file.source.path), file.reading, None)
-        return self._ask_layout(file) if file.kind is Kind.LAYOUT else self._ask_map_file(file)
+        return self._ask_layout(file) if file.kind is Kind.LAYOUT else self._ask_map_file(file, rest)
 
-    def _ask_map_file(self, file: _File) -> Job[State] | None:
-        state, source = self._document.state, file.source
-        if file.kind is not Kind.WIND_CLIMATE:
-            answer = MapFileDialog(self._work.window, source, file.kind, file.reading, state.crs).ask()
-            if answer is None:
-                return None
-            source = answer
+    def _ask_map_file(self, file: _File, rest: list[_File]) -> Job[State] | None:
+        state, suffix = self._document.state, file.source.path.suffix.lower()
+        alike = [each for each in rest if (each.kind, each.source.path.suffix.lower()) == (Kind.TERRAIN, suffix)]
+        dialog = MapFileDialog(
+            self._work.window, file.source, file.kind, file.reading, state.crs, len(alike), not file.replacing
+        )
+        if (answer := dialog.ask()) is None:
+            return None
+        sheets = [file, *(alike if answer.for_all else ())]
+        rest[:] = [each for each in rest if not any(each is sheet for sheet in sheets)]
 
         def add(report: Report, token: CancelToken) -> State:
-            if source.layers or source.height_field:
-                layer = Layer.read(source, [file.kind], report, token)
-            else:
-                layer = Layer.of(source, file.kind, file.reading)
-            return state.with_inputs(state.site.inputs.with_layer(layer, file.replacing), report, token)
+            inputs = state.site.inputs
+            for sheet in sheets:
+                source = answer.source_for(sheet.source, sheet.reading)
+                inputs = inputs.with_layer(_layer(sheet, source, report, token), sheet.replacing)
+                others = tuple(each.name for each in sheet.reading.layers if each.name not in (source.layers or ()))
+                if answer.with_background and others:
+                    inputs = inputs.with_layer(Layer.read(source.but(layers=others), [Kind.BACKGROUND], report, token))
+            return state.with_inputs(inputs, report, token)
 
         return add
+
+    def _ask_mast(self, file: _File) -> Job[State] | None:
+        """A climate needs no answers until it is to be placed."""
+        state, inputs = self._document.state, self._document.state.site.inputs
+        old = next(
+            (each for each in inputs.layers if (each.kind, each.source.path) == (file.kind, file.source.path)), None
+        )
+        source: WindSource | None = WindSource.of(**dict((old or file).source))
+        mast = next((mast for mast in state.site.masts if mast.layer is old), None)
+        if source and (file.kind in (Kind.TIME_SERIES, Kind.REFERENCE) or (mast and file.replacing)):
+            hint = stated_position(state, mast) if mast else None
+            source = MastDialog(self._work.window, source, file.kind, file.reading, hint).ask()
+        if (answer := source) is None:
+            return None
+        return lambda report, token: state.with_inputs(
+            inputs.with_layer(_layer(file, answer, report, token)), report, token
+        )
 
     def _ask_type(self, source: TypeSource, reading: Reading[Any], replacing: str | None) -> Job[State] | None:
         state = self._document.state
@@ -157,3 +195,11 @@ class Importer:
         return lambda report, token: loading.with_layout(
             state, path, replace(file.reading, crs=crs), report, token, types, as_neighbour
         )
+
+
+def _layer(file: _File, source: MapSource, report: Report, token: CancelToken) -> Layer[Any]:
+    """The file is read again if the answers call for another reading."""
+    asked, had = source.options, file.reading.chosen
+    if asked.layers or asked.height_field or asked.day_first not in (None, had.day_first):
+        return Layer.read(source, [file.kind], report, token)
+    return Layer.of(source, file.kind, file.reading)

@@ -1,15 +1,14 @@
 """The map as an editor: select, drag and add turbines."""
 
+from collections.abc import Callable
+
 import numpy as np
 from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QApplication
 
-from windlayout.charts.backdrop import Backdrop, make_backdrop
 from windlayout.charts.map_view import MapView
 from windlayout.gui.document import Document
-from windlayout.gui.messages import show_error
-from windlayout.gui.runner import Runner
 from windlayout.turbine.layout import Turbine
 
 _REACH_PX = 11
@@ -23,7 +22,7 @@ class MapCanvas(MapView):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.hint = "Import or drop contours, wind data, a turbine type and a layout,\nor choose File ▸ Open sample."
-        self.runner = Runner(self)
+        self._picking: Callable[[float, float], None] | None = None
         self._document = document
         self._type_to_add: str | None = None
         self._held: tuple[Turbine, QPointF] | None = None
@@ -37,6 +36,11 @@ class MapCanvas(MapView):
         self._type_to_add = type_name
         self._show_cursor(None)
 
+    def pick(self, take: Callable[[float, float], None] | None) -> None:
+        """Until Esc, or None, a click gives a position: a turbine's, if it is on one."""
+        self._picking = take
+        self._show_cursor(None)
+
     def zoom_to_farm(self) -> None:
         self.zoom_to(self._document.state.focus())
 
@@ -46,15 +50,6 @@ class MapCanvas(MapView):
     def _refresh(self) -> None:
         document = self._document
         site, old = document.shown.site, self._state.site
-        if site.tin is not old.tin or site.resource is not old.resource:
-            self.runner.abandon()
-            if site.inputs.crs != old.inputs.crs or not (site.tin is old.tin or site.resource is old.resource):
-                self.show_backdrop(Backdrop())
-            self.runner.submit(
-                lambda report, token: make_backdrop(site, report, token),
-                self.show_backdrop,
-                lambda error: show_error(self, error),
-            )
         if old.inputs.crs and site.inputs.crs != old.inputs.crs:
             self.zoom_to_farm()
         self.show_state(document.shown, document.direction_deg, document.selected_id)
@@ -72,7 +67,9 @@ class MapCanvas(MapView):
 
     def _show_cursor(self, over: Turbine | None) -> None:
         shape = Qt.CursorShape.CrossCursor if self._type_to_add else Qt.CursorShape.ArrowCursor
-        if over:
+        if self._picking:
+            shape = Qt.CursorShape.CrossCursor
+        elif over:
             shape = Qt.CursorShape.PointingHandCursor if over.locked else Qt.CursorShape.SizeAllCursor
         self.viewport().setCursor(shape)
 
@@ -82,6 +79,9 @@ class MapCanvas(MapView):
             return
         if event.button() != Qt.MouseButton.LeftButton:
             super().mousePressEvent(event)
+        elif self._picking:
+            turbine = self._turbine_at(event.position())
+            self._picking(*((turbine.x, turbine.y) if turbine else self.position_at(event.position())))
         elif turbine := self._turbine_at(event.position()):
             self._held = None if turbine.locked else (turbine, event.position())
             document.select(turbine.id)
@@ -126,6 +126,7 @@ class MapCanvas(MapView):
         if event.key() == Qt.Key.Key_Escape and self._held:
             self._let_go()
         elif event.key() == Qt.Key.Key_Escape:
+            self.pick(None)
             self.escaped.emit()
         elif event.key() in (Qt.Key.Key_Left, Qt.Key.Key_Right):
             self.stepped.emit(1 if event.key() == Qt.Key.Key_Right else -1)

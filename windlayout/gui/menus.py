@@ -13,8 +13,8 @@ from windlayout.formats.reading import Kind
 from windlayout.gui.forms import ChoiceBox
 from windlayout.gui.messages import message_box
 from windlayout.project.exporting import TABLES
+from windlayout.project.inputs import WIND_KINDS
 from windlayout.project.samples import library, samples
-from windlayout.project.site import WIND_KINDS
 
 if TYPE_CHECKING:
     from windlayout.gui.window import MainWindow
@@ -26,6 +26,7 @@ Drag a turbine to move it; Esc puts it back.
 Drag the map to pan, and turn the wheel to zoom.
 ← and → turn the wind. W shows its speed.
 A adds turbines, S selects, L locks the selected one and Delete removes it.
+P draws a height profile between two clicks.
 Drop any supported file on the window to import it.
 
 The Gasiri sample is reconstructed from published figures; its map and wind grids are not survey data."""
@@ -35,6 +36,7 @@ class Menus:
     def __init__(self, window: "MainWindow") -> None:
         self._window = window
         self.actions: dict[str, QAction] = {}
+        self._tools = QActionGroup(window)
         self.new_type = ChoiceBox({}, "The type of the turbines that you add")
         self.new_type.setMinimumContentsLength(12)
         for title, fill in (
@@ -50,6 +52,7 @@ class Menus:
         self._tool_bar()
         for signal in (self.new_type.edited, self.actions["add"].toggled):
             signal.connect(self._refresh)
+        self.actions["profile"].toggled.connect(window.profile.use_tool)
         window.map.escaped.connect(self.actions["select"].trigger)
         for signal in (window.document.history_changed, window.document.view_changed):
             signal.connect(self._refresh)
@@ -63,6 +66,9 @@ class Menus:
         if icon:
             action.setIcon(qtawesome.icon(f"mdi6.{icon}"))
         return action
+
+    def _add_tool(self, menu: QMenu, name: str, text: str, key: str, icon: str) -> None:
+        self._tools.addAction(self._add(menu, name, text, self._refresh, key, icon)).setCheckable(True)
 
     def _file(self, menu: QMenu) -> None:
         window, files = self._window, self._window.files
@@ -78,6 +84,7 @@ class Menus:
         export = menu.addMenu("&Export")
         for table, label in TABLES.items():
             self._add(export, f"export {table}", f"{label} (CSV)…", partial(files.export_table, table))
+        self._add(export, "export grid", "&Resource grid (WRG)…", files.export_grid)
         self._add(export, "export map", "&Map (PNG)…", partial(files.export_map, window.map))
         menu.addSeparator()
         self._add(menu, "quit", "&Quit", window.close, "Ctrl+Q")
@@ -104,10 +111,21 @@ class Menus:
         self._add(menu, "terrain", "Import &terrain…", partial(importer.choose, Kind.TERRAIN))
         self._add(menu, "boundary", "Import &boundary…", partial(importer.choose, Kind.BOUNDARY))
         self._add(menu, "exclusion", "Import &exclusion zones…", partial(importer.choose, Kind.EXCLUSION))
+        self._add(menu, "background", "Import back&ground…", partial(importer.choose, Kind.BACKGROUND))
+        menu.addSeparator()
+        self._add(menu, "contours", "Contour &interval…", importer.choose_contours)
+        self._add_tool(menu, "profile", "&Height profile", "P", "chart-areaspline")
+        menu.addSeparator()
         self._add(menu, "crs", "&Coordinate system…", importer.choose_crs)
 
     def _wind(self, menu: QMenu) -> None:
-        self._add(menu, "wind", "Import resource &grid or climate…", partial(self._window.importer.choose, *WIND_KINDS))
+        window, choose = self._window, self._window.importer.choose
+        self._add(menu, "wind", "Import resource &grid or climate…", partial(choose, *WIND_KINDS))
+        self._add(menu, "records", "Import mast &records…", partial(choose, Kind.TIME_SERIES))
+        self._add(menu, "reference", "Import &long-term reference…", partial(choose, Kind.REFERENCE))
+        menu.addSeparator()
+        self._add(menu, "mast", "&Analyse a mast", window.show_mast)
+        self._add(menu, "flow", "Calculate the wind over the &terrain", window.start_flow_model, "", "weather-windy")
 
     def _layout(self, menu: QMenu) -> None:
         importer = self._window.importer
@@ -118,12 +136,8 @@ class Menus:
         self._add(menu, "layout", "Import &layout…", partial(importer.choose, Kind.LAYOUT))
         self._add(menu, "neighbours", "Import &neighbouring farm…", importer.choose_neighbours)
         menu.addSeparator()
-        tools = QActionGroup(menu)
-        for action in (
-            self._add(menu, "select", "&Select and move", self._refresh, "S", "cursor-default-outline"),
-            self._add(menu, "add", "&Add turbines", self._refresh, "A", "wind-turbine"),
-        ):
-            tools.addAction(action).setCheckable(True)
+        self._add_tool(menu, "select", "&Select and move", "S", "cursor-default-outline")
+        self._add_tool(menu, "add", "&Add turbines", "A", "wind-turbine")
         self.actions["select"].setChecked(True)
         menu.addSeparator()
         self._add(menu, "optimise", "&Optimise", self._window.start_optimising, "Ctrl+R", "auto-fix")
@@ -152,7 +166,7 @@ class Menus:
         bar.addWidget(self.new_type)
         bar.addActions([self.actions["lock"], self.actions["delete"]])
         bar.addSeparator()
-        bar.addAction(self.actions["optimise"])
+        bar.addActions([self.actions[name] for name in ("profile", "flow", "optimise")])
 
     def _lock(self) -> None:
         document = self._window.document
@@ -179,6 +193,7 @@ class Menus:
         actions["add"].setEnabled(bool(types))
         actions["add"].setToolTip("Add turbines by clicking on the map" if types else "Import a turbine type first")
         self.new_type.offer({kind.name: kind.name for kind in types})
-        if not types:
+        actions["profile"].setEnabled(document.state.site.tin is not None)
+        if not any(tool.isChecked() and tool.isEnabled() for tool in self._tools.actions()):
             actions["select"].setChecked(True)
         self._window.map.add_on_click(self.new_type.currentData() if actions["add"].isChecked() else None)

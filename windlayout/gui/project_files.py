@@ -5,11 +5,12 @@ from pathlib import Path
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from windlayout.charts.picture import save_widget
-from windlayout.errors import InputError
+from windlayout.errors import InputError, listing
 from windlayout.gui.document import Document
 from windlayout.gui.file_work import FileWork
 from windlayout.gui.messages import message_box, show_error
 from windlayout.jobs import CancelToken, Report
+from windlayout.mast.observed import Observed
 from windlayout.project import exporting, loading
 from windlayout.project.samples import FIRST_SAMPLE, OPENABLE, SUFFIX, is_shipped, locate
 from windlayout.project.state import State
@@ -56,16 +57,19 @@ class ProjectFiles:
 
     def may_close(self) -> bool:
         """Offer to save any changes. False if the user would rather go on working."""
-        if self._document.has_proposal and self._ask("The optimiser's layout has not been kept.") != _Button.Discard:
+        if (
+            self._document.has_proposal
+            and self._ask("The optimiser's layout has not been kept.", _Button.Discard) != _Button.Discard
+        ):
             return False
         if self._document.undo_stack.isClean():
             return True
-        answer = self._ask("Save the changes to this project?", _Button.Save)
+        answer = self._ask("Save the changes to this project?", _Button.Save | _Button.Discard)
         return self.save() if answer == _Button.Save else answer == _Button.Discard
 
-    def _ask(self, text: str, offer: _Button = _Button.NoButton) -> int:
+    def _ask(self, text: str, offer: _Button) -> int:
         box = message_box(self._work.window, QMessageBox.Icon.Question, text)
-        box.setStandardButtons(offer | _Button.Discard | _Button.Cancel)
+        box.setStandardButtons(offer | _Button.Cancel)
         return box.exec()
 
     def save(self) -> bool:
@@ -81,6 +85,28 @@ class ProjectFiles:
         if path := self._work.choose_to_write(title, "Tables", name):
             self._work.run(
                 lambda report, token: exporting.export(state, path, table),
+                lambda _: self._work.told.emit(f"Wrote {path}"),
+            )
+
+    def export_grid(self) -> None:
+        state = self._document.state
+        if state.site.modelled is None:
+            show_error(self._work.window, InputError("There is no grid to write yet. Calculate one in the Flow panel."))
+        elif path := self._work.choose_to_write(
+            "Export resource grid", "Resource grids", f"{self._document.title}.wrg"
+        ):
+            others = [each.name for each in exporting.grid_paths(state, path) if each != path and each.exists()]
+            if not others or self._ask(f"Replace {listing(others)}?", _Button.Yes) == _Button.Yes:
+                self._work.run(
+                    lambda report, token: exporting.write_grids(state, path),
+                    lambda paths: self._work.told.emit(f"Wrote {listing(map(str, paths))}"),
+                )
+
+    def export_climate(self, wind: Observed) -> None:
+        state, name = self._document.state, f"{self._document.title}_{wind.climate.height_m:g}m.tab"
+        if path := self._work.choose_to_write("Write climate", "Wind climates", name):
+            self._work.run(
+                lambda report, token: exporting.write_climate(state, path, wind),
                 lambda _: self._work.told.emit(f"Wrote {path}"),
             )
 

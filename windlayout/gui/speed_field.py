@@ -2,8 +2,8 @@
 
 from PySide6.QtCore import QObject
 
-from windlayout.charts.backdrop import Raster, speed_field
 from windlayout.charts.map_view import MapView
+from windlayout.charts.rasters import Raster, speed_field
 from windlayout.errors import InputError
 from windlayout.gui.document import Document
 from windlayout.gui.messages import show_error

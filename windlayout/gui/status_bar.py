@@ -48,6 +48,8 @@ class StatusBar(QStatusBar):
 
     def show_progress(self, progress: Progress) -> None:
         self.showMessage(f"{progress.message}…")
+        self._progress.setMaximum(0 if progress.fraction is None else 100)
+        self._progress.setValue(round(100 * (progress.fraction or 0)))
 
     def _refresh(self) -> None:
         state, result, gain = self._document.shown, self._energy.result, self._energy.gain_pct

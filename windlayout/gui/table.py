@@ -48,7 +48,7 @@ class _Model(QAbstractTableModel):
         if role == _DISPLAY:
             column = self.columns[index.column()]
             value = self.records[index.row()].get(column.key)
-            return "" if value is None else format(value, column.number_format)
+            return "" if value is None or value != value else format(value, column.number_format)
         return _RIGHT if role == _ALIGNMENT and self.columns[index.column()].number_format else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
@@ -63,7 +63,8 @@ class RecordTable(QTableView):
 
     picked = Signal(object)
 
-    def __init__(self, columns: Sequence[Column]) -> None:
+    def __init__(self, columns: Sequence[Column], compact: bool = False) -> None:
+        """A compact one has columns as narrow as their content."""
         super().__init__()
         self._model = _Model(columns, self)
         self._records: Sequence[Record] = ()
@@ -81,9 +82,14 @@ class RecordTable(QTableView):
         header = self.horizontalHeader()
         header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         header.setMinimumSectionSize(self.fontMetrics().horizontalAdvance("8888888") + 8)
+        if compact:
+            header.setMinimumSectionSize(20)
+            header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+            header.setStretchLastSection(True)
         header.setHighlightSections(False)
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
-        header.setSortIndicatorShown(True)
+        header.setSortIndicatorShown(not compact)  # it takes a column's width
+        header.setSectionsClickable(not compact)
         header.setSortIndicatorClearable(True)
         header.sortIndicatorChanged.connect(lambda *_: self.display(self._records, self._key))
         self.selectionModel().selectionChanged.connect(self._report_pick)

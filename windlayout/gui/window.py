@@ -33,15 +33,18 @@ from windlayout.gui.map_canvas import MapCanvas
 from windlayout.gui.menus import Menus
 from windlayout.gui.panels.assessment import AssessmentPanel
 from windlayout.gui.panels.energy import EnergyPanel
+from windlayout.gui.panels.flow import FlowOffer, FlowPanel
 from windlayout.gui.panels.layers import LayersPanel
 from windlayout.gui.panels.optimise import OptimisePanel
 from windlayout.gui.panels.properties import PropertiesPanel
 from windlayout.gui.panels.rules import RulesPanel
 from windlayout.gui.panels.wakes import WakesPanel
 from windlayout.gui.panels.wind import WindPanel
+from windlayout.gui.profile import ProfileTab
 from windlayout.gui.project_files import ProjectFiles
 from windlayout.gui.result_tabs import ResultTabs
 from windlayout.gui.runner import Runner
+from windlayout.gui.site_layers import SiteLayers
 from windlayout.gui.speed_field import SpeedField
 from windlayout.gui.status_bar import StatusBar
 from windlayout.project.samples import SUFFIX
@@ -64,7 +67,10 @@ class MainWindow(QMainWindow):
         self.map = MapCanvas(document)
         self.direction_bar = DirectionBar(document, energy, self.map.speeds)
         SpeedField(document, self.map)
-        self.tables = ResultTabs(document, energy)
+        SiteLayers(document, self.map)
+        self.tables, self.profile = ResultTabs(document, energy), ProfileTab(document, self.map)
+        self.tables.addTab(self.profile, "Height profile")
+        self.flow_panel, self.offer = FlowPanel(document, self.work, self.map), FlowOffer(document)
         self.layers, self.properties = LayersPanel(document, self.map), PropertiesPanel(document)
         self.energy_panel = EnergyPanel(document, energy)
         self.wind_panel, self.wakes_panel = WindPanel(document), WakesPanel(document)
@@ -84,6 +90,7 @@ class MainWindow(QMainWindow):
         column = QVBoxLayout(upper)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
+        column.addWidget(self.offer)
         column.addWidget(self.map, stretch=1)
         column.addWidget(self.direction_bar)
         splitter = self._centre = QSplitter(Qt.Orientation.Vertical)
@@ -100,6 +107,7 @@ class MainWindow(QMainWindow):
             "Energy": self.energy_panel,
             "Wakes": self.wakes_panel,
             "Wind": self.wind_panel,
+            "Flow": self.flow_panel,
             "Yield": self.assessment_panel,
             "Rules": self.rules_panel,
             "Optimise": self.optimise_panel,
@@ -125,6 +133,14 @@ class MainWindow(QMainWindow):
         self.optimise_panel.proposed.connect(self.map.proposal.show_moves)
         self.rules_panel.buildable_changed.connect(self.map.show_buildable)
         self.rules_panel.add.clicked.connect(lambda: self.importer.choose(Kind.EXCLUSION))
+        self.profile.drawn.connect(lambda: self.tables.setCurrentWidget(self.profile))
+        self.offer.accept.clicked.connect(self.start_flow_model)
+        self.flow_panel.export.clicked.connect(self.files.export_grid)
+        self.flow_panel.placing.connect(self.menus.actions["select"].trigger)
+        self.wind_panel.mast.export_asked.connect(self.files.export_climate)
+        self.wind_panel.mast.reference_asked.connect(self.menus.actions["reference"].trigger)
+        for signal in (self.wind_panel.mast.edit_asked, self.flow_panel.edit_asked):
+            signal.connect(self.importer.change)
         for panel in (self.layers, self.rules_panel):
             panel.edit_asked.connect(self.importer.change)
             panel.removal_asked.connect(self.importer.remove)
@@ -141,10 +157,21 @@ class MainWindow(QMainWindow):
                 self.map.setFocus()
             action()
 
+    def _raise(self, title: str) -> None:
+        self.docks[title].show()
+        self.docks[title].raise_()
+
     def start_optimising(self) -> None:
-        self.docks["Optimise"].show()
-        self.docks["Optimise"].raise_()
+        self._raise("Optimise")
         self.optimise_panel.start()
+
+    def start_flow_model(self) -> None:
+        self._raise("Flow")
+        self.flow_panel.start()
+
+    def show_mast(self, path: Path | None = None) -> None:
+        self._raise("Wind")
+        self.wind_panel.show_mast(path)
 
     def _show_title(self) -> None:
         self.setWindowTitle(f"{self.document.title}[*] – windlayout")
@@ -153,6 +180,9 @@ class MainWindow(QMainWindow):
     def _show_import(self, before: State) -> None:
         if self.document.state.focus() != before.focus():
             self.map.zoom_to_farm()
+        for layer in self.document.state.site.inputs.wind:
+            if layer.kind in (Kind.TIME_SERIES, Kind.TURBULENCE) and layer not in before.site.inputs.wind:
+                self.show_mast(layer.source.path)
 
     def _hold(self, busy: bool) -> None:
         """File work builds on the project as it was when the work began, so no edit may come between."""

@@ -6,6 +6,7 @@ import statistics
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,11 +14,11 @@ import numpy as np
 from windlayout.errors import InputError, listing, named
 from windlayout.formats import registry
 from windlayout.formats.reading import Kind, Reading
-from windlayout.formats.table import simplified
+from windlayout.formats.text import simplified
+from windlayout.project.samples import library
 from windlayout.project.schema import TypeSource
 from windlayout.turbine.layout import Turbine
-from windlayout.turbine.types import Curve, Datasheet, TurbineType
-from windlayout.wind.density import STANDARD_AIR_DENSITY
+from windlayout.turbine.types import Datasheet, TurbineType, nearest_to_standard_air
 
 _SPECIFIC_POWER_W_M2 = (20, 3000)  # real machines have 150 to 700
 _FARM_ENDS = ": "
@@ -75,20 +76,21 @@ class TypeEntry:
         )
 
 
+@cache
+def library_types() -> tuple[TurbineType, ...]:
+    return tuple(TypeEntry.read(TypeSource(path=path)).type for path in library().values())
+
+
 def likely_rated_power_kw(sheet: Datasheet) -> float:
     """As stated, or else the peak of the curve that is nearest to standard air."""
-    return sheet.rated_power_kw or _nearest_to_standard_air(sheet.curves).peak_power_kw
+    return sheet.rated_power_kw or nearest_to_standard_air(sheet.curves).peak_power_kw
 
 
 def thrust_coefficient(kind: TurbineType, speed_ms: float) -> float:
     """In standard air, and at most 1."""
-    curve = _nearest_to_standard_air(kind.curves)
+    curve = kind.standard_curve
     running = curve.cut_in_ms <= speed_ms <= curve.cut_out_ms
     return min(float(np.interp(speed_ms, curve.speed_ms, curve.ct)) if running else curve.idle_ct, 1.0)
-
-
-def _nearest_to_standard_air(curves: tuple[Curve, ...]) -> Curve:
-    return min(curves, key=lambda curve: abs(curve.air_density - STANDARD_AIR_DENSITY))
 
 
 class NeighbouringFarm(NamedTuple):

@@ -12,10 +12,19 @@ from windlayout.formats.plant import Plant
 from windlayout.formats.reading import Kind, Reading
 from windlayout.jobs import CancelToken, Report
 from windlayout.project.fleet import Fleet, TypeEntry
+from windlayout.project.inputs import WIND_KINDS, Inputs, Layer
 from windlayout.project.samples import SUFFIX, locate, locate_turbine
-from windlayout.project.schema import Circle, ExclusionSource, MapSource, ProjectFile, TurbineRow, TypeSource
+from windlayout.project.schema import (
+    Circle,
+    ExclusionSource,
+    MapSource,
+    ProjectFile,
+    TurbineRow,
+    TypeSource,
+    WindSource,
+)
 from windlayout.project.settings import Settings
-from windlayout.project.site import WIND_KINDS, Inputs, Layer, looks_like_degrees
+from windlayout.project.site import looks_like_degrees
 from windlayout.project.state import State
 from windlayout.project.storage import read_project_file, write_project_file
 from windlayout.turbine.layout import Turbine, moved_to, positions
@@ -37,7 +46,7 @@ def _document_of(plant: Plant) -> ProjectFile:
         crs=plant.crs,
         turbines=_rows(plant.turbines),
         settings=Settings().overruled(**plant.settings),
-        wind=(MapSource(path=plant.wind, crs=plant.crs),),
+        wind=(WindSource(path=plant.wind, crs=plant.crs),),
         boundary=plant.boundary and MapSource(path=plant.boundary, crs=plant.crs),
         circle=plant.circle and _circle(plant.circle),
         turbine_types=tuple(
@@ -62,6 +71,9 @@ def _state_of(document: ProjectFile, path: Path, report: Report, token: CancelTo
         Layer.read(document.boundary, [Kind.BOUNDARY], report, token) if document.boundary else None,
         document.circle,
         tuple(Layer.read(layer, [Kind.EXCLUSION], report, token) for layer in document.exclusions),
+        tuple(Layer.read(layer, [Kind.BACKGROUND], report, token) for layer in document.backgrounds),
+        Layer.read(document.reference, [Kind.REFERENCE], report, token) if document.reference else None,
+        document.flow,
     )
     with blaming(path):
         turbines, neighbours = (
@@ -86,7 +98,10 @@ def save_state(state: State, path: Path) -> None:
         uncertainties=state.uncertainties,
         optimizer=state.optimizer,
         terrain=tuple(layer.source for layer in inputs.terrain),
-        wind=tuple(layer.source for layer in inputs.wind),
+        backgrounds=tuple(layer.source for layer in inputs.backgrounds),
+        wind=tuple(cast(WindSource, layer.source) for layer in inputs.wind),
+        reference=cast(WindSource, inputs.reference.source) if inputs.reference else None,
+        flow=inputs.flow,
         boundary=inputs.boundary.source if inputs.boundary else None,
         circle=inputs.circle,
         exclusions=tuple(cast(ExclusionSource, layer.source) for layer in inputs.exclusions),

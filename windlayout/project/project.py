@@ -14,7 +14,7 @@ from windlayout.energy.analysis import TurbineFlow
 from windlayout.energy.result import AepResult
 from windlayout.errors import InputError
 from windlayout.jobs import CancelToken, ignore
-from windlayout.project import exporting, loading, optimizing
+from windlayout.project import exporting, loading, modelling, optimizing
 from windlayout.project.schema import ExclusionSource
 from windlayout.project.state import State
 from windlayout.turbine.layout import Turbine
@@ -128,6 +128,26 @@ class Project:
         source = ExclusionSource.of(path=file, setback_m=setback, layers=layers)
         return Project(loading.with_files(self._state, ignore, CancelToken(), exclusions=[source]))
 
+    def with_flow_model(
+        self,
+        mast_at: Sequence[tuple[float, float]] = (),
+        *,
+        roughness: float | None = None,
+        roughness_lines: bool | None = None,
+        heights: Sequence[float] | None = None,
+        cell: float | None = None,
+        sectors: int | None = None,
+        extent: tuple[float, float, float, float] | None = None,
+    ) -> "Project":
+        """Take the wind from the flow model. `mast_at` places the project's masts, in the order of their files."""
+        given: dict[str, Any] = {
+            "roughness_length_m": roughness,
+            "roughness_lines": roughness_lines,
+            "heights_m": heights,
+        }
+        given |= {"cell_m": cell, "sectors": sectors, "extent": extent}
+        return Project(modelling.with_flow_model(self._state, mast_at, given, ignore, CancelToken()))
+
     def aep(self) -> AepResult:
         """Annual energy production of the farm, of each turbine and in each direction."""
         return self._state.aep()
@@ -187,7 +207,7 @@ class Project:
         loading.save_state(self._state, Path(path))
 
     def export(self, path: File, table: str = "turbines") -> None:
-        """Write one of the tables of `windlayout export` as CSV."""
+        """Write one of the tables of `windlayout export` as CSV, or the flow model's wind as WRG."""
         exporting.export(self._state, Path(path), table)
 
     def __repr__(self) -> str:

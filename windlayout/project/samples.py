@@ -4,7 +4,7 @@ from pathlib import Path
 
 from windlayout.errors import InputError, listing
 from windlayout.formats import yaml_tree
-from windlayout.formats.table import simplified
+from windlayout.formats.text import simplified
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel holds them inside the package; a checkout, beside it.

@@ -1,22 +1,24 @@
 """The project file, key by key. A change to what these records mean needs a new format number."""
 
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from windlayout.crs import for_project, normalise
+from windlayout.crs import LARGEST_COORDINATE, for_project, normalise
 from windlayout.formats.reading import ReadOptions
+from windlayout.mast.channels import Anemometer, Channels
 from windlayout.project.record import Record
 from windlayout.project.settings import OptimizerSettings, Settings
 from windlayout.project.terms import Losses, Uncertainties
 from windlayout.turbine.types import Control
 
-FORMAT = 3
+FORMAT = 4
 """Each format so far only adds keys, so a file of an earlier one is read as it is."""
 
 Crs = Annotated[str, AfterValidator(normalise)]
 Length = Annotated[float, Field(gt=0, lt=1000)]
+Coordinate = Annotated[float, Field(gt=-LARGEST_COORDINATE, lt=LARGEST_COORDINATE)]
 
 
 class FileSource(Record):
@@ -45,6 +47,73 @@ class ExclusionSource(MapSource):
     setback_m: float = Field(
         default=0.0, ge=0, le=100_000, title="Setback", description="How far turbines stay from the shapes."
     )
+
+
+class WindSource(MapSource):
+    x: Coordinate | None = None
+    y: Coordinate | None = None
+    """Where a mast stands, in the project's CRS. The flow model takes those that have a position."""
+    day_first: bool | None = None
+    speeds: tuple[str, ...] | None = Field(default=None, min_length=1)
+    """This and what follows are for records: their columns, as in `Channels`."""
+    heights_m: tuple[Length, ...] | None = None
+    deviation: str | None = None
+    direction: str | None = None
+    sectors: int | None = Field(default=None, ge=1, le=360)
+    long_term: Literal["regression", "variance-ratio"] | None = None
+    """Of a reference series: how masts are corrected by it."""
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if (self.x is None) != (self.y is None):
+            raise ValueError("A mast needs both x and y, or neither.")
+        if self.heights_m and len(self.heights_m) != len(self.speeds or ()):
+            raise ValueError("'heights_m' must have one height for each of 'speeds'.")
+        return self
+
+    @property
+    def options(self) -> ReadOptions:
+        return ReadOptions(encoding=self.encoding, day_first=self.day_first)
+
+    @property
+    def channels(self) -> Channels | None:
+        if self.speeds is None:
+            return None
+        speeds = map(Anemometer, self.speeds, self.heights_m or [None] * len(self.speeds))
+        return Channels(tuple(speeds), self.deviation, self.direction)
+
+    def with_channels(self, channels: Channels) -> Self:
+        columns, heights_m = zip(*channels.speeds, strict=True)
+        known_m = None if None in heights_m else heights_m
+        return self.but(speeds=columns, heights_m=known_m, deviation=channels.deviation, direction=channels.direction)
+
+
+class FlowSettings(Record):
+    """What is left open is chosen to suit the project, when the model is first run."""
+
+    roughness_length_m: float = Field(
+        default=0.03,
+        ge=0.0001,
+        le=5,
+        title="Roughness z0",
+        description="Of all the ground, unless roughness lines are used: 0.03 m is open land, 0.1 m farmland with "
+        "hedges, 0.4 m forest.",
+    )
+    roughness_lines: bool = Field(
+        default=True, title="Map's roughness", description="Take the roughness from the lines of a WAsP map."
+    )
+    heights_m: tuple[Annotated[float, Field(ge=1, lt=1000)], ...] | None = Field(
+        default=None, min_length=1, title="Heights", description="Above the ground; a grid is made at each."
+    )
+    cell_m: float | None = Field(default=None, ge=0.1, le=10_000, title="Cell size", description="Of the grid.")
+    sectors: int | None = Field(default=None, ge=4, le=360, title="Sectors", description="Of the grid's wind roses.")
+    extent: tuple[Coordinate, Coordinate, Coordinate, Coordinate] | None = None
+
+    @model_validator(mode="after")
+    def _has_area(self) -> Self:
+        if self.extent and not (self.extent[0] < self.extent[2] and self.extent[1] < self.extent[3]):
+            raise ValueError("The extent is west, south, east and north, in that order.")
+        return self
 
 
 class TypeSource(FileSource):
@@ -89,7 +158,10 @@ class ProjectFile(Record):
     uncertainties: Uncertainties = Uncertainties()
     optimizer: OptimizerSettings = OptimizerSettings()
     terrain: tuple[MapSource, ...] = ()
-    wind: tuple[MapSource, ...] = ()
+    backgrounds: tuple[MapSource, ...] = ()
+    wind: tuple[WindSource, ...] = ()
+    reference: WindSource | None = None
+    flow: FlowSettings | None = None
     boundary: MapSource | None = None
     circle: Circle | None = None
     exclusions: tuple[ExclusionSource, ...] = ()

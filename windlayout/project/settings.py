@@ -139,6 +139,13 @@ class Settings(Record):
         title="Steepest ground",
         description="Steeper ground is not buildable. The slope is measured over 20 m: 10° is 18 %.",
     )
+    contour_interval_m: float | None = Field(
+        default=None,
+        ge=0.01,
+        le=1000,
+        title="Contour interval",
+        description="Draw new contours from the TIN, in place of the map's own.",
+    )
     lifetime_years: int = Field(default=20, ge=1, le=100, title="Lifetime", description="How long the farm runs.")
     price_per_mwh: float | None = Field(
         default=None, ge=0, le=1e12, title="Price per MWh", description="In any currency; revenue is in the same."

@@ -1,8 +1,8 @@
 """The site: terrain, wind, boundary and exclusion zones, read from their files and placed in one coordinate system."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, Generic, TypeVar
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import shapely
@@ -10,168 +10,70 @@ import shapely
 from windlayout import crs as crs_tools
 from windlayout.arrays import Floats
 from windlayout.crs import Reprojection
-from windlayout.errors import blaming
-from windlayout.formats import registry
-from windlayout.formats.reading import Kind, Reading
+from windlayout.errors import blaming, listing
+from windlayout.flow.result import ModelledWind
+from windlayout.formats.reading import Kind
 from windlayout.jobs import CancelToken, Report, begin
-from windlayout.project.schema import Circle, ExclusionSource, MapSource
+from windlayout.project.inputs import Inputs, Layer
+from windlayout.project.masts import Mast, masts_of, modelled_wind
+from windlayout.project.schema import ExclusionSource
 from windlayout.siting.buildable import Zone
 from windlayout.siting.rules import circle
 from windlayout.terrain.heights import Heights
 from windlayout.terrain.tin import Tin
 from windlayout.terrain.triangulate import triangulate
-from windlayout.wind.climate import WindClimate
 from windlayout.wind.fields import UniformField, WindField
 from windlayout.wind.grid import ResourceGrid
 from windlayout.wind.resource import WindResource
 
-T = TypeVar("T")
-R = TypeVar("R")
-
-Wind = ResourceGrid | WindClimate | UniformField
-WIND_KINDS = (Kind.RESOURCE_GRID, Kind.WIND_CLIMATE)
 _PIECES = 500  # a straight edge becomes a curve in another projection
-
-
-@dataclass(frozen=True, eq=False)
-class Layer(Generic[T]):
-    """An input file's content, in the file's own coordinates."""
-
-    source: MapSource
-    kind: Kind
-    data: T
-    stated_crs: str | None = None
-    warnings: tuple[str, ...] = ()
-
-    @classmethod
-    def of(cls, source: MapSource, kind: Kind, reading: Reading[T]) -> "Layer[T]":
-        """What the reader guessed is written into the source, so that a saved project never changes its mind."""
-        chosen = {name: value for name, value in vars(reading.chosen).items() if value}
-        return cls(source.but(path=source.path.resolve(), **chosen), kind, reading.data, reading.crs, reading.warnings)
-
-    @classmethod
-    def read(cls, source: MapSource, kinds: Sequence[Kind], report: Report, token: CancelToken) -> "Layer[Any]":
-        begin(f"Reading {source.path.name}", report, token)
-        entry = registry.format_of(source.path, *kinds)
-        return cls.of(source, entry.kind, entry.read(source.path, source.options))
-
-    @property
-    def crs(self) -> str | None:
-        return self.source.crs or self.stated_crs
-
-    def points(self) -> Floats:
-        """[point, (x, y)]; none for data without a position."""
-        if isinstance(self.data, Heights):
-            return self.data.vertices[:, :2]
-        if isinstance(self.data, ResourceGrid):
-            return self.data.points
-        return np.empty((0, 2)) if self.kind is Kind.WIND_CLIMATE else shapely.get_coordinates(self.data)
-
-    def placed(self, crs: str | None, place: Callable[[T, Reprojection], R]) -> R:
-        with blaming(self.source.path):
-            return place(self.data, Reprojection(self.crs, crs))
-
-
-@dataclass(frozen=True, eq=False)
-class Inputs:
-    """All that a site is made from."""
-
-    crs: str | None = None
-    terrain: tuple[Layer[Heights], ...] = ()
-    wind: tuple[Layer[Wind], ...] = ()
-    boundary: Layer[shapely.Geometry] | None = None
-    circle: Circle | None = None
-    exclusions: tuple[Layer[shapely.Geometry], ...] = ()
-
-    @property
-    def layers(self) -> tuple[Layer[Any], ...]:
-        return (*self.terrain, *self.wind, *filter(None, [self.boundary]), *self.exclusions)
-
-    def with_layer(self, layer: Layer[Any], replacing: Layer[Any] | None = None) -> "Inputs":
-        """A file that is imported again replaces its earlier reading, and a boundary replaces the last."""
-        if layer.kind is Kind.TERRAIN:
-            return replace(self, terrain=_renewed(self.terrain, layer))
-        if layer.kind in WIND_KINDS:
-            return replace(self, wind=_renewed(self.wind, layer))
-        if layer.kind is Kind.EXCLUSION:
-            # Other layers of one drawing may have another setback.
-            others = (
-                old for old in self.exclusions if old is not replacing and _shapes_meant(old) != _shapes_meant(layer)
-            )
-            return replace(self, exclusions=(*others, layer))
-        return replace(self, boundary=layer, circle=None)
-
-    def without(self, layer: Layer[Any]) -> "Inputs":
-        return replace(
-            self,
-            terrain=tuple(other for other in self.terrain if other is not layer),
-            wind=tuple(other for other in self.wind if other is not layer),
-            boundary=None if self.boundary is layer else self.boundary,
-            exclusions=tuple(other for other in self.exclusions if other is not layer),
-        )
-
-    def reprojected(self, crs: str) -> "Inputs":
-        """Files that were taken to be in the old system are now marked as being so."""
-
-        def marked(layer: Layer[Any]) -> Layer[Any]:
-            return layer if layer.crs else replace(layer, source=layer.source.but(crs=self.crs))
-
-        moved = self.circle
-        if moved:
-            x, y = Reprojection(self.crs, crs).apply(np.array([[moved.x, moved.y]]))[0].tolist()
-            moved = moved.but(x=x, y=y)
-        boundary = self.boundary and marked(self.boundary)
-        terrain, wind, exclusions = (tuple(map(marked, each)) for each in (self.terrain, self.wind, self.exclusions))
-        return Inputs(crs, terrain, wind, boundary, moved, exclusions)
-
-    def with_a_crs(self) -> "Inputs":
-        """If there is no CRS yet, take one that suits the first file that has its own."""
-        if self.crs:
-            return self
-        for layer in self.layers:
-            if layer.crs and len(points := layer.points()):
-                with blaming(layer.source.path):
-                    return replace(self, crs=crs_tools.suited_to(layer.crs, *points.mean(axis=0)))
-        return self
-
-
-def _shapes_meant(layer: Layer[Any]) -> tuple[object, ...]:
-    return layer.source.path, layer.source.layers
-
-
-def _renewed(layers: tuple[Layer[T], ...], new: Layer[T]) -> tuple[Layer[T], ...]:
-    renewed = tuple(new if layer.source.path == new.source.path else layer for layer in layers)
-    return renewed if new in renewed else (*layers, new)
 
 
 @dataclass(frozen=True, eq=False)
 class Site:
     """The inputs, and what is derived from them in the project's coordinates."""
 
-    inputs: Inputs = Inputs()
+    inputs: Inputs = field(default_factory=Inputs)
     heights: Heights | None = None
     tin: Tin | None = None
     resource: WindResource | None = None
     boundary: shapely.Geometry | None = None
     zones: tuple[Zone, ...] = ()
+    masts: tuple[Mast, ...] = ()
+    modelled: ModelledWind | None = None
     warnings: tuple[str, ...] = ()
 
     def rebuilt(self, inputs: Inputs, report: Report, token: CancelToken) -> "Site":
         """The site for other inputs. What they leave unchanged is not computed again."""
         inputs = inputs.with_a_crs()
+        if not (any(len(each.data.points()) for each in inputs.terrain) and any(each.position for each in inputs.wind)):
+            inputs = replace(inputs, flow=None)
         old, crs = self.inputs, inputs.crs
         heights, tin, resource, boundary = self.heights, self.tin, self.resource, self.boundary
+        masts, modelled = self.masts, self.modelled
         if (inputs.terrain, crs) != (old.terrain, old.crs):
             heights = tin = None
             if inputs.terrain:
                 begin("Triangulating the terrain", report, token)
                 heights = Heights.merged([layer.placed(crs, Heights.reprojected) for layer in inputs.terrain])
+            if heights and len(heights.points()):  # a map may hold only roughness
                 with blaming(inputs.terrain[-1].source.path):
-                    tin = triangulate(heights)
+                    tin = triangulate(heights, token)
                 tin.elevation_m(tin.origin[None])  # compiles the kernel here, and not in the window's thread
-        if (inputs.wind, crs) != (old.wind, old.crs):
+        if (inputs.wind, inputs.reference) != (old.wind, old.reference):
+            masts = masts_of(inputs, report, token)
+        if (masts, inputs.wind, inputs.flow, inputs.flow and tin, crs) != (
+            self.masts,
+            old.wind,
+            old.flow,
+            old.flow and self.tin,
+            old.crs,
+        ):
+            modelled = (
+                modelled_wind(inputs, heights, tin, masts, report, token) if heights and tin and inputs.flow else None
+            )
             begin("Preparing the wind", report, token)
-            fields = [field for layer in inputs.wind for field in layer.placed(crs, _wind_fields)]
+            fields = modelled.as_fields() if modelled else list(_wind_fields(inputs, masts))
             resource = WindResource.of(fields) if fields else None
         if (inputs.boundary, inputs.circle, crs) != (old.boundary, old.circle, old.crs):
             boundary = inputs.boundary.placed(crs, _boundary) if inputs.boundary else None
@@ -179,33 +81,53 @@ class Site:
                 boundary = circle(inputs.circle.x, inputs.circle.y, inputs.circle.radius_m)
         zones = self.zones
         if (inputs.exclusions, crs) != (old.exclusions, old.crs):
-            zones = tuple(Zone(layer.placed(crs, _shapes), setback_m(layer)) for layer in inputs.exclusions)
+            zones = tuple(Zone(layer.placed(crs, placed_shapes), setback_m(layer)) for layer in inputs.exclusions)
+        for layer in inputs.backgrounds:  # a wrong CRS fails now, with the file's name
+            layer.placed(crs, lambda data, to_project: to_project.apply(data.positions()[:1]))
         token.check()
-        warnings = (*_doubts(inputs, resource), *_idle_zones(inputs, zones, boundary))
-        return Site(inputs, heights, tin, resource, boundary, zones, warnings)
+        warnings = (
+            *_doubts(inputs, resource),
+            *(doubt for mast in masts for doubt in mast.doubts),
+            *(_flow_doubts(inputs, modelled) if modelled else ()),
+            *_idle_zones(inputs, zones, boundary),
+        )
+        return Site(inputs, heights, tin, resource, boundary, zones, masts, modelled, warnings)
+
+    @property
+    def invites_flow_model(self) -> bool:
+        """It has terrain and a mast, and yet one wind everywhere."""
+        return bool(self.tin and self.masts and self.resource and self.resource.is_uniform)
 
 
 def setback_m(layer: Layer[Any]) -> float:
     return layer.source.setback_m if isinstance(layer.source, ExclusionSource) else 0.0
 
 
-def _wind_fields(data: Wind, to_project: Reprojection) -> list[WindField]:
-    if isinstance(data, WindClimate):
-        return [data.as_field()]
-    if isinstance(data, UniformField):
-        return [data]
+def _wind_fields(inputs: Inputs, masts: Sequence[Mast]) -> Iterator[WindField]:
+    climates = {mast.layer: mast.wind.climate for mast in masts}
+    finest = max((climate.sectors for climate in climates.values()), default=None)
+    for layer in inputs.wind:
+        if finest and layer in climates:
+            yield climates[layer].in_sectors(finest).as_field()
+        elif isinstance(layer.data, UniformField):
+            yield layer.data
+        elif isinstance(layer.data, ResourceGrid):
+            yield from layer.placed(inputs.crs, _grid_fields)
+
+
+def _grid_fields(data: Any, to_project: Reprojection) -> list[WindField]:
     to_project.apply(data.points[:1])  # a wrong CRS fails now, with the file's name
-    return [field.placed(to_project) for field in data.as_fields()]
+    return [each.placed(to_project) for each in data.as_fields()]
 
 
-def _shapes(shapes: shapely.Geometry, to_project: Reprojection) -> shapely.Geometry:
+def placed_shapes(shapes: shapely.Geometry, to_project: Reprojection) -> shapely.Geometry:
     if to_project.source in (None, to_project.target):
         return shapes
     return shapely.transform(shapes.segmentize(shapes.length / _PIECES or 1), to_project.apply)
 
 
 def _boundary(area: shapely.Geometry, to_project: Reprojection) -> shapely.Geometry:
-    return area if (moved := _shapes(area, to_project)) is area else moved.buffer(0)
+    return area if (moved := placed_shapes(area, to_project)) is area else moved.buffer(0)
 
 
 def _idle_zones(inputs: Inputs, zones: Sequence[Zone], boundary: shapely.Geometry | None) -> Iterator[str]:
@@ -233,7 +155,16 @@ def _doubts(inputs: Inputs, resource: WindResource | None) -> Iterator[str]:
         if len(set(resource.heights_m)) < len(resource.fields):
             yield "Several wind climates are given for one height. Only the last is used."
         if inputs.terrain:
-            yield "One wind climate is used for the whole site: the terrain does not speed it up or slow it down."
+            yield (
+                "One wind climate is used for the whole site: the terrain does not speed it up or slow it down. "
+                "The flow model can work that out from a mast, in the Flow panel or with `windlayout resource`."
+            )
+
+
+def _flow_doubts(inputs: Inputs, modelled: ModelledWind) -> Iterator[str]:
+    yield from modelled.doubts
+    if grids := [layer.source.path.name for layer in inputs.wind if layer.kind is Kind.RESOURCE_GRID]:
+        yield f"The wind comes from the flow model, and not from {listing(grids)}."
 
 
 def looks_like_degrees(points: Floats) -> bool:

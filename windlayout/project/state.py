@@ -18,12 +18,15 @@ from windlayout.energy.result import AepResult
 from windlayout.errors import InputError
 from windlayout.jobs import CancelToken, Report
 from windlayout.project.fleet import Fleet, TypeEntry
+from windlayout.project.inputs import Inputs, Layer
 from windlayout.project.settings import OptimizerSettings, Settings
-from windlayout.project.site import Inputs, Layer, Site
+from windlayout.project.site import Site
 from windlayout.project.terms import Losses, Uncertainties, terms
 from windlayout.siting.buildable import buildable_area
 from windlayout.siting.rules import breaches
 from windlayout.siting.spacing import Spacing
+from windlayout.terrain.background import Background
+from windlayout.terrain.surface import bounds_of
 from windlayout.turbine.layout import Turbine, moved_to, positions
 from windlayout.wake.outline import WakeOutline, outline
 from windlayout.wind.resource import WindResource
@@ -168,12 +171,18 @@ class State:
             site.boundary,
             site.tin and site.tin.outline,
             site.resource and site.resource.coverage,
+        ) or _bounds(
+            np.concatenate([np.empty((0, 2)), *(layer.placed(self.crs, _outline) for layer in site.inputs.backgrounds)])
         )
 
     def _roses(self, points: Floats, height_m: float) -> Floats:
         if self.site.resource is None:
             return np.full((len(points), 1, 3), np.nan)
         return self.site.resource.at(points, np.full(len(points), float(height_m)), self.settings.shear_exponent).roses
+
+
+def _outline(background: Background, to_project: crs_tools.Reprojection) -> Floats:
+    return to_project.apply(np.reshape(bounds_of(background.positions()), (2, 2)))
 
 
 def _prevailing_deg(resource: WindResource, rose: Floats) -> float:
@@ -195,10 +204,7 @@ def _flow_case(direction_deg: float, speed_ms: float) -> tuple[float, float]:
 
 def _bounds(points: Floats, *areas: shapely.Geometry | None) -> Bounds | None:
     corners = np.concatenate([points, *(np.reshape(area.bounds, (2, 2)) for area in areas if area)])
-    if not len(corners):
-        return None
-    (west, south), (east, north) = corners.min(axis=0).tolist(), corners.max(axis=0).tolist()
-    return west, south, east, north
+    return bounds_of(corners) if len(corners) else None
 
 
 @lru_cache(maxsize=8)
@@ -210,4 +216,6 @@ def _aep(state: State) -> AepResult:
 
 
 def _warnings(state: State, farm: Farm) -> tuple[str, ...]:
-    return *state.warnings, *breaches(farm, state.site.boundary, state.buildable_area(), state.spacing())
+    modelled, ids = state.site.modelled, [turbine.id for turbine in farm.turbines]
+    rugged = modelled.turbine_doubts(ids, state.points) if modelled else ()
+    return *state.warnings, *rugged, *breaches(farm, state.site.boundary, state.buildable_area(), state.spacing())

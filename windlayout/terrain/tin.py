@@ -7,7 +7,8 @@ import shapely
 from numba import njit
 from numpy.typing import NDArray
 
-from windlayout.arrays import Floats
+from windlayout.arrays import Bounds, Floats
+from windlayout.terrain.surface import Lattice, Surface
 
 _ON_EDGE = 1e-9  # a corner with less weight than this plays no part
 
@@ -28,6 +29,27 @@ class Tin:
     def elevation_m(self, points: Floats) -> Floats:
         """Ground height at each [point, (x, y)]; NaN outside the outline."""
         return _interpolate(self.vertices, self.triangles, self.neighbours, points - self.origin)
+
+    def sampled(self, lattice: Lattice) -> Surface:
+        return lattice.sampled(self.elevation_m)
+
+    def edges_in(self, bounds: Bounds, most: int) -> Floats | None:
+        """[edge, end, (x, y)] of the triangles that reach into the bounds; None if those are more than `most`."""
+        x, y = (self.vertices[:, :2] + self.origin).T
+        west, south, east, north = bounds
+        sides = np.packbits([x < west, y < south, x > east, y > north], axis=0)[0][self.triangles]
+        known = ~np.isnan(self.vertices[:, 2])[self.triangles].any(axis=1)
+        shown = known & (np.bitwise_and.reduce(sides, axis=1) == 0)
+        if np.count_nonzero(shown) > most:
+            return None
+        triangles, beside = self.triangles[shown], self.neighbours[shown]
+        following = np.roll(triangles, -1, axis=1)
+        once = (triangles < following) | ~shown[beside]
+        return self.vertices[np.column_stack([triangles[once], following[once]]), :2] + self.origin
+
+    @property
+    def z_range_m(self) -> tuple[float, float]:
+        return float(np.nanmin(self.vertices[:, 2])), float(np.nanmax(self.vertices[:, 2]))
 
 
 @njit(nogil=True, cache=True)

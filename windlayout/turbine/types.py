@@ -7,7 +7,14 @@ import numpy as np
 
 from windlayout.arrays import Floats
 
+STANDARD_AIR_DENSITY = 1.225
+"""kg/m³ at sea level and 15 °C."""
+
 Control = Literal["pitch", "stall"]
+
+
+def control_named(text: str) -> Control | None:
+    return "pitch" if "pitch" in text.lower() else "stall" if "stall" in text.lower() else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,3 +75,11 @@ class TurbineType:
     hub_height_m: float
     rated_power_kw: float
     control: Control
+
+    @property
+    def standard_curve(self) -> Curve:
+        return nearest_to_standard_air(self.curves)
+
+
+def nearest_to_standard_air(curves: tuple[Curve, ...]) -> Curve:
+    return min(curves, key=lambda curve: abs(curve.air_density - STANDARD_AIR_DENSITY))

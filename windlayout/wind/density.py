@@ -3,9 +3,7 @@
 import numpy as np
 
 from windlayout.arrays import Floats
-
-STANDARD_AIR_DENSITY = 1.225
-"""kg/m³ at sea level and 15 °C."""
+from windlayout.turbine.types import STANDARD_AIR_DENSITY
 
 _FALL_PER_M = 0.113e-3  # the Gasiri study's linear fit to the standard atmosphere
 _THINNEST = 0.1  # the fit would turn negative on a map whose heights are in centimetres

@@ -13,7 +13,10 @@ from scipy.special import gamma
 from windlayout.arrays import Floats
 
 FREQUENCY, SCALE, SHAPE = range(3)
-_SHAPES = (0.5, 30.0)  # what a fit may return; real winds lie between 1 and 4
+SHAPES = (0.5, 30.0)  # what a fit may return; real winds lie between 1 and 4
+_TABLED_SHAPES = np.geomspace(*SHAPES[::-1], 2000)
+_SCALES_PER_MEAN = 1 / gamma(1 + 1 / _TABLED_SHAPES)
+_SKEWS = np.log(gamma(1 + 3 / _TABLED_SHAPES) * _SCALES_PER_MEAN**3)
 
 
 def sector_means_ms(rose: Floats) -> Floats:
@@ -24,10 +27,30 @@ def mean_speed_ms(rose: Floats) -> Floats:
     return (rose[..., FREQUENCY] * sector_means_ms(rose)).sum(axis=-1)
 
 
+def mean_cube(rose: Floats) -> Floats:
+    return (rose[..., FREQUENCY] * rose[..., SCALE] ** 3 * gamma(1 + 3 / rose[..., SHAPE])).sum(axis=-1)
+
+
 def fit_moments(mean_ms: Floats, deviation_ms: Floats) -> tuple[Floats, Floats]:
     """A and k with exactly this mean, and about this standard deviation: k = (σ/mean)^−1.086."""
-    shape = np.clip(np.maximum(deviation_ms / mean_ms, 1e-3) ** -1.086, *_SHAPES)
+    shape = np.clip(np.maximum(deviation_ms / mean_ms, 1e-3) ** -1.086, *SHAPES)
     return mean_ms / gamma(1 + 1 / shape), shape
+
+
+def fit_mean_and_cube(mean_ms: Floats, cube: Floats) -> tuple[Floats, Floats]:
+    """A and k with this mean and this mean cube, and so with this power density."""
+    skew = np.log(cube / (mean_ms * mean_ms * mean_ms))
+    return mean_ms * np.interp(skew, _SKEWS, _SCALES_PER_MEAN), np.interp(skew, _SKEWS, _TABLED_SHAPES)
+
+
+def bin_shares(edges_ms: Floats, scale_ms: float, shape: float) -> Floats:
+    return -np.diff(np.exp(-((edges_ms / scale_ms) ** shape)))
+
+
+def density(speed_ms: Floats, scale_ms: float, shape: float) -> Floats:
+    """Per m/s."""
+    reduced = speed_ms / scale_ms
+    return shape / scale_ms * reduced ** (shape - 1) * np.exp(-(reduced**shape))
 
 
 def fit_histogram(edges_ms: Floats, probability: Floats) -> tuple[float, float]:
@@ -38,17 +61,17 @@ def fit_histogram(edges_ms: Floats, probability: Floats) -> tuple[float, float]:
     """
     lower, upper = edges_ms[:-1], edges_ms[1:]
     mean = float(probability @ (lower + upper)) / 2
-    mean_cube = float(probability @ ((lower + upper) / 2) ** 3)
+    cube = float(probability @ ((lower + upper) / 2) ** 3)
     above_mean = 1 - float(np.interp(mean, upper, np.cumsum(probability), left=0))
 
     def scale(shape: float) -> float:
-        return (mean_cube / math.gamma(1 + 3 / shape)) ** (1 / 3)
+        return (cube / math.gamma(1 + 3 / shape)) ** (1 / 3)
 
     def excess(shape: float) -> float:
         return math.exp(-((mean / scale(shape)) ** shape)) - above_mean
 
-    if excess(_SHAPES[0]) * excess(_SHAPES[1]) < 0:
-        shape = brentq(excess, *_SHAPES)
+    if excess(SHAPES[0]) * excess(SHAPES[1]) < 0:
+        shape = brentq(excess, *SHAPES)
     else:
-        shape = min(_SHAPES, key=lambda limit: abs(excess(limit)))
+        shape = min(SHAPES, key=lambda limit: abs(excess(limit)))
     return scale(shape), shape

@@ -7,9 +7,12 @@ from PySide6.QtCore import QPoint, Qt, Signal, SignalInstance
 from PySide6.QtWidgets import QMenu, QTreeWidget, QTreeWidgetItem
 
 from windlayout.charts.map_view import MapView
+from windlayout.formats.reading import Kind
 from windlayout.gui.document import Document
 from windlayout.project.fleet import NeighbouringFarm, TypeEntry
-from windlayout.project.site import Layer
+from windlayout.project.inputs import Layer
+
+_ROLES = {Kind.BACKGROUND: " (background)", Kind.REFERENCE: " (reference)"}
 
 
 class LayersPanel(QTreeWidget):
@@ -33,6 +36,14 @@ class LayersPanel(QTreeWidget):
         self.itemChanged.connect(self._toggle)
         self.itemDoubleClicked.connect(lambda item, _: self._ask(self.edit_asked, item))
         document.changed.connect(self._refresh)
+        for signal in (document.changed, view.backdrop_changed):
+            signal.connect(self._hide_idle)
+
+    def _hide_idle(self) -> None:
+        idle = self._view.idle_layers()
+        for index, layer in enumerate(self._view.layers.values()):
+            if item := self._layers.child(index):
+                item.setHidden(layer in idle)
 
     def _tick(self, item: QTreeWidgetItem) -> None:
         item.setCheckState(
@@ -58,6 +69,7 @@ class LayersPanel(QTreeWidget):
                 )
             else:
                 text = f"Type {each.type.name}" if isinstance(each, TypeEntry) else each.source.path.name
+                text += _ROLES.get(each.kind, "") if isinstance(each, Layer) else ""
                 tip = f"{each.source.path}\nRight-click to change or remove"
             QTreeWidgetItem(self._files, [text]).setToolTip(0, tip)
 

@@ -1,4 +1,6 @@
-"""The wind rose at a turbine, or of one of the project's climates."""
+"""The wind rose at a turbine, or the analysis of a mast."""
+
+from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import Signal
@@ -10,11 +12,13 @@ from windlayout.charts.plots import RoseChart
 from windlayout.gui.document import Document
 from windlayout.gui.forms import ChoiceBox, form_layout
 from windlayout.gui.messages import plain_label
-from windlayout.wind.climate import WindClimate
+from windlayout.gui.panels.mast import MastView
+from windlayout.project.masts import Mast
+from windlayout.wind.climate import TurbulenceTable
 from windlayout.wind.sectors import Sectors
 from windlayout.wind.weibull import FREQUENCY, mean_speed_ms
 
-_AT_TURBINE = -1
+_AT_TURBINE = ""
 
 
 class WindPanel(QWidget):
@@ -23,16 +27,19 @@ class WindPanel(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self.source = ChoiceBox({}, "Whose wind the rose shows")
+        self.source = ChoiceBox({}, "Whose wind to show")
         self.map_height = ChoiceBox({}, "The height at which the map shows the mean wind speed")
         self.rose, self.caption = RoseChart(), plain_label()
+        self.mast = MastView(document)
         form = form_layout()
-        form.addRow("Rose of", self.source)
         form.addRow("Map height", self.map_height)
+        form.addRow("Wind of", self.source)
         layout = QVBoxLayout(self)
         layout.addLayout(form)
         layout.addWidget(self.caption)
         layout.addWidget(self.rose, stretch=1)
+        layout.addWidget(self.mast, stretch=1)
+        layout.setContentsMargins(4, 6, 4, 4)
         self.map_height.currentIndexChanged.connect(lambda: self.map_height_chosen.emit(self.map_height.currentData()))
         for signal in (document.changed, document.view_changed, self.source.edited):
             signal.connect(self._refresh)
@@ -44,23 +51,36 @@ class WindPanel(QWidget):
         if not self.isVisible():
             return
         site = self._document.shown.site
-        climates = {
-            index: layer.source.path.name
-            for index, layer in enumerate(site.inputs.wind)
-            if isinstance(layer.data, WindClimate)
-        }
-        self.source.offer({_AT_TURBINE: "Selected turbine", **climates})
+        observed = self._observed()
+        self.source.offer({_AT_TURBINE: "Selected turbine", **{key: Path(key).name for key in observed}})
         heights = site.resource.heights_m.tolist() if site.resource and not site.resource.is_uniform else []
         self.map_height.offer({height: f"{height:g} m" for height in sorted(heights, reverse=True)})
         self.map_height.setEnabled(bool(heights))
 
-        index = self.source.currentData()
-        climate = None if index == _AT_TURBINE else site.inputs.wind[index].data
-        if isinstance(climate, WindClimate):
-            text = f"{climate.title}\nMean speed {climate.mean_speed_ms:.2f} m/s at {climate.height_m:g} m."
-            self._show(text, climate.sectors, climate.probability.sum(axis=1))
+        chosen = observed.get(self.source.currentData())
+        for widget in (self.caption, self.rose, self.mast):
+            widget.setVisible((widget is self.mast) == bool(chosen))
+        if chosen:
+            self.mast.display(chosen)
         else:
             self._show_at_turbine()
+
+    def _observed(self) -> dict[str, Mast | TurbulenceTable]:
+        """By their files' paths."""
+        site = self._document.shown.site
+        tables = {
+            str(each.source.path): each.data for each in site.inputs.wind if isinstance(each.data, TurbulenceTable)
+        }
+        return {**{str(mast.layer.source.path): mast for mast in site.masts}, **tables}
+
+    def show_mast(self, path: Path | None) -> None:
+        """By default the last, and one with records before others."""
+        masts = sorted(self._document.shown.site.masts, key=lambda mast: mast.wind.records is not None)
+        self._refresh()
+        self.source.display(str(path or (masts and masts[-1].layer.source.path)))
+        self._refresh()
+        if not (path or masts):
+            self.caption.setText("There is no mast yet. Import its records or a TAB file from the Wind menu.")
 
     def _show_at_turbine(self) -> None:
         state = self._document.shown

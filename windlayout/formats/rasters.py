@@ -1,0 +1,125 @@
+"""Elevation models and georeferenced images, through rasterio: GeoTIFF, Surfer, ASCII grids, PNG and JPEG."""
+
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from windlayout.arrays import Floats
+from windlayout.crs import are_coordinates, normalise
+from windlayout.errors import InputError, blaming
+from windlayout.formats.files import read_bytes
+from windlayout.formats.prj import crs_beside
+from windlayout.formats.reading import Reading, ReadOptions
+from windlayout.terrain.background import Background, Picture
+from windlayout.terrain.heights import Heights
+
+MOST_NODES = 2_000_000
+_MOST_PIXELS = 16_000_000
+_ON_EARTH_M = (-500, 9000)
+_FAR_FROM_THE_SEA_M = 100
+# Only these: others, such as VRT, would let a file name further files or addresses to be read.
+_DRIVERS = ["GTiff", "GSAG", "GSBG", "GS7BG", "AAIGrid", "SRTMHGT", "PNG", "JPEG"]
+
+
+def is_picture(path: Path, options: ReadOptions) -> bool:
+    with _opened(path) as raster:
+        return raster.count >= 3 or raster.dtypes[0] == "uint8"
+
+
+def read_elevation_model(path: Path, options: ReadOptions) -> Reading[Heights]:
+    notes = []
+    with _opened(path) as raster:
+        if raster.count >= 3:
+            raise InputError("This is a picture, and holds no heights. Import it as a background.", path)
+        stride = math.ceil(math.sqrt(raster.width * raster.height / MOST_NODES))
+        rows, columns = (np.arange(0, size, stride) for size in raster.shape)
+        # Row by row where it is thinned, since all of it may not fit in memory.
+        windows = [((row, row + 1), (0, raster.width)) for row in rows] if stride > 1 else [None]
+        parts = [raster.read(1, window=each, masked=True)[:, ::stride].astype(float).filled(np.nan) for each in windows]
+        z = np.concatenate(parts) * raster.scales[0] + raster.offsets[0]
+        x, y = _placed(raster.transform, *np.meshgrid(columns + 0.5, rows + 0.5))
+        crs = _crs(path, raster)
+    if stride > 1:
+        notes.append(f"{path.name} is large: one in {stride} of its rows and columns is taken. Crop it to keep all.")
+    known = (z > _ON_EARTH_M[0]) & (z < _ON_EARTH_M[1])
+    land = z[known & (z != 0)]
+    if len(land) and land.min() > _FAR_FROM_THE_SEA_M + 0.1 * np.ptp(land):
+        known &= z != 0  # a fill that the file does not declare
+    if not known.any():
+        raise InputError("The grid holds no heights: all of its cells are empty.", path)
+    if not known.all():
+        notes.append(
+            f"{path.name}: {np.count_nonzero(~known):,} cells have no height. Holes are filled from their edges."
+        )
+    nodes = np.column_stack([x[known], y[known], z[known]])
+    if not are_coordinates(nodes):
+        raise InputError("The grid has a coordinate that is not on Earth.", path)
+    return Reading(Heights(nodes=nodes), crs, tuple(notes))
+
+
+def read_picture(path: Path, options: ReadOptions) -> Reading[Background]:
+    from rasterio.enums import ColorInterp, Resampling
+
+    with _opened(path) as raster:
+        shrink = max(math.sqrt(raster.width * raster.height / _MOST_PIXELS), 1)
+        shape = tuple(max(round(size / shrink), 1) for size in raster.shape)
+        paletted = raster.colorinterp[0] == ColorInterp.palette
+        bands = raster.read(
+            [1, 2, 3] if raster.count >= 3 else [1],
+            out_shape=shape,
+            resampling=Resampling.nearest if paletted else Resampling.average,
+        )
+        rgba = np.empty((*shape, 4), np.uint8)
+        rgba[..., 3] = raster.dataset_mask(out_shape=shape)
+        if paletted:
+            palette = raster.colormap(1)
+            rgba[..., :3] = np.array([palette[index][:3] for index in range(len(palette))]).take(
+                bands[0], 0, mode="clip"
+            )
+        else:
+            if bands.dtype != np.uint8:
+                low, high = np.nanpercentile(bands[:, rgba[..., 3] > 0], [1, 99])
+                bands = np.nan_to_num(255 * (bands - low) / max(high - low, 1e-9)).clip(0, 255)
+            rgba[..., :3] = np.moveaxis(bands, 0, -1)
+        corners = np.column_stack(
+            _placed(raster.transform, np.array([0, raster.width, 0]), np.array([0, 0, raster.height]))
+        )
+        return Reading(Background(picture=Picture(rgba, corners)), _crs(path, raster))
+
+
+def _placed(transform: Any, columns: Floats, rows: Floats) -> tuple[Floats, Floats]:
+    a, b, c, d, e, f = transform[:6]
+    return a * columns + b * rows + c, d * columns + e * rows + f
+
+
+def _crs(path: Path, raster: Any) -> str | None:
+    if not raster.crs:
+        return crs_beside(path)
+    with blaming(path):
+        return normalise(raster.crs.to_wkt()) if raster.crs.is_projected or raster.crs.is_geographic else None
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    import rasterio  # takes a fifth of a second, which commands without a raster need not wait for
+    from rasterio.errors import NotGeoreferencedWarning, RasterioError
+
+    read_bytes(path, most=1000)
+    try:
+        with warnings.catch_warnings(), rasterio.Env(AAIGRID_DATATYPE="Float64"):
+            warnings.simplefilter("ignore", NotGeoreferencedWarning)
+            with rasterio.io.DatasetReader(path.resolve(), driver=_DRIVERS) as raster:
+                if raster.transform.is_identity or raster.transform.is_degenerate:
+                    raise InputError(
+                        "The file does not say where it lies. Save it as a GeoTIFF, or put its world file beside it.",
+                        path,
+                    )
+                yield raster
+    except (RasterioError, UnicodeError) as error:
+        cause = str(error.__cause__ or error).replace(str(path.resolve()), path.name).rstrip(".")
+        raise InputError(f"This is no grid or image that can be read, or it is damaged ({cause}).", path) from None

@@ -1,0 +1,1 @@
+"""Measurement masts: their records, checked and turned into a wind climate."""

@@ -1,0 +1,177 @@
+"""A site's input files as they were read, each in its own coordinates."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+import shapely
+
+from windlayout import crs as crs_tools
+from windlayout.arrays import Floats
+from windlayout.crs import Reprojection
+from windlayout.errors import blaming
+from windlayout.formats import registry
+from windlayout.formats.reading import Kind, Reading
+from windlayout.jobs import CancelToken, Report, begin
+from windlayout.mast.channels import guessed_channels
+from windlayout.mast.series import TimeSeries
+from windlayout.project.schema import Circle, FlowSettings, MapSource, WindSource
+from windlayout.terrain.background import Background
+from windlayout.terrain.heights import Heights
+from windlayout.terrain.surface import bounds_of
+from windlayout.wind.climate import TurbulenceTable, WindClimate
+from windlayout.wind.fields import UniformField
+from windlayout.wind.grid import ResourceGrid
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+Wind = ResourceGrid | WindClimate | UniformField | TimeSeries | TurbulenceTable
+WIND_KINDS = (Kind.RESOURCE_GRID, Kind.WIND_CLIMATE, Kind.TIME_SERIES, Kind.TURBULENCE)
+
+
+@dataclass(frozen=True, eq=False)
+class Layer(Generic[T]):
+    """An input file's content, in the file's own coordinates."""
+
+    source: MapSource
+    kind: Kind
+    data: T
+    stated_crs: str | None = None
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, source: MapSource, kind: Kind, reading: Reading[T]) -> "Layer[T]":
+        """What the reader guessed is written into the source, so that a saved project never changes its mind."""
+        chosen = {name: value for name, value in vars(reading.chosen).items() if value is not None}
+        if kind in (*WIND_KINDS, Kind.REFERENCE):
+            source = WindSource.of(**dict(source))
+            if isinstance(reading.data, TimeSeries) and source.channels is None:
+                with blaming(source.path):
+                    source = source.with_channels(guessed_channels(reading.data))
+        return cls(source.but(path=source.path.resolve(), **chosen), kind, reading.data, reading.crs, reading.warnings)
+
+    @classmethod
+    def read(cls, source: MapSource, kinds: Sequence[Kind], report: Report, token: CancelToken) -> "Layer[Any]":
+        begin(f"Reading {source.path.name}", report, token)
+        entry = registry.format_of(source.path, *kinds)
+        return cls.of(source, entry.kind, entry.read(source.path, source.options))
+
+    @property
+    def crs(self) -> str | None:
+        return self.source.crs or self.stated_crs
+
+    def points(self) -> Floats:
+        """[point, (x, y)]; none for data without a position."""
+        if isinstance(self.data, Heights | Background):
+            return self.data.positions()
+        if isinstance(self.data, ResourceGrid):
+            return self.data.points
+        return np.empty((0, 2)) if self.kind in (*WIND_KINDS, Kind.REFERENCE) else shapely.get_coordinates(self.data)
+
+    def but(self, **changes: Any) -> "Layer[T]":
+        """With changes to its source that do not call for reading it again."""
+        return replace(self, source=self.source.but(**changes))
+
+    @property
+    def position(self) -> tuple[float, float] | None:
+        """Of a mast, in the project's CRS."""
+        source = self.source
+        if isinstance(source, WindSource) and source.x is not None and source.y is not None:
+            return source.x, source.y
+        return None
+
+    def placed(self, crs: str | None, place: Callable[[T, Reprojection], R]) -> R:
+        with blaming(self.source.path):
+            return place(self.data, Reprojection(self.crs, crs))
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """All that a site is made from."""
+
+    crs: str | None = None
+    terrain: tuple[Layer[Heights], ...] = ()
+    wind: tuple[Layer[Wind], ...] = ()
+    boundary: Layer[shapely.Geometry] | None = None
+    circle: Circle | None = None
+    exclusions: tuple[Layer[shapely.Geometry], ...] = ()
+    backgrounds: tuple[Layer[Background], ...] = ()
+    reference: Layer[TimeSeries] | None = None
+    flow: FlowSettings | None = None
+    """Where given, the wind comes from the flow model."""
+
+    @property
+    def layers(self) -> tuple[Layer[Any], ...]:
+        return (
+            *self.terrain,
+            *self.wind,
+            *filter(None, [self.reference, self.boundary]),
+            *self.exclusions,
+            *self.backgrounds,
+        )
+
+    def with_layer(self, layer: Layer[Any], replacing: Layer[Any] | None = None) -> "Inputs":
+        """A file that is imported again replaces its earlier reading, and a boundary replaces the last."""
+        if layer.kind is Kind.TERRAIN:
+            return replace(self, terrain=_renewed(self.terrain, layer))
+        if layer.kind in WIND_KINDS:
+            return replace(self, wind=_renewed(self.wind, layer))
+        if layer.kind is Kind.REFERENCE:
+            return replace(self, reference=layer)
+        if layer.kind is Kind.BACKGROUND:
+            return replace(self, backgrounds=_renewed(self.backgrounds, layer))
+        if layer.kind is Kind.EXCLUSION:
+            # Other layers of one drawing may have another setback.
+            others = (
+                old for old in self.exclusions if old is not replacing and _shapes_meant(old) != _shapes_meant(layer)
+            )
+            return replace(self, exclusions=(*others, layer))
+        return replace(self, boundary=layer, circle=None)
+
+    def without(self, layer: Layer[Any]) -> "Inputs":
+        return self._converted(lambda other: None if other is layer else other)
+
+    def _converted(self, convert: Callable[[Layer[Any]], Layer[Any] | None]) -> "Inputs":
+        groups: dict[str, Any] = {
+            name: tuple(filter(None, map(convert, getattr(self, name))))
+            for name in ("terrain", "wind", "exclusions", "backgrounds")
+        }
+        boundary, reference = (layer and convert(layer) for layer in (self.boundary, self.reference))
+        return replace(self, boundary=boundary, reference=reference, **groups)
+
+    def reprojected(self, crs: str) -> "Inputs":
+        """Files that were taken to be in the old system are now marked as being so."""
+        move = Reprojection(self.crs, crs).apply
+
+        def moved(x: float, y: float) -> dict[str, float]:
+            return dict(zip("xy", move(np.array([[x, y]]))[0].tolist(), strict=True))
+
+        def marked(layer: Layer[Any]) -> Layer[Any]:
+            layer = layer.but(**moved(*layer.position)) if layer.position else layer
+            return layer if layer.crs else layer.but(crs=self.crs)
+
+        circle, flow = self.circle and self.circle.but(**moved(self.circle.x, self.circle.y)), self.flow
+        if flow and flow.extent:
+            flow = flow.but(extent=bounds_of(move(shapely.get_coordinates(shapely.box(*flow.extent)))))
+        return replace(self._converted(marked), crs=crs, circle=circle, flow=flow)
+
+    def with_a_crs(self) -> "Inputs":
+        """If there is no CRS yet, take one that suits the first file that has its own."""
+        if self.crs:
+            return self
+        for layer in self.layers:
+            if layer.crs and len(points := layer.points()):
+                with blaming(layer.source.path):
+                    return replace(self, crs=crs_tools.suited_to(layer.crs, *points.mean(axis=0)))
+        return self
+
+
+def _shapes_meant(layer: Layer[Any]) -> tuple[object, ...]:
+    return layer.source.path, layer.source.layers
+
+
+def _renewed(layers: tuple[Layer[T], ...], new: Layer[T]) -> tuple[Layer[T], ...]:
+    renewed = tuple(new if layer.source.path == new.source.path else layer for layer in layers)
+    return renewed if new in renewed else (*layers, new)

@@ -1,0 +1,110 @@
+"""A site's masts, and the flow model's run on them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, cast
+
+import numpy as np
+
+from windlayout.crs import WGS84, Reprojection
+from windlayout.errors import InputError, blaming
+from windlayout.flow import model
+from windlayout.flow.result import ModelledWind
+from windlayout.jobs import CancelToken, Report, begin
+from windlayout.mast.observed import Observed
+from windlayout.mast.records import Records
+from windlayout.mast.series import TimeSeries
+from windlayout.project.inputs import Inputs, Layer
+from windlayout.project.schema import WindSource
+from windlayout.terrain.heights import Heights
+from windlayout.terrain.surface import Lattice
+from windlayout.terrain.tin import Tin
+from windlayout.wind.climate import WindClimate
+from windlayout.wind.sectors import Sectors
+
+USUAL_SECTORS = 12
+_USUAL_LATITUDE_DEG = 45.0  # it matters little, and only where the roughness changes
+
+
+@dataclass(frozen=True, eq=False)
+class Mast:
+    layer: Layer[Any]
+    wind: Observed
+    doubts: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.layer.source.path.name
+
+    def located(self, crs: str | None) -> Observed:
+        """With the position that the user gave it, in place of the one in its file."""
+        if crs is None or self.layer.position is None:
+            return self.wind
+        longitude, latitude = Reprojection(crs, WGS84).apply(np.array([self.layer.position]))[0].tolist()
+        return replace(self.wind, climate=replace(self.wind.climate, lon_lat=(longitude, latitude)))
+
+
+def records_of(layer: Layer[Any]) -> Records:
+    channels = cast(WindSource, layer.source).channels
+    assert channels
+    with blaming(layer.source.path):
+        return Records.of(layer.data, channels)
+
+
+def observed(layer: Layer[Any], reference: Layer[TimeSeries] | None = None) -> Observed:
+    """Of a layer that holds a climate or records. Only records can be corrected by a reference."""
+    if isinstance(layer.data, WindClimate):
+        return Observed.of_climate(layer.data)
+    source = cast(WindSource, layer.source)
+    method = cast(WindSource, reference.source).long_term if reference else None
+    return Observed.of_records(
+        source.path.name,
+        layer.data.lon_lat,
+        records_of(layer),
+        Sectors(source.sectors or USUAL_SECTORS),
+        records_of(reference) if reference else None,
+        method or "regression",
+    )
+
+
+def masts_of(inputs: Inputs, report: Report, token: CancelToken) -> tuple[Mast, ...]:
+    masts = []
+    for layer in inputs.wind:
+        if isinstance(layer.data, WindClimate | TimeSeries):
+            begin(f"Checking {layer.source.path.name}", report, token)
+            wind, failure = observed(layer), []
+            with blaming(layer.source.path):
+                wind.known_climate()
+            if inputs.reference:
+                try:
+                    wind = observed(layer, inputs.reference)
+                except InputError as error:
+                    if error.path:  # the reference itself is at fault
+                        raise
+                    failure = [f"It is not corrected to the long term. {error}"]
+            doubts = tuple(f"{layer.source.path.name}: {doubt}" for doubt in (*failure, *wind.doubts()))
+            masts.append(Mast(layer, wind, doubts))
+    return tuple(masts)
+
+
+def modelled_wind(
+    inputs: Inputs, heights: Heights, tin: Tin, masts: Sequence[Mast], report: Report, token: CancelToken
+) -> ModelledWind:
+    flow = inputs.flow
+    if not (flow and flow.extent and flow.cell_m and flow.heights_m and flow.sectors):
+        raise InputError("[flow] needs its extent, cell_m, heights_m and sectors.")
+    placed = [mast for mast in masts if mast.layer.position]
+    if not placed:
+        raise InputError("The flow model needs a climate or mast records with a position.")
+    lon_lat = placed[0].located(inputs.crs).climate.lon_lat
+    task = model.Task(
+        tin,
+        heights.roughness if flow.roughness_lines else (),
+        flow.roughness_length_m,
+        lon_lat[1] if lon_lat else _USUAL_LATITUDE_DEG,
+        [model.Mast(mast.name, np.array(mast.layer.position), mast.wind.climate) for mast in placed],
+        Lattice.over(flow.extent, flow.cell_m),
+        flow.heights_m,
+        Sectors(flow.sectors),
+    )
+    return model.predict(task, report, token)
