@@ -193,3 +193,46 @@ def assert_feasible(turbines, rings, distance_by_type):
 def assert_feasible_at_gasiri(turbines):
     with shapefile.Reader(GASIRI / "boundary.shp") as reader:
         assert_feasible(turbines, [reader.shape(0).points], {"HS50": 150, "U50": 150, "HJWT77": 231})
+
+
+def write_raster(path, bands, west=500_000, north=4_000_000, cell=30, driver="GTiff", **more):
+    """`bands` is [band, row, column], rows from the north."""
+    import rasterio
+
+    count, height, width = bands.shape
+    transform = rasterio.Affine(cell, 0, west, 0, -cell, north)
+    with rasterio.open(
+        path, "w", driver, width, height, count, dtype=bands.dtype, transform=transform, **more
+    ) as raster:
+        raster.write(bands)
+    return path
+
+
+def write_map(path, *lines, title="Synthetic"):
+    """A WAsP map. Each line is its header's numbers without the count, and its points."""
+    records = [
+        f"{' '.join(map(str, head))} {len(points)}\n" + "\n".join(f"{x} {y}" for x, y in points)
+        for head, points in lines
+    ]
+    return write(path, title, "0 0 0 0", "1 0 1 0", "1 0", *records)
+
+
+def write_records(path, columns, start="2020-01-01T00:00", minutes=10):
+    rows = np.column_stack(list(columns.values()))
+    times = np.datetime64(start) + np.arange(len(rows)) * np.timedelta64(minutes, "m")
+    return write(
+        path,
+        ",".join(["time", *columns]),
+        *(",".join([str(t), *map(str, row)]) for t, row in zip(times, rows.tolist(), strict=True)),
+    )
+
+
+def hill_map(path, height=100.0, width=500.0, reach=4000.0):
+    """Contours every 5 m of a Gaussian hill at (0, 0), on a square plain at height 0."""
+    turn = np.linspace(0, 2 * np.pi, 121)
+    rings = [
+        ((z,), (width * math.sqrt(2 * math.log(height / z)) * np.c_[np.cos(turn), np.sin(turn)]).round(2))
+        for z in (0.1, 1, *np.arange(2.5, height, 5))
+    ]
+    plain = rectangle(-reach, -reach, reach, reach)
+    return write_map(path, ((0,), [*plain, plain[0]]), *rings)

@@ -1,5 +1,6 @@
 """Coordinate reference systems, passed around as text: `EPSG:N` where there is a code, else WKT."""
 
+import re
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import NamedTuple
@@ -75,14 +76,11 @@ def catalogue() -> tuple[Listing, ...]:
 
 
 def search(text: str) -> list[Listing]:
-    """Those with all the words in their name or area of use, the better matches of the name first."""
-    words = text.casefold().split()
-    found = [
-        each for each in catalogue() if all(word in f"{each.code} {each.name} {each.area}".casefold() for word in words)
-    ]
+    """Those with words that begin like these in their name or area of use, the better matches of the name first."""
+    words = [re.compile(rf"(?<!\w){re.escape(word)}", re.IGNORECASE) for word in text.split()]
+    found = [each for each in catalogue() if all(word.search(" ".join(each[:3])) for word in words)]
     return sorted(
-        found,
-        key=lambda each: (-sum(word in each.name.casefold() for word in words), not each.name.startswith("WGS 84")),
+        found, key=lambda each: (sum(not word.search(each.name) for word in words), "WGS 84" not in each.name)
     )
 
 

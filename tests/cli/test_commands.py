@@ -1,4 +1,3 @@
-import json
 import math
 import os
 import signal
@@ -10,25 +9,12 @@ from PySide6.QtGui import QImage
 
 from tests.support import GASIRI, assert_feasible_at_gasiri, read_csv, write, write_lines
 from windlayout import Project, Turbine
-from windlayout.cli import main
 from windlayout.project.exporting import TABLES
 from windlayout.wake.registry import WAKE_MODELS
 
 TYPES = [GASIRI / f"{name}.csv" for name in ("HS50", "U50", "HJWT77")]
 GRIDS = [GASIRI / f"resource_{height}m.wrg" for height in (50, 70)]
 ENERGY_KEYS = {"gross_mwh", "net_mwh", "wake_loss_pct"}
-
-
-@pytest.fixture
-def cli(capsys):
-    def run(*arguments, code=0):
-        with pytest.raises(SystemExit) as ending:
-            main([str(argument) for argument in arguments])
-        output = capsys.readouterr()
-        assert ending.value.code == code, output.err
-        return json.loads(output.out) if "--json" in arguments and not code else output
-
-    return run
 
 
 def without_a_display(*arguments):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tests.formats.test_tables import WTG
-from tests.support import GASIRI, write
+from tests.support import GASIRI, rectangle, write, write_map, write_raster, write_records
 from windlayout import InputError
 from windlayout.formats.describe import describe
 from windlayout.formats.reading import ReadOptions
@@ -43,6 +43,11 @@ def test_an_unsupported_file_is_answered_with_the_supported_ones(tmp_path):
         "boundary.shp",
         "spot_heights.shp",
         "spot_heights.dbf",
+        "m.map",
+        "r.csv",
+        "e.tif",
+        "e.asc",
+        "r.zip",
     ],
 )
 def test_cut_and_corrupted_files_never_give_a_traceback(tmp_path, name):
@@ -50,6 +55,11 @@ def test_cut_and_corrupted_files_never_give_a_traceback(tmp_path, name):
         shutil.copy(original, tmp_path)
     write(tmp_path / "t.wtg", *WTG)
     write(tmp_path / "g.wrg", *(GASIRI / "resource_50m.wrg").read_text(encoding="ascii").splitlines()[:4])
+    write_map(tmp_path / "m.map", ((5,), rectangle(0, 0, 9, 9)), ((0.1, 0, 10), rectangle(2, 2, 7, 7)))
+    write_records(tmp_path / "r.csv", {"speed": [4.5, 6.25, 7.0], "direction": [10, 350, 40]})
+    shutil.make_archive(tmp_path / "r", "zip", tmp_path, "r.csv")
+    for end, driver in (("tif", "GTiff"), ("asc", "AAIGrid")):
+        write_raster(tmp_path / f"e.{end}", np.arange(12, dtype="float32").reshape(1, 3, 4), driver=driver)
     path, rng = tmp_path / name, np.random.default_rng(0)
     whole, refused = path.read_bytes(), 150
     for trial in range(150):

@@ -9,8 +9,10 @@ from tests.support import aep, turbine_type
 from windlayout import Project
 from windlayout.crs import Reprojection
 from windlayout.formats.describe import describe
+from windlayout.formats.pow import estimated_ct
 from windlayout.formats.reading import Kind, ReadOptions
 from windlayout.formats.registry import read
+from windlayout.mast.channels import guessed_channels
 from windlayout.project.fleet import TypeEntry
 from windlayout.project.schema import TypeSource
 from windlayout.terrain.triangulate import triangulate
@@ -29,6 +31,7 @@ CLIMATES = {
     "foxes/winds100.tab": (100, 35, 9.355),
     "windfarmer/M2_60m.tab": (60, 50, 6.324),
     "brightwind/export_tab_file_1.tab": (80, 41, 6.766),
+    "pywasp/SerraSantaLuzia.omwc": (25.3, 32, 6.286),
 }
 # Diameter, hub, tables, control; and of the first table: density, points, and power and Ct at 10 m/s.
 TURBINES = {
@@ -38,11 +41,33 @@ TURBINES = {
     "python4windenergy/bonus450.wtg": (37, 35, 1, "stall", 1.225, 22, 272, 0.600),
 }
 MAPS = ["7111_7114.dxf", "N3L_F0010000.shp", "contour.shp", "Boundary.shp", "exclusion.shp"]
+# Contours, roughness lines, vertices, lowest and highest, CRS.
+TERRAINS = {
+    "parque-ficticio/Canela.map": (494, 1, 93766, 0, 980, "EPSG:32719"),
+    "windfarmer-hawaii/Elevation and roughness contours - Hawaii.map": (51, 1, 9244, 10, 470, None),
+    "windfarmer-hawaii/Elevation contours - Hawaii.map": (51, 0, 9244, 10, 470, None),
+    "pywasp/Oesterild_DTM_100m.grd": (0, 0, 400 * 260, -16.8316, 64.3016, None),
+    "bolund/Bolund_Orography.zip": (0, 0, 1161 * 1001, 0.75, 11.7976, None),
+    "windninja/big_butte_small.tif": (0, 0, 245 * 270, 1527, 2301, "EPSG:32612"),
+}
+OTHER_TERRAINS = ["Askervein_Neutral_elevation-roughness.map", "some_nodata.tif", "geog.tif"]
+# Rows, first time; a column, and its mean.
+RECORDS = {
+    "brightwind/campbell_scientific_demo_data1.csv": (188, "2016-01-09T15:30", "Spd80mN", 9.5648),
+    "brightwind/windographer_demo_data1.txt": (188, "2016-01-09T15:30", "Spd80mN", 9.5648),
+    "brightwind/demo_data2.csv": (188, "2016-01-09T15:30", "Spd80mN", 9.5648),
+    "nrgpy/004310_2022-03-17_00.00_000835_meas.txt": (370, "2022-03-17T00:00", "Ch2_Anem_85.00m_S_Avg_m/s", 0.139),
+    "pcwg/Dataset 1 (with actual power).dat": (10652, "2011-10-07", "Mast - 96.0m Wind Speed Mean", 7.8983),
+    "windfarmer/Kohala airport RefStation time series.txt": (49061, "2006-08-17", "RefStation1~ws15~Mean", 7.4846),
+}
+NEWER_NRG = "nrgpy/945800110_WRA_60m_meas_2025.06.15-2025.06.15.dat"
 
 
 def test_no_file_of_a_supported_format_is_left_out(data):
-    found = {path.name for path in data.rglob("*") if path.suffix in (".wrg", ".rsf", ".tab", ".wtg", ".dxf", ".shp")}
-    assert found == {name.rpartition("/")[2] for name in (*RESOURCES, *CLIMATES, *TURBINES, *MAPS)}
+    suffixes = (".wrg", ".rsf", ".tab", ".omwc", ".wtg", ".dxf", ".shp", ".map", ".tif")
+    found = {path.name for path in data.rglob("*") if path.suffix in suffixes or path.parent.parent.name == "mast"}
+    checked = (*RESOURCES, *CLIMATES, *TURBINES, *MAPS, *TERRAINS, *OTHER_TERRAINS, *RECORDS, NEWER_NRG)
+    assert found | {"Oesterild_DTM_100m.grd", "Bolund_Orography.zip"} == {name.rpartition("/")[2] for name in checked}
 
 
 @pytest.mark.parametrize("name", RESOURCES)
@@ -176,3 +201,94 @@ def test_hawaii_farm_from_its_own_files(data, crs):
     # The file's all-sector Weibull at T01 is A 7.99, k 2.205: a mean of 7.08 m/s.
     assert (result.turbines[0].id, result.turbines[0].mean_speed_ms) == ("T01", pytest.approx(7.08, abs=0.1))
     assert not any("Outside the boundary" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("name", TERRAINS)
+def test_maps_and_elevation_models(data, name):
+    facts = describe(data / "terrain" / name, ReadOptions())
+    keys = ("contours", "roughness_lines", "vertices", "z_min_m", "z_max_m", "crs")
+    assert tuple(facts[key] for key in keys) == pytest.approx(TERRAINS[name], abs=1e-4)
+
+
+def test_a_map_with_all_three_kinds_of_line(data):
+    facts = describe(data / "terrain/askervein" / OTHER_TERRAINS[0], ReadOptions(), at=(75383, 23737))
+    assert (facts["contours"], facts["roughness_lines"], facts["z_min_m"], facts["z_max_m"]) == (742, 33 + 156, 0, 370)
+    assert facts["roughness_lengths_m"] == [0.0002, 0.03, 0.4]
+    assert 124 <= facts["elevation_m"] < 126
+
+
+def test_surfer_grids_hold_node_values_from_the_south_and_blanks_are_left_out(data):
+    assert read(data / "terrain/pywasp/Oesterild_DTM_100m.grd").data.nodes[-400] == pytest.approx(
+        [470050, 6310050, 43.102]
+    )
+    (elevation,) = (data / "resource-grid/pywake-parque-ficticio").glob("*Elevation*")
+    heights = read(elevation).data
+    assert (len(heights.nodes), *heights.z_range_m) == pytest.approx((23 * 33 - 359, 200.1461, 600.0005))
+
+
+def test_empty_cells_of_geotiffs_are_left_out_whether_declared_or_not(data):
+    assert len(read(data / "terrain/windninja/some_nodata.tif").data.nodes) == 74 * 92 - 10
+    reading = read(data / "terrain/windninja/geog.tif")
+    assert (reading.crs, reading.data.z_range_m[1]) == ("EPSG:4326", pytest.approx(3627.92, abs=0.01))
+    assert reading.data.z_range_m[0] > 1000
+    assert "have no height" in reading.warnings[0]
+
+
+@pytest.mark.parametrize("name", RECORDS)
+def test_mast_records(data, name):
+    rows, start, column, mean = RECORDS[name]
+    facts = describe(data / "mast" / name, ReadOptions())
+    assert (facts["kind"], facts["rows"], facts["start"][: len(start)], facts["warnings"]) == (
+        "time_series",
+        rows,
+        start,
+        [],
+    )
+    assert facts["columns"][column]["mean"] == pytest.approx(mean, abs=5e-5)
+    assert guessed_channels(read(data / "mast" / name).data).speeds[0].column == column
+
+
+def test_the_newer_nrg_logger_has_its_heights_above_the_table(data):
+    series = read(data / "mast" / NEWER_NRG).data
+    assert (len(series.times), len(series.columns) + 1, series.columns["Ch1_Avg_deg"][0]) == (6, 126, 99.7538)
+    speeds, deviation, direction = guessed_channels(series)
+    assert [height for _, height in speeds] == [60.2, 60.19, 50.2, 50, 40, 40]
+    assert (deviation, direction, series.lon_lat) == ("Ch403_SD_m/s", "Ch1_Avg_deg", (-73.11202, 44.33889))
+
+
+def test_missing_power_is_counted(data):
+    facts = describe(data / "mast/pcwg/Dataset 1 (with actual power).dat", ReadOptions())
+    marked = (data / "mast/pcwg/Dataset 1 (with actual power).dat").read_text(encoding="ascii").count("\t-99.990000\n")
+    assert (facts["columns"]["Turbine Power"]["missing"], facts["end"][:10]) == (marked, "2012-07-23")
+    assert marked > 3500
+
+
+def test_a_turbulence_table(data):
+    table = read(data / "wind-climate/windfarmer/M2_60m.wti").data
+    assert (table.intensity.shape, table.speed_ms[0], table.intensity[0, 0]) == ((12, 24), 1, pytest.approx(0.452002))
+
+
+@pytest.mark.parametrize(
+    ("name", "diameter", "hub", "peak"),
+    [
+        ("breeze/Enercon_E82_2.0MW.pow", 82, None, 2050),
+        ("python4windenergy/bonus450.pow", 37, 35, 476.2),
+        ("windfarmer/Hawaii 2.0 MW.trbx", 80, 100, 2001),
+        ("nrel-turbine-models/NREL_Reference_5MW_126.yaml", 126, 90, 5000.92),
+    ],
+)
+def test_other_turbine_formats(data, name, diameter, hub, peak):
+    sheet = read(data / "turbine" / name).data
+    assert (sheet.diameter_m, sheet.hub_height_m, sheet.peak_power_kw) == pytest.approx((diameter, hub, peak))
+
+
+def test_one_turbine_in_both_of_wasps_formats(data):
+    old, new = (read(data / f"turbine/python4windenergy/bonus450.{end}").data.curves[0] for end in ("pow", "wtg"))
+    assert np.array([old.power_kw, old.ct])[:, 4:] == pytest.approx(np.array([new.power_kw, new.ct]))
+
+
+@pytest.mark.parametrize("name", ["pywake/Vestas-V80.wtg", "pywake/Vestas V112-3.0 MW.wtg"])
+def test_a_thrust_curve_estimated_from_power_is_near_the_makers(data, name):
+    sheet = read(data / "turbine" / name).data
+    curve = sheet.curves[0]
+    assert np.abs(estimated_ct(curve.speed_ms, curve.power_kw, sheet.diameter_m) - curve.ct).mean() < 0.05

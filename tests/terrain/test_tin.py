@@ -4,9 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.interpolate import LinearNDInterpolator
 
+from tests.support import distance_to_rings, is_inside
 from windlayout import InputError
 from windlayout.terrain.heights import Heights
-from windlayout.terrain.relief import hillshade
+from windlayout.terrain.relief import Profile, hillshade, traced_contours
+from windlayout.terrain.roughness import RoughnessLine, log_roughness
+from windlayout.terrain.surface import Lattice
 from windlayout.terrain.triangulate import triangulate
 
 FAR = np.array([512_345.0, 7_654_321.0, 0])
@@ -75,3 +78,73 @@ def test_lines_that_cross_within_a_millimetre_of_each_other_still_make_a_surface
     tin = triangulate(Heights.of(list(np.dstack([xy + np.array([5e5, 4e6]), xy @ [0.1, 0.2]]))))
     middles = xy.mean(axis=1)
     assert tin.elevation_m(middles + np.array([5e5, 4e6])) == pytest.approx(middles @ [0.1, 0.2], abs=0.01)
+
+
+def circle(radius, z, start=0, stop=360):
+    turn = np.radians(np.linspace(start, stop, 61))
+    return np.column_stack([radius * np.cos(turn), radius * np.sin(turn), np.full(61, z)]).round(3)
+
+
+def test_an_analytic_hill_is_recovered_from_its_contours():
+    radii = {z: 500 * np.sqrt(2 * np.log(107 / z)) for z in range(10, 101, 10)}
+    points = np.random.default_rng(0).uniform(-750, 750, (5000, 2))
+    errors = heights(tin_of(*(circle(r, z) for z, r in radii.items())), *points) - 107 * np.exp(
+        -(points**2).sum(axis=1) / 5e5
+    )
+    assert np.sqrt(np.mean(errors**2)) < 10 / 4
+    assert np.abs(errors).max() < 10 / 4, "a level summit would be 7 m off"
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_summit_rises_and_a_hollow_sinks_but_not_to_the_next_contour(sign):
+    tin = tin_of(circle(300, 100 - 10 * sign), circle(200, 100))
+    middle, halfway, rim = sign * (heights(tin, (0, 0), (130, 0), (200, 0)) - 100)
+    assert 10 > middle > halfway > rim == pytest.approx(0, abs=1e-6)
+    assert middle > 4
+
+
+def test_the_sea_stays_level():
+    assert heights(tin_of(circle(300, 10), circle(200, 0)), (0, 0)) == [0]
+
+
+def test_a_valley_floor_falls_steadily_between_its_contours():
+    y = np.linspace(-150, 150, 31)
+    valley = [np.column_stack([20 * z - 6 * np.abs(y), y, np.full(31, z)]) for z in (10, 20, 30, 40)]
+    x = np.arange(410, 600, 20.0)
+    assert heights(tin_of(*valley), *np.column_stack([x, 0 * x])) == pytest.approx(x / 20, abs=2.5)
+
+
+def test_a_contour_that_misses_itself_at_a_sheet_edge_is_joined():
+    west, east = [(-100, 0, 50), (-0.6, 0, 50)], [(0.6, 0, 50), (100, 0, 50)]
+    assert heights(tin_of(west, east, (0, 0.3, 0), (0, -0.3, 0)), (0, 0)) == pytest.approx([50])
+
+
+def test_an_elevation_model_only_fills_what_contours_and_finer_models_leave():
+    def model(reach, cell, z):
+        return Heights(nodes=np.insert(Lattice.over((-reach, -reach, reach, reach), cell).points(), 2, z, axis=1))
+
+    sheets = [model(3000, 100, 1), Heights.of([circle(300, 20), circle(100, 30)]), model(1000, 20, 2)]
+    tin = triangulate(Heights.merged(sheets))
+    assert tin.elevation_m(np.array([(200, 0), (700, 0), (2000, 0)], float)) == pytest.approx([25, 2, 1], abs=0.1)
+
+
+def test_new_contours_a_profile_and_the_wireframe_of_a_plane():
+    tin = triangulate(Heights.of([np.array([(x, y, 0.1 * x)], float) for x in (0, 1000) for y in (0, 500)]))
+    traced = traced_contours(tin.sampled(Lattice.over((0, 0, 1000, 500), 10)), 7.5)
+    assert sorted(set(traced.vertices[:, 2])) == [7.5 * step for step in range(1, 14)]
+    assert traced.vertices[:, 0] == pytest.approx(10 * traced.vertices[:, 2])
+    profile = Profile.between(tin, np.array([100.0, 100]), np.array([500.0, 400]))
+    slope_deg = np.degrees(np.arctan(40 / 500))
+    assert (profile.rise_m, profile.mean_slope_deg, profile.steepest_deg) == pytest.approx((40, slope_deg, slope_deg))
+    assert len(tin.edges_in((0, 0, 1000, 500), 2)) == 5
+    assert (len(tin.edges_in((2000, 0, 3000, 500), 2)), tin.edges_in((0, 0, 1000, 500), 1)) == (0, None)
+
+
+@given(st.integers(0, 2**31))
+def test_roughness_follows_the_sides_of_a_spiky_outline(seed):
+    rng = np.random.default_rng(seed)
+    turn = (np.arange(12) + rng.uniform(0, 0.9, 12)) * np.pi / 6
+    ring = rng.uniform(100, 1000, (12, 1)) * np.column_stack([np.cos(turn), np.sin(turn)])  # anticlockwise
+    points = [point for point in rng.uniform(-3000, 3000, (100, 2)) if distance_to_rings(*point, [ring]) > 10]
+    found = log_roughness([RoughnessLine(np.vstack([ring, ring[:1]]), 0.4, 0.03)], np.array(points), 10)
+    assert np.exp(found) == pytest.approx([0.4 if is_inside(*point, [ring]) else 0.03 for point in points])

@@ -52,7 +52,9 @@ def _densities(sample: Sample, weibulls: Sequence[tuple[str, float, float]]) -> 
     chart.setMinimumHeight(215)
     edges, shares = sample.edges_ms, sample.histogram()
     bars = 100 * shares / np.diff(edges)
-    chart.addItem(pg.BarGraphItem(x0=edges[:-1], x1=edges[1:], height=bars, brush=(139, 145, 154, 90), pen=None))
+    chart.addItem(
+        pg.BarGraphItem(x0=edges[:-1], x1=edges[1:], height=bars, brush=(139, 145, 154, 70), pen=pen(style.NEIGHBOUR))
+    )
     top_ms = edges[min(int(np.searchsorted(np.cumsum(shares), 0.999)) + 1, len(shares))]
     speeds = np.linspace(0.05, top_ms, 200)
     for (name, scale, shape), colour in zip(weibulls, style.SERIES, strict=False):

@@ -157,9 +157,9 @@ class RoseChart(QWidget):
             for part in (0.5, 1.0):
                 painter.setPen(pen(text, 1, Qt.PenStyle.DotLine))
                 painter.drawEllipse(QPointF(), part * radius, part * radius)
-                painter.drawText(
-                    QPointF(0.72 * part * radius + 3, 0.72 * part * radius + line), f"{part * outer_pct:g} %"
-                )
+                label, reach = f"{part * outer_pct:g} %", 0.72 * part * radius
+                room = self.width() / 2 - painter.fontMetrics().horizontalAdvance(label)
+                painter.drawText(QPointF(min(reach + 3, room), reach + line), label)
             for name, (x, y) in zip("NESW", ((0, -1), (1, 0), (0, 1), (-1, 0)), strict=True):
                 box = QRectF(-line, -line, 2 * line, 2 * line).translated(QPointF(x, y) * (radius + line / 2 + 2))
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, name)

@@ -52,6 +52,8 @@ class MastFiles:
         ):
             raise InputError("This is a climate. Columns, sectors and a reference apply only to records.", self.file)
         if self.reference is None:
+            if self.method or self.reference_speed or self.reference_direction:
+                raise InputError("A long-term correction needs --reference.")
             return mast, None
         begin(f"Reading {self.reference.name}", report, token)
         source = {"path": self.reference, "long_term": self.method}

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from windlayout.formats.dxf import (
     read_dxf_heights,
     read_dxf_shapes,
 )
+from windlayout.formats.files import read_bytes
 from windlayout.formats.layout_csv import read_layout, read_points
 from windlayout.formats.nrel_specs import is_nrel_specs, read_nrel_specs
 from windlayout.formats.omwc import read_omwc
@@ -99,7 +101,9 @@ def format_of(path: Path, *kinds: Kind, options: ReadOptions = _GUESS) -> Format
     fitting = [entry for entry in FORMATS if path.suffix.lower() in entry.suffixes and entry.kind in wanted]
     if not fitting:
         what = f" for {' or '.join(kind.label for kind in kinds)}" if kinds else ""
-        raise InputError(f"This type of file is not supported{what}. Supported are {listing(suffixes(*kinds))}.", path)
+        raise InputError(
+            f"This type of file is not supported{what}. Supported are {listing(suffixes(*kinds), most=50)}.", path
+        )
     return next((entry for entry in fitting[:-1] if entry.recognises(path, options)), fitting[-1])
 
 
@@ -109,10 +113,17 @@ def _archived(path: Path, kinds: tuple[Kind, ...], options: ReadOptions) -> Form
         entry = format_of(member, *kinds, options=options)
 
     def read_member(path: Path, options: ReadOptions) -> Reading[Any]:
-        with archive.unpacked(path, inside) as member:
-            return entry.read(member, options)
+        return _read_member(path, read_bytes(path), entry, tuple(inside), options)
 
     return Format(entry.kind, (archive.SUFFIX,), read_member)
+
+
+@lru_cache(maxsize=1)  # the content is there to tell when the file has changed
+def _read_member(
+    path: Path, content: bytes, entry: Format, inside: tuple[str, ...], options: ReadOptions
+) -> Reading[Any]:
+    with archive.unpacked(path, inside) as member:
+        return entry.read(member, options)
 
 
 def read(path: Path, *kinds: Kind, options: ReadOptions = _GUESS) -> Reading[Any]:

@@ -66,7 +66,9 @@ def split(lines: list[str], delimiter: str, path: Path) -> list[Row]:
 
 
 def likeliest_delimiter(lines: list[str]) -> str:
-    return max(_DELIMITERS, key=lambda candidate: _fit(lines, candidate))
+    """By the first and last of these lines, since a logger's title may run to hundreds."""
+    sample = [*lines[:150], *lines[150:][-50:]]
+    return max(_DELIMITERS, key=lambda candidate: _fit(sample, candidate))
 
 
 def _fit(lines: list[str], delimiter: str) -> int:
@@ -96,7 +98,9 @@ def sections(rows: list[Row], path: Path) -> Sections:
     """The header is the full row above the first row of data, if there is one."""
     last = [row for row in rows[-_LAST_ROWS:] if is_data(row)]
     if last and (stamp := Counter(map(stamp_column, last)).most_common(1)[0][0]) is not None:
-        return _of_a_logger(rows, stamp)
+        # A date alone, after the first column, is more likely a turbine's than a record's.
+        if stamp == 0 or ":" in "".join(last[-1].cells[stamp : stamp + 2]):
+            return _of_a_logger(rows, stamp)
     first = next((index for index, row in enumerate(rows) if is_data(row)), None)
     if first is None:
         raise InputError("No table was found: no row holds two numbers.", path)

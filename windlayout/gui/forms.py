@@ -95,6 +95,11 @@ class NumberBox(QDoubleSpinBox):
         """Qt would make room for the largest number allowed, and push the form out of its dock."""
         return QSize(self.minimumWidth(), super().sizeHint().height())
 
+    def fixup(self, text: str) -> str:
+        """Emptying the field means no value, where that is allowed."""
+        emptied = self._spec.blank and not self.cleanText()
+        return self.textFromValue(self._nothing) + self.suffix() if emptied else super().fixup(text)
+
     def stepBy(self, steps: int) -> None:
         if self.number is None and steps > 0:
             self.setValue(self._spec.first or self._spec.low)
@@ -121,6 +126,7 @@ class ChoiceBox(QComboBox):
         self.setToolTip(tooltip)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(6)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self._choices: dict[Any, str] = {}
         self.offer(choices)
         self.activated.connect(lambda _: self.edited.emit(self.currentData()))
@@ -136,6 +142,10 @@ class ChoiceBox(QComboBox):
 
     def display(self, value: Any) -> None:
         self.setCurrentIndex(max(self.findData(value), 0))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Scrolling past a choice must not change it."""
+        event.ignore()
 
 
 class NumberListBox(QLineEdit):
@@ -198,6 +208,14 @@ def form_layout(parent: QWidget | None = None) -> QFormLayout:
     return layout
 
 
+def align_labels(*forms: QFormLayout) -> None:
+    """Give the labels of forms that stand above each other the same width."""
+    items = (form.itemAt(row, QFormLayout.ItemRole.LabelRole) for form in forms for row in range(form.rowCount()))
+    labels = [label for item in items if item and (label := item.widget())]
+    for label in labels:
+        label.setMinimumWidth(max(each.sizeHint().width() for each in labels))
+
+
 def row_of(*widgets: QWidget) -> QHBoxLayout:
     row = QHBoxLayout()
     for widget in widgets:
@@ -243,10 +261,7 @@ class SettingsForm(QWidget):
         self._layout.addRow(label, widget)
 
     def align_with(self, *others: "SettingsForm") -> None:
-        """Give the labels of forms that stand above each other the same width."""
-        labels = [label for form in (self, *others) for label in form.findChildren(QLabel)]
-        for label in labels:
-            label.setMinimumWidth(max(each.sizeHint().width() for each in labels))
+        align_labels(*(form._layout for form in (self, *others)))
 
     def display(self, settings: Record, unused: Collection[str] = (), hidden: Collection[str] = ()) -> None:
         self._shown = settings

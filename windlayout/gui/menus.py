@@ -125,7 +125,7 @@ class Menus:
         self._add(menu, "reference", "Import &long-term reference…", partial(choose, Kind.REFERENCE))
         menu.addSeparator()
         self._add(menu, "mast", "&Analyse a mast", window.show_mast)
-        self._add(menu, "flow", "Calculate the wind over the &terrain", window.start_flow_model, "", "weather-windy")
+        self._add(menu, "flow", "Calculate the wind over the &terrain", window.start_flow_model, "", "terrain")
 
     def _layout(self, menu: QMenu) -> None:
         importer = self._window.importer

@@ -1,8 +1,11 @@
 """Extra points that give shape to summits, ridges and valley floors.
 
-Where a triangle has all three corners on one contour it is level, though the ground is not. Each gets a point in its
-middle, whose height divides the way from that contour to the next height in proportion to the distances.
+Where a triangle has all three corners on one contour it is level, though the ground is not. Each gets a point, whose
+height divides the step from that contour to the next height in proportion to the distances. Where one contour encloses
+the ground, there is no next height, and the slope outside the contour stands in for it.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +14,10 @@ from scipy.spatial import KDTree
 
 from windlayout.arrays import Bools, Floats, Ints
 
-_NOT_WORTH_A_POINT = 0.02  # of the step to the next height
+_NOT_WORTH_A_POINT = 0.02  # of the step
+_LONGER = 3  # than it is wide, is a valley's head or a spur; chosen on contours drawn from four real terrains
+_INSET = 0.1  # keeps a point off its triangle's edges
+_DEEPEST = 0.6  # of the step, where nothing says how far the ground goes
 
 
 def packed(starts: Ints, ends: Ints, vertex_count: int) -> Ints:
@@ -19,66 +25,108 @@ def packed(starts: Ints, ends: Ints, vertex_count: int) -> Ints:
     return np.minimum(starts, ends).astype(np.int64) * vertex_count + np.maximum(starts, ends)
 
 
+class _Flats(NamedTuple):
+    """Level triangles. All but the first are [triangle, edge], where an edge runs from its corner to the next."""
+
+    height_m: Floats
+    corners: Ints
+    along: Floats
+    on_contour: Bools
+    onward: Ints
+    """The level triangle across an edge that is no contour, or -1."""
+    apexes: Floats
+    """The far corner (x, y, z) of the triangle across the edge."""
+
+    @classmethod
+    def of(cls, vertices: Floats, triangles: NDArray[np.int32], neighbours: NDArray[np.int32], lines: Ints) -> "_Flats":
+        level = np.full(len(vertices), np.nan)
+        level[lines] = vertices[lines, 2]
+        first = level[triangles[:, 0]]
+        flat = np.flatnonzero((first == level[triangles[:, 1]]) & (first == level[triangles[:, 2]]))
+        corners, beside = triangles[flat].astype(np.int64), neighbours[flat]
+        following = np.roll(corners, -1, axis=1)
+        known, edges = (
+            np.sort(packed(lines[:, 0], lines[:, 1], len(vertices))),
+            packed(corners, following, len(vertices)),
+        )
+        on_contour = known[np.searchsorted(known, edges).clip(max=len(known) - 1)] == edges
+        numbers = np.full(len(triangles), -1, np.int32)
+        numbers[flat] = np.arange(len(flat))
+        along, apexes = (
+            vertices[following, :2] - vertices[corners, :2],
+            triangles[beside].sum(axis=2) - corners - following,
+        )
+        return cls(first[flat], corners, along, on_contour, np.where(on_contour, -1, numbers[beside]), vertices[apexes])
+
+    @property
+    def steps_m(self) -> Floats:
+        """To the apexes; 0 beyond the map's edge."""
+        return np.nan_to_num(self.apexes[..., 2] - self.height_m[:, None])
+
+
 def shaping_points(
     vertices: Floats, triangles: NDArray[np.int32], neighbours: NDArray[np.int32], lines: Ints
 ) -> Floats:
     """[point, (x, y, z)]. `lines` is [segment, (start, end)] of the contours."""
-    level = np.full(len(vertices), np.nan)
-    level[lines] = vertices[lines, 2]
-    first = level[triangles[:, 0]]
-    flat = np.flatnonzero((first == level[triangles[:, 1]]) & (first == level[triangles[:, 2]]))
-    if not len(flat):
+    flats = _Flats.of(vertices, triangles, neighbours, lines)
+    if not len(flats.height_m):
         return np.empty((0, 3))
-    corners, beside = triangles[flat].astype(np.int64), neighbours[flat]
-    following = np.roll(corners, -1, axis=1)
-    middles, own_m = vertices[corners, :2].mean(axis=1), first[flat]
-    known = np.sort(packed(lines[:, 0], lines[:, 1], len(vertices)))
-    edges = packed(corners, following, len(vertices))
-    on_contour = known[np.searchsorted(known, edges).clip(max=len(known) - 1)] == edges
-    # [flat triangle, edge]: the far corner of the triangle across it, and which flat triangle that is, if any.
-    apexes = vertices[triangles[beside].sum(axis=2) - corners - following]
-    numbers = np.full(len(triangles), -1)
-    numbers[flat] = np.arange(len(flat))
-    onward = np.where(on_contour, -1, numbers[beside])
-
-    steps_m = apexes[..., 2] - own_m[:, None]
-    way_m, step_m, regions = _ways_out(middles, apexes, steps_m, onward, ~on_contour & (onward < 0))
-    # Ground that one contour encloses goes on as it slopes outside, and levels off before the next contour.
-    along = vertices[following, :2] - vertices[corners, :2]
-    outward = apexes[..., :2] - vertices[corners, :2]
-    areas = np.abs(along[..., 0] * outward[..., 1] - along[..., 1] * outward[..., 0])
-    weights = np.hypot(along[..., 0], along[..., 1]) * (on_contour & (steps_m != 0))
-    length_m, width_m, fall_m = (
-        np.bincount(regions, each.sum(axis=1))[regions] for each in (weights, areas * (weights > 0), weights * steps_m)
+    points = _near_circumcentres(vertices[flats.corners, :2], flats)
+    rim = vertices[np.bincount(flats.corners.ravel(), minlength=len(vertices)) > 0, :2]
+    inward_m = KDTree(rim, compact_nodes=False, balanced_tree=False).query(points)[0]
+    spacing_m, interval_m = _outside(vertices, flats)
+    way_m, step_m = _ways_out(points, flats, interval_m)
+    enclosed = np.isinf(way_m)
+    share = np.where(
+        enclosed, np.minimum(inward_m / (inward_m + spacing_m), _DEEPEST), inward_m / (inward_m + way_m / _LONGER)
     )
-    enclosed = np.isinf(way_m) & (length_m > 0) & (own_m != 0)  # the sea stays level
-    way_m[enclosed], step_m[enclosed] = width_m[enclosed] / length_m[enclosed], -fall_m[enclosed] / length_m[enclosed]
-
-    rim = vertices[np.bincount(corners.ravel(), minlength=len(vertices)) > 0, :2]
-    inward_m = KDTree(rim, compact_nodes=False, balanced_tree=False).query(middles)[0]
-    share = inward_m / (inward_m + way_m)
-    rise_m = np.nan_to_num(share * step_m)  # NaN at the edge of the map, where nothing says which way the ground goes
-    return np.column_stack([middles, own_m + rise_m])[(share > _NOT_WORTH_A_POINT) & (rise_m != 0)]
+    step_m = np.where(enclosed, interval_m * (flats.height_m != 0), step_m)  # the sea stays level
+    return np.column_stack([points, flats.height_m + share * step_m])[(share > _NOT_WORTH_A_POINT) & (step_m != 0)]
 
 
-def _ways_out(
-    middles: Floats, apexes: Floats, steps_m: Floats, onward: Ints, opens: Bools
-) -> tuple[Floats, Floats, Ints]:
-    """For each flat triangle: how far another height is without crossing a contour, the step to it, and its region."""
-    count = len(middles)
-    exits_m = np.where(opens & ~np.isnan(steps_m), np.linalg.norm(apexes[..., :2] - middles[:, None], axis=2), np.inf)
-    nearest = exits_m.argmin(axis=1)
-    exit_m, step_m = exits_m[np.arange(count), nearest], steps_m[np.arange(count), nearest]
-    mouths = np.flatnonzero(np.isfinite(exit_m))
-    inner, edge = np.nonzero(onward >= 0)
-    other = onward[inner, edge]
-    # Each mouth has a node of its own beyond it, from which the search starts.
-    starts = count + np.arange(len(mouths))
-    lengths_m = np.r_[np.linalg.norm(middles[inner] - middles[other], axis=1), exit_m[mouths]]
+def _near_circumcentres(corners: Floats, flats: _Flats) -> Floats:
+    """Within each triangle, and so on the axis of its ridge or valley; but its middle where that would touch a contour."""
+    opposite = np.roll((flats.along**2).sum(axis=2), -1, axis=1)
+    weights = (opposite * (opposite.sum(axis=1, keepdims=True) - 2 * opposite)).clip(min=0)
+    weights += _INSET * weights.max(axis=1, keepdims=True)
+    touches = np.roll(flats.on_contour, -1, axis=1)[np.arange(len(corners)), opposite.argmax(axis=1)]
+    weights[touches | ~weights.any(axis=1)] = 1
+    return np.einsum("tc,tci->ti", weights / weights.sum(axis=1, keepdims=True), corners)
+
+
+def _outside(vertices: Floats, flats: _Flats) -> tuple[Floats, Floats]:
+    """Around each level region: the mean distance to the next contour, and the step from there up or down to it."""
+    inner, edge = np.nonzero(flats.onward >= 0)
+    links = coo_array((np.ones(len(inner)), (inner, flats.onward[inner, edge])), shape=(len(flats.onward),) * 2)
+    regions = csgraph.connected_components(links, directed=False)[1]
+    along, outward, steps_m = flats.along, flats.apexes[..., :2] - vertices[flats.corners, :2], flats.steps_m
+    counts = flats.on_contour & (steps_m != 0)
+    lengths_m = np.hypot(along[..., 0], along[..., 1])
+    areas = np.abs(along[..., 0] * outward[..., 1] - along[..., 1] * outward[..., 0])
+    length_m, area, fall = (
+        np.bincount(regions, (counts * each).sum(axis=1)) for each in (lengths_m, areas, lengths_m * steps_m)
+    )
+    length_m = np.maximum(length_m, 1e-9)
+    return (area / length_m)[regions] + 1e-9, (-fall / length_m)[regions]
+
+
+def _ways_out(points: Floats, flats: _Flats, interval_m: Floats) -> tuple[Floats, Floats]:
+    """How far another height is without crossing a contour, or infinity; and the step to it."""
+    count, steps_m = len(points), flats.steps_m
+    # At the map's edge, long triangles reach heights that lie across a contour's end. Their steps go the wrong way.
+    opens = (
+        ~flats.on_contour & (flats.onward < 0) & ~np.isnan(flats.apexes[..., 2]) & (steps_m * interval_m[:, None] >= 0)
+    )
+    exits_m = np.where(opens, np.linalg.norm(flats.apexes[..., :2] - points[:, None], axis=2), np.inf)
+    mouths = np.flatnonzero(opens.any(axis=1))
+    if not len(mouths):
+        return np.full(count, np.inf), np.zeros(count)
+    nearest = exits_m[mouths].argmin(axis=1)
+    inner, edge = np.nonzero(flats.onward >= 0)
+    other = flats.onward[inner, edge]
+    starts = count + np.arange(len(mouths))  # a node beyond each mouth
+    lengths_m = np.r_[np.linalg.norm(points[inner] - points[other], axis=1), exits_m[mouths, nearest]]
     links = np.r_[inner, starts].astype(np.int32), np.r_[other, mouths].astype(np.int32)
     graph = coo_array((lengths_m, links), shape=(count + len(mouths),) * 2).tocsr()
-    regions = csgraph.connected_components(graph, directed=False)[1][:count]
-    if not len(mouths):
-        return np.full(count, np.inf), np.zeros(count), regions
     way_m, _, sources = csgraph.dijkstra(graph, indices=starts, min_only=True, return_predecessors=True)
-    return way_m[:count], step_m[mouths[(sources[:count] - count).clip(min=0)]], regions
+    return way_m[:count], steps_m[mouths, nearest][(sources[:count] - count).clip(min=0)]

@@ -84,6 +84,9 @@ class FlowPanel(QWidget):
         self.change.clicked.connect(lambda: self.edit_asked.emit(self._mast().layer))
         self.run.clicked.connect(self.start)
         self.remove.clicked.connect(lambda: self._rebuild("Turn the flow model off", replace(self._inputs, flow=None)))
+        self.area.edited.connect(
+            lambda area: self._edit("cell_m", self._applied.cell_m if area == "same" and self._applied else None)
+        )
         self.quantity.edited.connect(view.show_quantity)
         view.escaped.connect(self._stop_waiting)
         document.replaced.connect(self._start_afresh)
@@ -207,7 +210,7 @@ class FlowPanel(QWidget):
         text = f"{lattice.columns} × {lattice.rows} nodes. RIX at the mast{'s' * (len(rix) > 1)}: {listing(rix)}."
         if self._draft != self._applied:
             text = f"Press Calculate to apply the changes. {text}"
-        return " ".join([text, *site.modelled.doubts])
+        return "\n".join([text, *site.modelled.doubts])
 
 
 class FlowOffer(QFrame):

@@ -50,13 +50,13 @@ class MastView(QWidget):
         self.reference = tipped(QPushButton("Reference…"), "Import a long series to correct the records by")
         self.adopt = tipped(QPushButton("Use it"), "Make this figure the project's setting")
 
-        self._form, self._curve = form_layout(), row_of(*self.speeds)
+        self.form, self._curve = form_layout(), row_of(*self.speeds)
         for label, field in (("Show", self.page), ("Height", self.lift), ("Fit", self.fit)):
-            self._form.addRow(label, field)
-        self._form.addRow("Curve, m/s", self._curve)
+            self.form.addRow(label, field)
+        self.form.addRow("Curve, m/s", self._curve)
         self._content, layout = QVBoxLayout(), QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addLayout(self._form)
+        layout.addLayout(self.form)
         layout.addWidget(self.caption)
         layout.addLayout(self._content, stretch=1)
         layout.addLayout(row_of(self.change, self.export, self.reference, self.adopt))
@@ -122,7 +122,7 @@ class MastView(QWidget):
     def _show(self, page: Page) -> None:
         is_mast, name = isinstance(self._subject, Mast), self.page.currentData()
         for row, shown in enumerate((True, True, name in ("Roses", "Months"), name == "Capacity factors")):
-            self._form.setRowVisible(row, is_mast and shown)
+            self.form.setRowVisible(row, is_mast and shown)
         self.change.setVisible(is_mast)
         self.export.setVisible(self.study is not None)
         self.reference.setVisible(bool(name == "Long term" and self.study and self.study.wind.records))

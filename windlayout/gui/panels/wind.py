@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 from windlayout.arrays import Floats
 from windlayout.charts.plots import RoseChart
 from windlayout.gui.document import Document
-from windlayout.gui.forms import ChoiceBox, form_layout
+from windlayout.gui.forms import ChoiceBox, align_labels, form_layout
 from windlayout.gui.messages import plain_label
 from windlayout.gui.panels.mast import MastView
 from windlayout.project.masts import Mast
@@ -34,6 +34,7 @@ class WindPanel(QWidget):
         form = form_layout()
         form.addRow("Map height", self.map_height)
         form.addRow("Wind of", self.source)
+        align_labels(form, self.mast.form)
         layout = QVBoxLayout(self)
         layout.addLayout(form)
         layout.addWidget(self.caption)
