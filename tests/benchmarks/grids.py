@@ -4,6 +4,7 @@ import resource
 import statistics
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from tests.support import GASIRI
 from windlayout import Project
 from windlayout.formats.registry import read
+from windlayout.terrain.heights import Heights
 from windlayout.terrain.relief import traced_contours
 from windlayout.terrain.surface import Lattice
 from windlayout.terrain.triangulate import triangulate
@@ -42,6 +44,10 @@ def hills(side_m):
     return traced_contours(Lattice.over((0, 0, side_m, side_m), 10).sampled(height), 10)
 
 
+def spots(count):
+    return Heights(nodes=np.random.default_rng(0).uniform(0, 1, (count, 3)) * [10 * count**0.5, 10 * count**0.5, 100])
+
+
 def grid_of_the_studys_size(path):
     project = Project.from_files(turbine=GASIRI / "HS50.csv", wind=GASIRI / "mast_70m.tab", terrain=CANELA)
     began = time.perf_counter()
@@ -60,11 +66,8 @@ if __name__ == "__main__":
         import windkit  # only now, so that its memory is not counted
 
         ours, theirs = in_turns(lambda: read(wrg).data.as_fields(), lambda: windkit.read_wwc(wrg, crs=32719), 3)
-        print(
-            f"Reading its {wrg.stat().st_size / 1e6:.0f} MB: {ours:.2f} s, windkit {theirs:.1f} s, {theirs / ours:.1f} ×"
-        )
-    small, large = hills(6680), hills(21_150)
-    short, long = in_turns(lambda: triangulate(small), lambda: triangulate(large), 7)
-    print(
-        f"TIN of {len(small.vertices):,}: {short:.2f} s; of {len(large.vertices):,}: {long:.2f} s, {long / short:.1f} ×"
-    )
+        print(f"Reading its WRG: {ours:.2f} s; windkit {theirs:.1f} s, {theirs / ours:.1f} ×")
+    for kind, pair in (("points", (spots(10**5), spots(10**6))), ("contours", (hills(6680), hills(21_150)))):
+        short, long = in_turns(*(partial(triangulate, each) for each in pair), 7)
+        few, many = (len(each.points()) for each in pair)
+        print(f"TIN of {kind}: {few:,} in {short:.2f} s; {many:,} in {long:.2f} s, {long / short:.1f} ×")

@@ -43,6 +43,7 @@ def test_terrain_and_a_tab_offer_the_flow_model_whose_wind_gives_the_energy(user
     )
     user.choose(panel.quantity, "Inflow angle")
     toggle(user, "Shaded relief")
+    user.menu("View", "Zoom to everything")
     rising, falling = (np.median(user.look(x, -x) @ [1, 0, -1]) for x in (-350, 350))
     assert rising > 20 > -20 > falling, "red where the prevailing wind rises, and blue where it falls"
 

@@ -97,10 +97,10 @@ def stamp_column(row: Row) -> int | None:
 def sections(rows: list[Row], path: Path) -> Sections:
     """The header is the full row above the first row of data, if there is one."""
     last = [row for row in rows[-_LAST_ROWS:] if is_data(row)]
-    if last and (stamp := Counter(map(stamp_column, last)).most_common(1)[0][0]) is not None:
-        # A date alone, after the first column, is more likely a turbine's than a record's.
-        if stamp == 0 or ":" in "".join(last[-1].cells[stamp : stamp + 2]):
-            return _of_a_logger(rows, stamp)
+    stamp = Counter(map(stamp_column, last)).most_common(1)[0][0] if last else None
+    # A date alone, after the first column, is more likely a turbine's than a record's.
+    if stamp is not None and (stamp == 0 or ":" in "".join(last[-1].cells[stamp : stamp + 2])):
+        return _of_a_logger(rows, stamp)
     first = next((index for index, row in enumerate(rows) if is_data(row)), None)
     if first is None:
         raise InputError("No table was found: no row holds two numbers.", path)

@@ -16,13 +16,14 @@ from windlayout.arrays import Bools, Floats, Ints
 
 _NOT_WORTH_A_POINT = 0.02  # of the step
 _LONGER = 3  # than it is wide, is a valley's head or a spur; chosen on contours drawn from four real terrains
+_BLOCK = 20_000  # triangles, which stay in the processor's cache
 _INSET = 0.1  # keeps a point off its triangle's edges
 _DEEPEST = 0.6  # of the step, where nothing says how far the ground goes
 
 
 def packed(starts: Ints, ends: Ints, vertex_count: int) -> Ints:
     """Each edge as one number, since sorting rows is slow and holds up the window's thread."""
-    return np.minimum(starts, ends).astype(np.int64) * vertex_count + np.maximum(starts, ends)
+    return np.maximum(starts, ends) * vertex_count + np.minimum(starts, ends)
 
 
 class _Flats(NamedTuple):
@@ -40,9 +41,9 @@ class _Flats(NamedTuple):
     @classmethod
     def of(cls, vertices: Floats, triangles: NDArray[np.int32], neighbours: NDArray[np.int32], lines: Ints) -> "_Flats":
         level = np.full(len(vertices), np.nan)
-        level[lines] = vertices[lines, 2]
-        first = level[triangles[:, 0]]
-        flat = np.flatnonzero((first == level[triangles[:, 1]]) & (first == level[triangles[:, 2]]))
+        level[lines] = vertices[:, 2][lines]
+        blocks = (level[triangles[first : first + _BLOCK]].T for first in range(0, len(triangles), _BLOCK))
+        flat = np.flatnonzero(np.concatenate([(a == b) & (a == c) for a, b, c in blocks]))
         corners, beside = triangles[flat].astype(np.int64), neighbours[flat]
         following = np.roll(corners, -1, axis=1)
         known, edges = (
@@ -56,7 +57,14 @@ class _Flats(NamedTuple):
             vertices[following, :2] - vertices[corners, :2],
             triangles[beside].sum(axis=2) - corners - following,
         )
-        return cls(first[flat], corners, along, on_contour, np.where(on_contour, -1, numbers[beside]), vertices[apexes])
+        return cls(
+            level[corners[:, 0]],
+            corners,
+            along,
+            on_contour,
+            np.where(on_contour, -1, numbers[beside]),
+            vertices[apexes],
+        )
 
     @property
     def steps_m(self) -> Floats:
@@ -81,11 +89,27 @@ def shaping_points(
         enclosed, np.minimum(inward_m / (inward_m + spacing_m), _DEEPEST), inward_m / (inward_m + way_m / _LONGER)
     )
     step_m = np.where(enclosed, interval_m * (flats.height_m != 0), step_m)  # the sea stays level
-    return np.column_stack([points, flats.height_m + share * step_m])[(share > _NOT_WORTH_A_POINT) & (step_m != 0)]
+    shaped, worthy = (
+        np.column_stack([points, flats.height_m + share * step_m]),
+        (share > _NOT_WORTH_A_POINT) & (step_m != 0),
+    )
+    return np.concatenate([shaped[worthy], _breaches(vertices, flats, shaped, worthy)])
+
+
+def _breaches(vertices: Floats, flats: _Flats, shaped: Floats, worthy: Bools) -> Floats:
+    """The middles of level edges that would outlast the points on either side, as dams across a narrow valley."""
+    once = (flats.onward < 0) | (flats.onward > np.arange(len(shaped))[:, None])
+    own, edge = np.nonzero(~flats.on_contour & once & worthy[:, None] & ~np.isnan(flats.apexes[..., 2]))
+    other, half = flats.onward[own, edge], flats.along[own, edge] / 2
+    middles = vertices[flats.corners[own, edge], :2] + half
+    sides = shaped[own], np.where(other[:, None] < 0, flats.apexes[own, edge], shaped[other])
+    near_m, far_m = (np.hypot(*(side[:, :2] - middles).T) for side in sides)
+    heights = (sides[0][:, 2] * far_m + sides[1][:, 2] * near_m) / (near_m + far_m)
+    return np.column_stack([middles, heights])[near_m * far_m > (half**2).sum(axis=1)]
 
 
 def _near_circumcentres(corners: Floats, flats: _Flats) -> Floats:
-    """Within each triangle, and so on the axis of its ridge or valley; but its middle where that would touch a contour."""
+    """Within each triangle, and so on the axis of a ridge or valley; its middle where that would touch a contour."""
     opposite = np.roll((flats.along**2).sum(axis=2), -1, axis=1)
     weights = (opposite * (opposite.sum(axis=1, keepdims=True) - 2 * opposite)).clip(min=0)
     weights += _INSET * weights.max(axis=1, keepdims=True)

@@ -43,14 +43,14 @@ def triangulate(heights: Heights, token: CancelToken | None = None) -> Tin:
     extra = shaping_points(corners, *_topology(mesh), edges + _FAR_VERTICES)
     check()
     if len(extra):
-        extra = extra[np.argsort(_z_order(extra[:, :2]))]
+        extra = _without_repeats(extra, edges[:0])[0]
         mesh.insert_vertices(np.ascontiguousarray(extra[:, :2]))
     return Tin(origin, np.concatenate([corners, extra]), *_topology(mesh), shapely.Polygon(vertices[hull, :2] + origin))
 
 
 def _topology(mesh: cdt.Triangulation) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-    triangles = mesh.triangles_array()
-    return triangles["vertices"].astype(np.int32), triangles["neighbors"].astype(np.int32)  # "none", 2³² − 1, is -1
+    both = mesh.triangles_array()
+    return both["vertices"].view(np.int32), both["neighbors"].view(np.int32)  # "none", 2³² − 1, is -1
 
 
 def _without_repeats(vertices: Floats, edges: Ints) -> tuple[Floats, Ints]:
@@ -74,7 +74,8 @@ def _z_order(points: Floats) -> Indices:
     steps = np.round(points / unit_m)
     bits = (steps - steps.min()).astype(np.uint64)
     for shift in (16, 8, 4, 2, 1):
-        bits = (bits | bits << np.uint64(shift)) & np.uint64((2**64 - 1) // (2**shift + 1))
+        bits |= bits << np.uint64(shift)
+        bits &= np.uint64((2**64 - 1) // (2**shift + 1))
     return bits[:, 0] | bits[:, 1] << np.uint64(1)
 
 
