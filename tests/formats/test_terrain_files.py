@@ -53,6 +53,15 @@ def test_a_grids_heights_stand_in_the_middles_of_its_cells(tmp_path, name, drive
     assert facts["extent"] == pytest.approx([500_015, 3_999_925, 500_105, 3_999_985])
 
 
+def test_a_text_grid_may_be_saved_from_any_editor_but_must_hold_numbers(tmp_path):
+    lines = ["DSAA  ", "2 2", "0 10", "0 10", "1 4", "1,5 2", "3 4 "]
+    assert sorted(read(write(tmp_path / "a.grd", *lines, encoding="utf-16")).data.nodes[:, 2]) == [1.5, 2, 3, 4]
+    with pytest.raises(InputError, match="line 7: '3x' is not a number"):
+        read(write(tmp_path / "a.grd", *lines[:-1], "3x 4"))
+    with pytest.raises(InputError, match="damaged"):
+        read(write(tmp_path / "a.grd", *lines[:-1]))
+
+
 def test_a_large_grid_is_thinned_with_a_warning(tmp_path, monkeypatch):
     monkeypatch.setattr(rasters, "MOST_NODES", 4)
     reading = read(write_raster(tmp_path / "a.tif", SLOPE))

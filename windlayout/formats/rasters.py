@@ -1,9 +1,10 @@
 """Elevation models and georeferenced images, through rasterio: GeoTIFF, Surfer, ASCII grids, PNG and JPEG."""
 
 import math
+import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from windlayout.errors import InputError, blaming
 from windlayout.formats.files import read_bytes
 from windlayout.formats.prj import crs_beside
 from windlayout.formats.reading import Reading, ReadOptions
+from windlayout.formats.text import read_text, to_number
 from windlayout.terrain.background import Background, Picture
 from windlayout.terrain.heights import Heights
 
@@ -22,6 +24,7 @@ MOST_NODES = 2_000_000
 _MOST_PIXELS = 16_000_000
 _ON_EARTH_M = (-500, 9000)
 _FAR_FROM_THE_SEA_M = 100
+_HEADER = re.compile(r"DSAA|ncols|nrows|[xy]llc|cellsize|d[xy]\s|nodata", re.IGNORECASE)
 # Only these: others, such as VRT, would let a file name further files or addresses to be read.
 _DRIVERS = ["GTiff", "GSAG", "GSBG", "GS7BG", "AAIGrid", "SRTMHGT", "PNG", "JPEG"]
 
@@ -104,16 +107,27 @@ def _crs(path: Path, raster: Any) -> str | None:
         return normalise(raster.crs.to_wkt()) if raster.crs.is_projected or raster.crs.is_geographic else None
 
 
+def _plain_text(path: Path) -> bytes:
+    """GDAL takes no byte-order mark or stray blank, and would read `1x5` as 1 and `x` as 0."""
+    lines = [line.strip().replace(",", ".") for line in read_text(path).lines]
+    for number, line in enumerate(lines, 1):
+        words = line.split() if line.encode().translate(None, b"0123456789.+-eE \t") and not _HEADER.match(line) else ()
+        if odd := [word for word in words if word.lower() != "nan" and to_number(word) is None]:
+            raise InputError(f"'{odd[0][:30]}' is not a number. Is this a Surfer or an ASCII grid?", path, number)
+    return "\n".join([*lines, ""]).encode()
+
+
 @contextmanager
 def _opened(path: Path) -> Iterator[Any]:
     import rasterio  # takes a fifth of a second, which commands without a raster need not wait for
     from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
-    read_bytes(path, most=1000)
+    is_text = not read_bytes(path, most=1000).startswith((b"DSBB", b"DSRB")) and path.suffix.lower() in (".asc", ".grd")
     try:
-        with warnings.catch_warnings(), rasterio.Env(AAIGRID_DATATYPE="Float64"):
+        with warnings.catch_warnings(), rasterio.Env(AAIGRID_DATATYPE="Float64"), ExitStack() as files:
+            name = files.enter_context(rasterio.MemoryFile(_plain_text(path))).name if is_text else str(path.resolve())
             warnings.simplefilter("ignore", NotGeoreferencedWarning)
-            with rasterio.io.DatasetReader(path.resolve(), driver=_DRIVERS) as raster:
+            with rasterio.io.DatasetReader(name, driver=_DRIVERS) as raster:
                 if raster.transform.is_identity or raster.transform.is_degenerate:
                     raise InputError(
                         "The file does not say where it lies. Save it as a GeoTIFF, or put its world file beside it.",
@@ -121,5 +135,5 @@ def _opened(path: Path) -> Iterator[Any]:
                     )
                 yield raster
     except (RasterioError, UnicodeError) as error:
-        cause = str(error.__cause__ or error).replace(str(path.resolve()), path.name).rstrip(".")
+        cause = str(error.__cause__ or error).replace(name, path.name).rstrip(".")
         raise InputError(f"This is no grid or image that can be read, or it is damaged ({cause}).", path) from None

@@ -16,7 +16,7 @@ from windlayout.formats.stamps import is_stamp
 from windlayout.formats.text import simplified
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
-_STAMP_COLUMNS, _LAST_ROWS = 3, 20
+_LAST_ROWS = 20
 _LOGGER_REMARK = re.compile(
     r"|m|ms|mps|kmh|mph|kn(ots)?|met(re|er)sseconds?|deg(rees?)?[cf]?|[ck]|hpa|mbar|k?w|v|ts|rn|utc|yyyy.*|dd.*"
     r"|avg|mean|std|sd|min|max|smp|tot|wvc"
@@ -91,7 +91,7 @@ def is_data(row: Row) -> bool:
 
 
 def stamp_column(row: Row) -> int | None:
-    return next((number for number, cell in enumerate(row.cells[:_STAMP_COLUMNS]) if is_stamp(cell)), None)
+    return next((number for number, cell in enumerate(row.cells) if is_stamp(cell)), None)
 
 
 def sections(rows: list[Row], path: Path) -> Sections:
@@ -124,9 +124,7 @@ def sections(rows: list[Row], path: Path) -> Sections:
 def _of_a_logger(rows: list[Row], stamp: int) -> Sections:
     """Its title lines may hold anything, and rows of units and statistics may follow the names."""
     first = next(index for index, row in enumerate(rows) if is_data(row) and stamp_column(row) == stamp)
-    names = first - 1
-    if rows[0].cells[0] == "TOA5" and first > 1:
-        names = 1
+    names = next((index + 1 for index, row in enumerate(rows[: max(first - 1, 0)]) if "TOA5" in row.cells), first - 1)
     while names >= 0 and (_is_record(rows[names], stamp) or (names and _is_remarks(rows[names].cells))):
         names -= 1
     if names < 0 or len(rows[names].cells) < max(2, len(rows[first].cells) - 1):
@@ -137,7 +135,11 @@ def _of_a_logger(rows: list[Row], stamp: int) -> Sections:
 
 def _is_record(row: Row, stamp: int) -> bool:
     """Even a broken or empty one."""
-    return "".join(row.cells[stamp : stamp + 1])[:1].isdigit() or stamp_column(row) == stamp
+    return (
+        "".join(row.cells[stamp : stamp + 1])[:1].isdigit()
+        or stamp_column(row) == stamp
+        or (stamp > 0 and is_data(row))
+    )
 
 
 def _is_remarks(cells: Sequence[str]) -> bool:

@@ -39,7 +39,7 @@ def read_time_series(path: Path, options: ReadOptions) -> Reading[TimeSeries]:
         repeats = [row.cells for row in (table.header, *table.remarks, *table.above[:1])]
         table = replace(table, rows=[row for row in table.rows if row.cells not in repeats])
     if (found := _stamp_texts(table)) is None:
-        raise InputError("No column of dates and times was found among the first three.", path, table.rows[0].line)
+        raise InputError("No column of dates and times was found.", path, table.rows[0].line)
     texts, time_columns = found
     stamps = parse_stamps(texts, options.day_first)
     if (broken := np.isnat(stamps.times)).any():
@@ -83,18 +83,35 @@ def _columns(table: Table) -> list[Column]:
 
 
 def _stamp_texts(table: Table) -> tuple[list[str], Sequence[int]] | None:
-    """From one column, from a date and a time side by side, or from columns of year, month and so on; and which."""
+    """From one column, a date and a time side by side, or columns of year, month and so on; and which those are."""
     row = next((row for row in table.rows[:20] if stamp_column(row) is not None), None)
     if row and (number := stamp_column(row)) is not None:
         dates = table.cells(Column(number, ""))
         if ":" in row.cells[number] or not is_clock("".join(row.cells[number + 1 : number + 2])):
             return dates, [number]
         return list(map(" ".join, zip(dates, table.cells(Column(number + 1, "")), strict=True))), [number, number + 1]
+    if (column := table.column(("timestamp", "datetime", "date", "time"))) and (
+        counted := _counted_times(table, column)
+    ):
+        return counted, [column.number]
     parts = [table.column(names) for names in _PARTS]
     if not all(parts[:3]):
         return None
     cells = zip(*(table.cells(part) if part else ["0"] * len(table.rows) for part in parts), strict=True)
     return ["{}-{}-{} {}:{:0>2}".format(*each) for each in cells], [part.number for part in parts if part]
+
+
+def _counted_times(table: Table, column: Column) -> list[str]:
+    """Of a column that counts days as spreadsheets do, or seconds since 1970."""
+    counts = table.parsed(table.cells(column))
+    for low, high, zero, seconds in ((20_000, 80_000, 25_569, 86_400), (1e8, 4e9, 0, 1)):
+        if ((counts > low) & (counts < high)).all():
+            moments = (counts - zero) * seconds
+            minutes = np.round(moments / 60) * 60  # days are often written to few decimals
+            return (
+                np.where(np.abs(moments - minutes) < 5, minutes, moments).astype("datetime64[s]").astype(str).tolist()
+            )
+    return []
 
 
 def _nrg_sensors(above: Sequence[Row]) -> dict[str, str]:
