@@ -16,6 +16,16 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keep tests that need the same kernels in one process, so that each kernel is compiled only once."""
+    for item in items:
+        if not item.get_closest_marker("xdist_group"):
+            item.add_marker(
+                pytest.mark.xdist_group("searches" if item.path.parent.name in ("optimize", "gui") else "rest")
+            )
+
+
 @pytest.fixture(scope="session")
 def data():
     """Real third-party files, which may not be redistributed and so are kept beside the checkout."""
