@@ -103,7 +103,8 @@ def test_a_summit_rises_and_a_hollow_sinks_but_not_to_the_next_contour(sign):
     assert middle > 4
 
 
-def test_the_sea_stays_level():
+def test_the_sea_stays_level_and_so_does_a_plain_around_a_hill():
+    assert heights(tin_of(circle(900, 50), circle(300, 50), circle(200, 60)), (600, 0)) == pytest.approx([50])
     assert heights(tin_of(circle(300, 10), circle(200, 0)), (0, 0)) == [0]
 
 

@@ -82,13 +82,14 @@ def shaping_points(
     points = _near_circumcentres(vertices[flats.corners, :2], flats)
     rim = vertices[np.bincount(flats.corners.ravel(), minlength=len(vertices)) > 0, :2]
     inward_m = KDTree(rim, compact_nodes=False, balanced_tree=False).query(points)[0]
-    spacing_m, interval_m = _outside(vertices, flats)
+    spacing_m, interval_m, at_edge = _outside(vertices, flats)
     way_m, step_m = _ways_out(points, flats, interval_m)
     enclosed = np.isinf(way_m)
     share = np.where(
         enclosed, np.minimum(inward_m / (inward_m + spacing_m), _DEEPEST), inward_m / (inward_m + way_m / _LONGER)
     )
-    step_m = np.where(enclosed, interval_m * (flats.height_m != 0), step_m)  # the sea stays level
+    stays_level = at_edge | (flats.height_m == 0)  # a plain that runs off the map, or the sea
+    step_m = np.where(enclosed, interval_m * ~stays_level, step_m)
     shaped, worthy = (
         np.column_stack([points, flats.height_m + share * step_m]),
         (share > _NOT_WORTH_A_POINT) & (step_m != 0),
@@ -118,8 +119,8 @@ def _near_circumcentres(corners: Floats, flats: _Flats) -> Floats:
     return np.einsum("tc,tci->ti", weights / weights.sum(axis=1, keepdims=True), corners)
 
 
-def _outside(vertices: Floats, flats: _Flats) -> tuple[Floats, Floats]:
-    """Around each level region: the mean distance to the next contour, and the step from there up or down to it."""
+def _outside(vertices: Floats, flats: _Flats) -> tuple[Floats, Floats, Bools]:
+    """For each one's level region: how far the next contour outside is, the step from there, and if the map ends."""
     inner, edge = np.nonzero(flats.onward >= 0)
     links = coo_array((np.ones(len(inner)), (inner, flats.onward[inner, edge])), shape=(len(flats.onward),) * 2)
     regions = csgraph.connected_components(links, directed=False)[1]
@@ -130,8 +131,8 @@ def _outside(vertices: Floats, flats: _Flats) -> tuple[Floats, Floats]:
     length_m, area, fall = (
         np.bincount(regions, (counts * each).sum(axis=1)) for each in (lengths_m, areas, lengths_m * steps_m)
     )
-    length_m = np.maximum(length_m, 1e-9)
-    return (area / length_m)[regions] + 1e-9, (-fall / length_m)[regions]
+    length_m, at_edge = np.maximum(length_m, 1e-9), np.bincount(regions, np.isnan(flats.apexes[..., 2]).any(axis=1)) > 0
+    return (area / length_m)[regions] + 1e-9, (-fall / length_m)[regions], at_edge[regions]
 
 
 def _ways_out(points: Floats, flats: _Flats, interval_m: Floats) -> tuple[Floats, Floats]:
