@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from windlayout import __version__
-from windlayout.cli import console, searches, winds
+from windlayout.cli import console, grid, mast, searches
 from windlayout.cli.options import AsJson, DayFirst, numbers, with_option_groups
 from windlayout.cli.source import Source
 from windlayout.errors import InputError
@@ -105,8 +105,8 @@ def library(as_json: AsJson = False) -> None:
     console.show_types(library_types(), as_json)
 
 
-app.command("wind")(winds.wind)
-app.command("resource")(winds.resource)
+app.command("wind")(mast.wind)
+app.command("resource")(grid.resource)
 app.command("optimize")(searches.optimize)
 app.command("trade-off")(searches.trade_off)
 app.command("sweep")(searches.sweep)

@@ -201,4 +201,4 @@ def _likeliest(path: Path, fields: tuple[str, ...]) -> str:
     if sidecar(path, ".dbf") is None:
         raise InputError("The file holds no heights: its shapes are flat and its .dbf file is missing.", path)
     numeric = f"Its only numeric fields are {listing(fields)}." if fields else "It has no numeric field."
-    raise InputError(f"The file holds no heights. {numeric}", path)
+    raise InputError(f"The file holds no heights. {numeric} It can still be imported as a background.", path)

@@ -23,6 +23,7 @@ class MapCanvas(MapView):
         super().__init__()
         self.hint = "Import or drop contours, wind data, a turbine type and a layout,\nor choose File ▸ Open sample."
         self._picking: Callable[[float, float], None] | None = None
+        self._snaps = False
         self._document = document
         self._type_to_add: str | None = None
         self._held: tuple[Turbine, QPointF] | None = None
@@ -36,9 +37,9 @@ class MapCanvas(MapView):
         self._type_to_add = type_name
         self._show_cursor(None)
 
-    def pick(self, take: Callable[[float, float], None] | None) -> None:
-        """Until Esc, or None, a click gives a position: a turbine's, if it is on one."""
-        self._picking = take
+    def pick(self, take: Callable[[float, float], None] | None, snaps: bool = False) -> None:
+        """Until Esc, or None, a click gives a position: if it snaps and is on a turbine, the turbine's."""
+        self._picking, self._snaps = take, snaps
         self._show_cursor(None)
 
     def zoom_to_farm(self) -> None:
@@ -80,7 +81,7 @@ class MapCanvas(MapView):
         if event.button() != Qt.MouseButton.LeftButton:
             super().mousePressEvent(event)
         elif self._picking:
-            turbine = self._turbine_at(event.position())
+            turbine = self._turbine_at(event.position()) if self._snaps else None
             self._picking(*((turbine.x, turbine.y) if turbine else self.position_at(event.position())))
         elif turbine := self._turbine_at(event.position()):
             self._held = None if turbine.locked else (turbine, event.position())

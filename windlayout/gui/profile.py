@@ -38,7 +38,7 @@ class ProfileTab(QWidget):
 
     def use_tool(self, chosen: bool) -> None:
         self._start = None
-        self._view.pick(self._click if chosen else None)
+        self._view.pick(self._click if chosen else None, snaps=True)
         self._view.section.setVisible(chosen)
         if chosen:
             self.drawn.emit()

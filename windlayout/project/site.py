@@ -148,6 +148,8 @@ def _doubts(inputs: Inputs, resource: WindResource | None) -> Iterator[str]:
                 yield f"{name} seems to be in degrees, but states no coordinate system. Give it one, such as EPSG:4326."
             elif inputs.crs and layer.kind is not Kind.RESOURCE_GRID:  # resource files never state one
                 yield f"{name} states no coordinate system. It is taken to be in {crs_tools.describe(inputs.crs)}."
+    if inputs.reference and not any(layer.kind is Kind.TIME_SERIES for layer in inputs.wind):
+        yield f"{inputs.reference.source.path.name} corrects nothing: a reference applies only to a mast's records."
     if resource and resource.is_uniform:
         for layer in inputs.wind:
             if layer.kind is Kind.RESOURCE_GRID:

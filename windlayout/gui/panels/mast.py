@@ -70,7 +70,7 @@ class MastView(QWidget):
         )
         self.export.clicked.connect(lambda: self.study and self.export_asked.emit(self.study.wind))
         self.reference.clicked.connect(self.reference_asked)
-        self.adopt.clicked.connect(lambda: document.change_setting("settings", *self._setting() or ("", 0)))
+        self.adopt.clicked.connect(self._adopt)
 
     def display(self, subject: Mast | TurbulenceTable) -> None:
         self._subject = subject
@@ -118,6 +118,10 @@ class MastView(QWidget):
         if study and name == "Turbulence" and study.turbulence and 0.001 <= study.turbulence.intensity < 0.999:
             return "turbulence_intensity", round(study.turbulence.intensity, 3)
         return None
+
+    def _adopt(self) -> None:
+        if setting := self._setting():
+            self._document.change_setting("settings", *setting)
 
     def _show(self, page: Page) -> None:
         is_mast, name = isinstance(self._subject, Mast), self.page.currentData()
