@@ -125,7 +125,7 @@ def test_columns_and_dates_are_asked_about_and_a_reference_corrects_the_records(
     user.will(pick_files(write_records(tmp_path / "r.csv", {"speed": speeds}, "2016-09-01T00:00")), press_ok)
     user.click(view.reference)
     user.wait()
-    assert f"and {2 * speeds.mean():.2f} m/s over" in view.caption.text()
+    assert f"; {2 * speeds.mean():.2f} over" in view.caption.text()
     assert user.cell(view.table, "All", "Slope").data() == "2.000"
 
 

@@ -1,11 +1,15 @@
 """Synthetic records with known properties, Kang's published table, and windkit."""
 
+import contextlib
+import json
 import math
 from pathlib import Path
 
 import numpy as np
 import pytest
 import windkit
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy import stats
 
 from tests.support import GASIRI, turbine_type, write, write_records
@@ -216,3 +220,23 @@ def test_with_scatter_the_regression_is_scipys_and_the_variance_ratio_is_steeper
     assert lines[1].slope == pytest.approx(y.std() / x.std())
     with pytest.raises(InputError, match="0 periods in common"):
         study_of(mast, layer(write_records(tmp_path / "old.csv", {"speed": x}, "1999-01-01T00:00"), Kind.REFERENCE))
+
+
+@settings(max_examples=150)
+@given(st.integers(0, 2**31))
+def test_any_scrap_of_records_gives_figures_or_a_message(tmp_path_factory, seed):
+    rng, folder = np.random.default_rng(seed), tmp_path_factory.mktemp("scrap")
+    count, minutes = rng.choice([1, 2, 7, 60]), int(rng.choice([1, 10, 1440, 50_000]))
+
+    def column(highest):
+        pool = [0, np.nan, -9999, *rng.uniform(0, highest, 40).round(rng.integers(3))]
+        return rng.choice(rng.choice(pool, rng.choice([1, 2, 4, 40])), count)
+
+    columns = {"speed 80m": column(30), "speed 80m sd": column(3), "speed 40m": column(2), "direction": column(360)}
+    with contextlib.suppress(InputError):
+        long = write_records(folder / "r.csv", {"speed": column(20), "direction": column(360)}, minutes=minutes)
+        reference = layer(long, Kind.REFERENCE) if seed % 2 else None
+        path = write_records(folder / "m.csv", columns, minutes=minutes)
+        study = study_of(path, reference, [turbine_type()], height_m=100, fit=rng.choice(list(METHODS)))
+        assert json.loads(json.dumps(study.to_dict(), allow_nan=False))["mean_speed_ms"] > 0
+        assert study.wind.climate.as_field().rose[:, 0].sum() == pytest.approx(1)

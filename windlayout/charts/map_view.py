@@ -46,8 +46,8 @@ class MapView(pg.GraphicsView):
         self.roughness, self.background = LineLayer(pen(style.ROUGHNESS, 2)), LineLayer(pen(style.BACKGROUND))
         self.pictures = PicturesLayer()
         self.layers: dict[str, pg.GraphicsObject] = {
-            "Turbines": self.turbines,
             "Masts": self.masts,
+            "Turbines": self.turbines,
             "Boundary": self.boundary,
             "Exclusion zones": self.zones,
             "Buildable area": self.barred,

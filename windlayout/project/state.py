@@ -83,7 +83,7 @@ class State:
 
     def farm(self) -> Farm:
         if self.site.resource is None:
-            raise InputError("There is no wind data yet. Import a WRG, RSF or TAB file.")
+            raise InputError("There is no wind data yet. Import a resource grid, a TAB file or mast records.")
         if not self.fleet.turbines:
             raise InputError("There are no turbines yet. Import a layout, or add turbines on the map.")
         shared = self.settings.picked(("directions", "hours", "shear_exponent", "air_density"))

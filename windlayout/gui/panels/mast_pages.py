@@ -126,8 +126,8 @@ def _long_term(study: Study) -> Page:
     if (term := study.wind.long_term) is None:
         return Page("The records are as measured. To correct them, import a long series that overlaps them.")
     caption = (
-        f"{long_term.METHODS[term.method]}: {term.measured_ms:.2f} m/s as measured, and {term.mean_speed_ms:.2f} m/s "
-        f"over {term.reference_years:.1f} years; {term.concurrent_days:.0f} days in common."
+        f"{long_term.METHODS[term.method]}, on {term.concurrent_days:.0f} days in common.\n"
+        f"{term.measured_ms:.2f} m/s measured; {term.mean_speed_ms:.2f} over {term.reference_years:.1f} years."
     )
     columns = Column("from", "From"), Column("pairs", "Pairs", ",d"), Column("slope", "Slope", ".3f")
     more = Column("offset_ms", "Offset\nm/s", ".2f"), Column("correlation", "r", ".3f")
