@@ -220,7 +220,8 @@ def test_korean_maps_are_drawn(user, data, name, crs, heights):
     user.will(pick_files(data / "terrain" / name), answer)
     user.menu("Site", "Import terrain")
     low, high = user.map.relief.raster.scale
-    assert (user.window.status.system.text(), low) == (f"EPSG:{crs}", heights[0])
+    assert user.window.status.system.text() == f"EPSG:{crs}"
+    assert heights[0] - 5 < low <= heights[0], "a hollow sinks below its contour, but not to the next"
     assert heights[1] < high < heights[1] + 5, "the summit rises above its contour, but not to the next"
     image = pixels(user.map)
     assert count(image, style.PAPER) < 0.85 * image[..., 0].size
