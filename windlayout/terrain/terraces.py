@@ -16,7 +16,7 @@ from windlayout.arrays import Bools, Floats, Ints
 
 _NOT_WORTH_A_POINT = 0.02  # of the step
 _LONGER = 3  # than it is wide, is a valley's head or a spur; chosen on contours drawn from four real terrains
-_BLOCK = 20_000  # triangles, which stay in the processor's cache
+BLOCK = 20_000  # triangles, which stay in the processor's cache
 _INSET = 0.1  # keeps a point off its triangle's edges
 _DEEPEST = 0.6  # of the step, where nothing says how far the ground goes
 
@@ -41,15 +41,16 @@ class _Flats(NamedTuple):
     @classmethod
     def of(cls, vertices: Floats, triangles: NDArray[np.int32], neighbours: NDArray[np.int32], lines: Ints) -> "_Flats":
         level = np.full(len(vertices), np.nan)
-        level[lines] = vertices[:, 2][lines]
-        blocks = (level[triangles[first : first + _BLOCK]].T for first in range(0, len(triangles), _BLOCK))
+        level[lines] = 0
+        level += vertices[:, 2]  # of the vertices on contours
+        blocks = (level[triangles[first : first + BLOCK]].T for first in range(0, len(triangles), BLOCK))
         flat = np.flatnonzero(np.concatenate([(a == b) & (a == c) for a, b, c in blocks]))
         corners, beside = triangles[flat].astype(np.int64), neighbours[flat]
-        following = np.roll(corners, -1, axis=1)
-        known, edges = (
-            np.sort(packed(lines[:, 0], lines[:, 1], len(vertices))),
-            packed(corners, following, len(vertices)),
-        )
+        following, is_corner = np.roll(corners, -1, axis=1), np.zeros(len(vertices), dtype=bool)
+        is_corner[corners] = True
+        lines = lines[is_corner[lines[:, 0]] & is_corner[lines[:, 1]]]
+        known = np.sort(np.append(packed(lines[:, 0], lines[:, 1], len(vertices)), -1))  # -1, so that it is not empty
+        edges = packed(corners, following, len(vertices))
         on_contour = known[np.searchsorted(known, edges).clip(max=len(known) - 1)] == edges
         numbers = np.full(len(triangles), -1, np.int32)
         numbers[flat] = np.arange(len(flat))

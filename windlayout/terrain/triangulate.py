@@ -13,7 +13,7 @@ from windlayout.arrays import Floats, Indices, Ints
 from windlayout.errors import InputError
 from windlayout.jobs import CancelToken
 from windlayout.terrain.heights import Heights
-from windlayout.terrain.terraces import packed, shaping_points
+from windlayout.terrain.terraces import BLOCK, packed, shaping_points
 from windlayout.terrain.tin import Tin
 
 _SAME_POINT_M = 0.001
@@ -22,50 +22,42 @@ _FAR_VERTICES = 3  # CDT puts the corners of a triangle around everything before
 
 
 def triangulate(heights: Heights, token: CancelToken | None = None) -> Tin:
-    check = (token or CancelToken()).check
-    points = heights.points()
+    """Twice, where the first time shows level triangles: adding points to a finished mesh is slower."""
+    token, points = token or CancelToken(), heights.points()
     if not len(points):
         raise InputError("The map holds only roughness lines, and no heights.")
     origin = np.round(points[:, :2].mean(axis=0))
-    vertices, edges = _without_repeats(points - [*origin, 0], np.concatenate([heights.segments(), heights.gaps()]))
+    vertices, lines = _without_repeats(points - [*origin, 0], np.concatenate([heights.segments(), heights.gaps()]))
     hull = _hull(vertices)
-    check()
+    outline = shapely.Polygon(vertices[hull, :2] + origin)
     # Held as edges too, so that no triangle with a far corner reaches inside the data.
-    rim = np.column_stack([hull, np.roll(hull, -1)])
-    mesh = _mesh(vertices, _distinct(np.concatenate([edges, rim]), len(vertices)))
+    edges = np.concatenate([lines, np.column_stack([hull, np.roll(hull, -1)])])
+    surface = _surface(vertices, edges, token)
+    if len(extra := shaping_points(*surface, lines + _FAR_VERTICES)):
+        surface = _surface(*_without_repeats(np.concatenate([vertices, extra]), edges), token)
+    return Tin(origin, *surface, outline)
 
-    check()
-    xy = mesh.vertices_array().view(np.float64).reshape(-1, 2)
+
+def _surface(vertices: Floats, edges: Ints, token: CancelToken) -> tuple[Floats, NDArray[np.int32], NDArray[np.int32]]:
+    """A TIN's vertices, triangles and neighbours."""
+    token.check()
+    mesh = _mesh(vertices, edges)
+    token.check()
+    xy = mesh.vertices_array(copy=False).view(np.float64).reshape(-1, 2)
     z = np.full(len(xy), np.nan)
     z[_FAR_VERTICES : _FAR_VERTICES + len(vertices)] = vertices[:, 2]
     _fill_crossings(mesh, xy, z, first=_FAR_VERTICES + len(vertices))
-    corners = np.column_stack([xy, z])
-    extra = shaping_points(corners, *_topology(mesh), edges + _FAR_VERTICES)
-    check()
-    if len(extra):
-        extra = _without_repeats(extra, edges[:0])[0]
-        mesh.insert_vertices(np.ascontiguousarray(extra[:, :2]))
-    return Tin(origin, np.concatenate([corners, extra]), *_topology(mesh), shapely.Polygon(vertices[hull, :2] + origin))
-
-
-def _topology(mesh: cdt.Triangulation) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-    both = mesh.triangles_array()
-    return both["vertices"].view(np.int32), both["neighbors"].view(np.int32)  # "none", 2³² − 1, is -1
+    both = mesh.triangles_array(copy=False)  # "no neighbour" is 2³² − 1 there, and becomes −1
+    return np.column_stack([xy, z]), both["vertices"].astype(np.int32), both["neighbors"].astype(np.int32)
 
 
 def _without_repeats(vertices: Floats, edges: Ints) -> tuple[Floats, Ints]:
-    """Merge coincident vertices, whose heights are averaged, and put all in the order in which to insert them."""
+    """Merge coincident vertices, whose heights are averaged. Neighbours on the map end up near each other in memory."""
     _, first, merged = np.unique(_z_order(vertices[:, :2]), return_index=True, return_inverse=True)
-    # In rounds of rising density, each along the curve, every vertex is near the last and changes few triangles
-    # (Amenta, Choi and Rote 2003). That keeps the time in proportion to the number of vertices.
-    place = np.arange(len(first))
-    order = np.argsort(sum((place % 8**power > 0).astype(np.uint8) for power in range(1, 8)), kind="stable")
-    place[order] = np.arange(len(first))
-    first, merged = first[order], place[merged]
-    z = vertices[first, 2]  # as a change from the first, so that equal heights stay exactly equal
-    z = z + np.bincount(merged, vertices[:, 2] - z[merged]) / np.bincount(merged)
-    edges = merged[edges]
-    return np.column_stack([vertices[first, :2], z]), edges[edges[:, 0] != edges[:, 1]]
+    distinct, edges = vertices[first], merged[edges]
+    # As a change from the first, so that equal heights stay exactly equal.
+    distinct[:, 2] += np.bincount(merged, vertices[:, 2] - distinct[merged, 2]) / np.bincount(merged)
+    return distinct, edges[edges[:, 0] != edges[:, 1]]
 
 
 def _z_order(points: Floats) -> Indices:
@@ -91,18 +83,36 @@ def _hull(vertices: Floats) -> Ints:
         raise InputError("The heights lie on one line, so they make no surface. Add more contours.") from None
 
 
-def _mesh(vertices: Floats, edges: Ints) -> Any:
+def _mesh(vertices: Floats, edges: Ints) -> cdt.Triangulation:
     # Where lines all but coincide, CDT may fail to place their crossing. Another limit on how far
     # a line may bend to pass through a vertex beside it gets past that.
     for snap_m in _SNAPS_M:
         mesh: Any = cdt.Triangulation(
-            cdt.VertexInsertionOrder.AS_PROVIDED, cdt.IntersectingConstraintEdges.TRY_RESOLVE, snap_m
+            cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.TRY_RESOLVE, snap_m
         )
         mesh.insert_vertices(np.ascontiguousarray(vertices[:, :2]))
         with contextlib.suppress(RuntimeError):
-            mesh.insert_edges(edges.astype(np.uintc))
+            _constrain(mesh, edges, len(vertices))
             return mesh
     raise InputError("The contours overlap in a way that cannot be triangulated. Remove lines that are drawn twice.")
+
+
+def _constrain(mesh: Any, edges: Ints, vertex_count: int) -> None:
+    """Force only the edges that the mesh lacks, which are few. That may displace others, so look again."""
+    awaited = np.full(_FAR_VERTICES + vertex_count + 1, -1, np.int32)  # the end of an edge from each vertex
+    own = awaited[_FAR_VERTICES:-1]
+    own[edges[:, 0]] = edges[:, 1] + _FAR_VERTICES
+    lacking = edges[own[edges[:, 0]] != edges[:, 1] + _FAR_VERTICES]  # a second from one vertex is forced unseen
+    while True:
+        mesh.insert_edges(_distinct(lacking, vertex_count).astype(np.uintc))
+        triangles, absent = mesh.triangles_array(copy=False)["vertices"].view(np.int32), awaited >= 0
+        for first in range(0, len(triangles), BLOCK):
+            block = triangles[first : first + BLOCK]
+            absent[block[awaited.take(block, mode="clip") == block[:, [1, 2, 0]]]] = False
+        if not len(starts := np.flatnonzero(absent)):
+            return
+        lacking = np.column_stack([starts, awaited[starts]]) - _FAR_VERTICES
+        awaited[starts] = -1
 
 
 def _fill_crossings(mesh: cdt.Triangulation, xy: Floats, z: Floats, first: int) -> None:
