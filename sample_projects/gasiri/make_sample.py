@@ -272,6 +272,14 @@ def write_project(path: Path, layout: Any) -> None:
         roughness_class=1.7,
         spacing=3,
     ).save(path)
+    with path.open("a", encoding="utf-8", newline="\n") as project:
+        project.write('\n[[layouts]]\nname = "As built"\n')
+        for name, table in (("As built, in windPRO", "built"), ("Optimised by the study", "optimised")):
+            project.write(f'\n[[layouts]]\nname = "{name}"\n\nturbines = [\n')
+            for row in published(f"windpro_turbines_{table}"):
+                place = f"x = {row['easting_m']:.1f}, y = {row['northing_m']:.1f}"
+                project.write(f'    {{ id = "{row["turbine"]}", type = "{row["type"]}", {place} }},\n')
+            project.write("]\n")
     (folder / "Gasiri.csv").replace(folder / "layout.csv")
 
 

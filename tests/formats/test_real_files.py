@@ -13,8 +13,8 @@ from windlayout.formats.pow import estimated_ct
 from windlayout.formats.reading import Kind, ReadOptions
 from windlayout.formats.registry import read
 from windlayout.mast.channels import guessed_channels
-from windlayout.project.fleet import TypeEntry
 from windlayout.project.schema import TypeSource
+from windlayout.project.types import TypeEntry
 from windlayout.terrain.triangulate import triangulate
 from windlayout.wind.resource import WindResource
 

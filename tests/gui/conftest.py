@@ -16,7 +16,9 @@ def user(qtbot, tmp_path):
     threads = set(threading.enumerate())
     window = MainWindow(QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat))
     window.menuBar().setNativeMenuBar(False)
-    window.show()
+    window.showNormal()
+    window.resize(1366, 740)
+    window.workspace.reset()
     user = User(qtbot, window)
     user.wait()
     yield user

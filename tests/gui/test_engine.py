@@ -107,7 +107,7 @@ def test_a_neighbour_of_a_library_type_is_drawn_takes_energy_is_saved_and_can_be
     user.wait()
     assert round(Project.open(tmp_path / "mine.toml").aep().net_mwh) == user.net_mwh
 
-    tree = user.window.layers
+    tree = user.window.layers.tree
     (item,) = tree.findItems("Neighbour west", Qt.MatchFlag.MatchRecursive)
     tree.customContextMenuRequested.emit(tree.visualItemRect(item).center())
     QTest.keyClick(QApplication.activePopupWidget(), Key.Key_R)
@@ -137,8 +137,8 @@ def test_the_yield_follows_the_tables_and_the_price(at_gasiri, tmp_path):
 
 
 def test_the_park_power_curve_follows_the_direction(at_gasiri, gasiri):
-    user, chart = at_gasiri, at_gasiri.window.energy_panel.power_curve
-    user.open_tab("Park power")
+    user, chart = at_gasiri, at_gasiri.window.energy_panel.charts.power_curve
+    user.open_tab("Power")
     user.wait_for(lambda: len(chart.one.getData()[0]))
     user.enter(user.window.direction_bar.degrees, "215")
     assert np.interp(9, *chart.one.getData()) == pytest.approx(sum(row.power_kw for row in gasiri.flow(215, 9)) / 1000)

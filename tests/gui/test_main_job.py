@@ -56,13 +56,13 @@ def drag_into_a_wake(user):
     target = (thirteen.x - 300, thirteen.y - 10)
     wake_edge = (target[0] - 200, target[1] - 25 - 0.075 * 200)
     net, edge_before = user.net_mwh, user.look(*wake_edge)
-    assert count(user.look(thirteen.x, thirteen.y), style.WAKED) == 0
-    assert count(user.look(*target), style.WAKED) == 0
+    assert count(user.look(thirteen.x, thirteen.y, reach=12), style.WAKED) == 0
+    assert count(user.look(*target, reach=12), style.WAKED) == 0
 
     user.mouse_down(four.x, four.y)
     user.mouse_to(*target)
     assert user.turbines[3] == four, "the button is still down"
-    assert count(user.look(*target), style.WAKED) > 10
+    assert count(user.look(*target, reach=12), style.WAKED) > 10
     assert (edge_before - user.look(*wake_edge)).max() > 40, "a wake line runs west from the dragged turbine"
     assert user.net_mwh < net - 100
     shown = window.document.shown
@@ -76,19 +76,19 @@ def drag_into_a_wake(user):
     user.press(Key.Key_Z, CTRL)
     user.wait()
     assert (user.turbines[3], user.net_mwh) == (four, net)
-    assert count(user.look(*target), style.WAKED) == 0
+    assert count(user.look(*target, reach=12), style.WAKED) == 0
 
 
 def step_through_directions(user):
     window, twelve = user.window, user.turbines[11]
     user.enter(window.direction_bar.degrees, "118")  # from turbine 13 to turbine 12
-    assert count(user.look(twelve.x, twelve.y), style.WAKED) > 10
+    assert count(user.look(twelve.x, twelve.y, reach=12), style.WAKED) > 10
     assert float(user.cell(window.tables.turbines, "12", "Loss").data()) > 30
     user.click_map(289000, 3696600)
     for _ in range(22):
         user.press(Key.Key_Right)
     assert window.direction_bar.degrees.text() == "140.0°"
-    assert count(user.look(twelve.x, twelve.y), style.WAKED) == 0
+    assert count(user.look(twelve.x, twelve.y, reach=12), style.WAKED) == 0
     user.open_tab("Directions")
     assert window.tables.directions.currentIndex().siblingAtColumn(0).data() == "140"
     user.open_tab("Turbines")
@@ -99,7 +99,7 @@ def add_and_delete(user):
     user.press(Key.Key_A)
     user.click_map(290200, 3697400)
     user.press(Key.Key_Escape)
-    assert (user.turbines[-1].id, user.turbines[-1].type) == ("14", "HS50")
+    assert (user.turbines[-1].id, user.turbines[-1].type) == ("14", "HJWT77")
     assert user.net_mwh > net + 1000
     assert count(user.look(290200, 3697400, reach=12), style.SELECTED) > 30
     assert "Outside the boundary: turbine 14" in user.window.tables.warnings.toPlainText()

@@ -19,7 +19,7 @@ def bring_in(user, *paths, answers=(press_ok,), menu=("File", "Import files")):
 
 
 def toggle(user, name):
-    tree = user.window.layers
+    tree = user.window.layers.tree
     (item,) = tree.findItems(name, Qt.MatchFlag.MatchRecursive | Qt.MatchFlag.MatchExactly)
     user.click(tree.viewport(), tree.visualItemRect(item).topLeft() + QPoint(9, 8))
     user.wait()
@@ -33,6 +33,7 @@ def test_terrain_and_a_tab_offer_the_flow_model_whose_wind_gives_the_energy(user
     bring_in(user, write(tmp_path / "farm.csv", "id,x,y", "top,0,0", "foot,-1500,-1500"))
     uniform = user.net_mwh
 
+    user.menu("View", "Zoom out")
     user.click(window.offer.accept)
     assert "Click on the map" in panel.summary.text()
     user.click_map(1000, -1000)

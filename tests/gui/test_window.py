@@ -107,10 +107,10 @@ def test_an_id_cannot_be_used_twice(at_gasiri):
 
 
 def test_a_layer_can_be_hidden(at_gasiri):
-    user, tree = at_gasiri, at_gasiri.window.layers
+    user, tree = at_gasiri, at_gasiri.window.layers.tree
     (item,) = tree.findItems("Boundary", Qt.MatchFlag.MatchRecursive | Qt.MatchFlag.MatchExactly)
     user.click(tree.viewport(), tree.visualItemRect(item).topLeft() + QPoint(9, 8))
-    assert count(pixels(user.map), style.BOUNDARY) == 0
+    assert count(pixels(user.map)[:, 200:], style.BOUNDARY) == 0, "right of the legend"
 
 
 def test_a_drag_during_an_optimisation_is_not_overwritten(at_gasiri):
@@ -168,7 +168,7 @@ def test_saving_takes_a_setting_that_is_still_being_typed(at_gasiri, tmp_path):
 
 
 def test_input_files_can_be_changed_and_removed_with_undo(at_gasiri):
-    user, tree, net = at_gasiri, at_gasiri.window.layers, at_gasiri.net_mwh
+    user, tree, net = at_gasiri, at_gasiri.window.layers.tree, at_gasiri.net_mwh
 
     def item(text):
         return tree.visualItemRect(tree.findItems(text, Qt.MatchFlag.MatchRecursive)[0]).center()

@@ -86,7 +86,10 @@ class User:
     def wait(self):
         """Until all dialogs are answered and all work is done, optimising apart."""
         runners = [each for each in self.window.findChildren(Runner) if each is not self.window.optimise_panel.runner]
-        self.wait_for(lambda: not self._answers and not any(runner.busy for runner in runners))
+        pace = self.window.energy.pace
+        self.wait_for(lambda: not self._answers and not any(runner.busy for runner in runners) and not pace.isActive())
+        QApplication.processEvents()  # what has come into sight asks for its work
+        self.wait_for(lambda: not any(runner.busy for runner in runners))
         self._activate(self.window)
 
     def _activate(self, window):

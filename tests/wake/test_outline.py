@@ -9,7 +9,9 @@ from windlayout.wake.outline import outline
 
 
 def test_wind_from_the_east_draws_wakes_westwards_and_marks_the_covered_part_of_a_rotor():
-    drawn = outline(jensen(0.1), np.array([[0.0, 0], [-500, 120]]), np.full(2, 100.0), np.full(2, 80.0), 90)
+    drawn = outline(
+        jensen(0.1), np.array([[0.0, 0], [-500, 120]]), np.full(2, 100.0), np.full(2, 80.0), np.full(2, 0.8), 90
+    )
     assert drawn.edges[:2] == pytest.approx(np.array([[[0, 50], [-1000, 150]], [[0, -50], [-1000, -150]]]))
     assert drawn.waked.tolist() == [False, True]
     assert sorted(drawn.waked_parts[0, :, 1]) == pytest.approx([70, 100])
@@ -22,11 +24,11 @@ def test_marked_turbines_are_those_that_the_model_slows(seed, direction):
     points = rng.uniform(0, 1500, (8, 2))
     diameters, hubs = np.array([(kind.diameter_m, kind.hub_height_m) for kind in kinds]).T
     slowed = waked_speeds(jensen(0.05), points, kinds, [direction], [10])[0, :, 0] < 10
-    assert outline(jensen(0.05), points, diameters, hubs, direction).waked.tolist() == slowed.tolist()
+    assert outline(jensen(0.05), points, diameters, hubs, np.full(8, 0.2), direction).waked.tolist() == slowed.tolist()
 
 
 def test_a_curved_wake_is_drawn_through_the_radius_that_pywake_gives():
-    drawn = outline(wakes("larsen"), np.zeros((1, 2)), np.full(1, 100.0), np.full(1, 80.0), 270)
+    drawn = outline(wakes("larsen"), np.zeros((1, 2)), np.full(1, 100.0), np.full(1, 80.0), np.full(1, 0.6), 270)
     downwind, aside = drawn.edges[0].T
     assert len(downwind) > 2
-    assert np.abs(aside) == pytest.approx(get_Rw(downwind, 50.0, 0.1, 0.8)[0])
+    assert np.abs(aside) == pytest.approx(get_Rw(downwind, 50.0, 0.1, 0.6)[0])

@@ -3,8 +3,10 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import contourpy
 import numpy as np
 import shapely
+from scipy.ndimage import gaussian_filter
 
 from windlayout.arrays import Bools, Floats
 from windlayout.charts import rasters
@@ -13,6 +15,7 @@ from windlayout.crs import Reprojection
 from windlayout.jobs import CancelToken
 from windlayout.project.site import Site, placed_shapes
 from windlayout.terrain.relief import round_interval_m, traced_contours
+from windlayout.terrain.surface import Lattice
 
 _RELIEF_PIXELS = 1000
 _DETAIL = (2000, 16000)  # lines are simplified to these fractions of their extent, and kept whole too
@@ -84,6 +87,13 @@ def make_backdrop(site: Site, interval_m: float | None, token: CancelToken) -> B
     lines = (traced_contours(ground, interval_m) if interval_m else heights).contours()
     contours = Drawing(_in_levels_of_detail(lines), heights.spots()[:, :2])
     return Backdrop(rasters.relief(tin, ground), contours, interval_m, roughness, resource)
+
+
+def edges_of(lattice: Lattice, inside: Bools) -> Drawing:
+    """The outlines of what is inside, softened so that the lattice does not show."""
+    share = gaussian_filter(inside.reshape(lattice.shape).astype(float), 0.6)
+    lines = contourpy.contour_generator(*lattice.axes, share, line_type="Separate").lines(0.5)
+    return Drawing.of(np.array([shapely.LineString(line) for line in lines], dtype=object))
 
 
 def _in_levels_of_detail(lines: np.ndarray) -> tuple[Polylines, ...]:

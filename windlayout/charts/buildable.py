@@ -6,7 +6,9 @@ import numpy as np
 import shapely
 
 from windlayout.charts.backdrop import Drawing
+from windlayout.project.placing import inspector_of
 from windlayout.project.state import State
+from windlayout.siting.faults import Inspector
 
 
 class Buildable(NamedTuple):
@@ -15,12 +17,12 @@ class Buildable(NamedTuple):
     barred: Drawing = Drawing()
     """The rings of what the boundary encloses but is not buildable."""
     zones: Drawing = Drawing()
+    inspector: Inspector | None = None
 
     @classmethod
     def of(cls, state: State) -> "Buildable":
         area, boundary = state.buildable_area(), state.site.boundary
         barred = [None if area is None or area is boundary else shapely.difference(boundary, area)]
-        drawings = (
-            Drawing.of(np.array(each, dtype=object)) for each in (barred, [zone.shapes for zone in state.site.zones])
-        )
-        return cls(None if area is None else area.area, *drawings)
+        zones = [zone.shapes for zone in state.site.zones]
+        barred_drawing, zones_drawing = (Drawing.of(np.array(each, dtype=object)) for each in (barred, zones))
+        return cls(None if area is None else area.area, barred_drawing, zones_drawing, inspector_of(state))

@@ -1,26 +1,28 @@
-"""What a map has in its corners: scale bar, north and wind arrows, and legend. All in pixels."""
+"""What a map has in its corners: scale bar, compass with the wind rose, legend, and a hint. All in pixels."""
 
-import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QLinearGradient, QPainter, QPolygonF
+from PySide6.QtGui import QBrush, QColor, QFontMetrics, QLinearGradient, QPainter, QPixmap, QPolygonF, QTransform
 
 from windlayout.charts import style
-from windlayout.charts.style import pen
+from windlayout.charts.style import pen, round_down, sprite
 
+ROSE_RADIUS_PX = 36
 _MARGIN = 8
 _PLATE = QColor(255, 255, 255, 228)
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _CENTRE = Qt.AlignmentFlag.AlignCenter
+_ARROW = QPolygonF([QPointF(0, -16), QPointF(8, 14), QPointF(0, 7), QPointF(-8, 14)])
 
 
 class Symbol(NamedTuple):
     text: str
-    colour: QColor
+    rgba: int
     thickness: float
     pattern: Qt.BrushStyle = Qt.BrushStyle.SolidPattern
 
@@ -32,6 +34,9 @@ class Ramp(NamedTuple):
     low: str
     high: str
 
+    def __hash__(self) -> int:
+        return hash((self.text, self.low, self.high))
+
 
 def _plate(painter: QPainter, area: QRectF) -> None:
     painter.setPen(pen(QColor(0, 0, 0, 50)))
@@ -40,13 +45,8 @@ def _plate(painter: QPainter, area: QRectF) -> None:
     painter.setPen(pen(style.INK))
 
 
-def round_length_m(at_most_m: float) -> float:
-    decade = 10.0 ** math.floor(math.log10(at_most_m))
-    return max(step * decade for step in (1, 2, 5) if step * decade <= at_most_m * (1 + 1e-9))
-
-
 def draw_scale_bar(painter: QPainter, view: QRectF, pixel_m: float) -> None:
-    length_m = round_length_m(150 * pixel_m)
+    length_m = round_down(150 * pixel_m)
     width, line = length_m / pixel_m, painter.fontMetrics().height()
     plate = QRectF(view.right() - _MARGIN - width - 20, view.bottom() - _MARGIN - line - 14, width + 20, line + 14)
     _plate(painter, plate)
@@ -57,56 +57,85 @@ def draw_scale_bar(painter: QPainter, view: QRectF, pixel_m: float) -> None:
         painter.drawRect(QRectF(plate.left() + 10 + half * width / 2, plate.bottom() - 10, width / 2, 4))
 
 
-def draw_compass(painter: QPainter, view: QRectF, direction_deg: float | None) -> None:
-    line = painter.fontMetrics().height()
-    cell = max(44, painter.fontMetrics().horizontalAdvance("Wind 888.8°") + 4)
-    arrows = [("N", 0.0, style.INK, 30)]
+def rose_centre(view: QRectF, metrics: QFontMetrics) -> QPointF:
+    return QPointF(view.right() - _MARGIN - 36 - ROSE_RADIUS_PX, _MARGIN + metrics.height() + 8 + ROSE_RADIUS_PX)
+
+
+def draw_compass(painter: QPainter, view: QRectF, direction_deg: float | None, rose: QPolygonF) -> None:
+    """The north arrow and, given a direction, the wind's arrow over its rose."""
+    line, centre, reach = painter.fontMetrics().height(), rose_centre(view, painter.fontMetrics()), ROSE_RADIUS_PX
+    north = QRectF(view.right() - _MARGIN - 32, _MARGIN, 32, line + 44)
+    wind = QRectF(centre.x() - reach - 8, _MARGIN, 2 * reach + 16, line + 2 * reach + 14)
+    _plate(painter, north if direction_deg is None else north | wind)
+    painter.drawText(north.adjusted(0, 3, 0, -41), _CENTRE, "N")
     if direction_deg is not None:
-        arrows.insert(0, (f"Wind {round(direction_deg, 1):g}°", direction_deg + 180, style.BLUE, cell))
-    width = sum(arrow[3] for arrow in arrows) + 4
-    plate = QRectF(view.right() - _MARGIN - width, _MARGIN, width, line + 44)
-    _plate(painter, plate)
-    left = plate.left() + 2
-    for text, bearing_deg, colour, room in arrows:
-        painter.setPen(style.INK)
-        painter.drawText(QRectF(left, plate.top() + 3, room, line), _CENTRE, text)
-        painter.save()
-        painter.translate(left + room / 2, plate.bottom() - 21)
-        painter.rotate(bearing_deg)
+        painter.drawText(
+            QRectF(wind.left(), wind.top() + 3, wind.width(), line), _CENTRE, f"From {round(direction_deg, 1):g}°"
+        )
+        painter.setPen(pen(style.RING))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawEllipse(centre, reach, reach)
         painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(colour)
-        painter.drawPolygon(QPolygonF([QPointF(0, -16), QPointF(8, 14), QPointF(0, 7), QPointF(-8, 14)]))
-        painter.restore()
-        left += room
+        painter.setBrush(style.SERIES[1])
+        painter.drawPolygon(rose.translated(centre))
+        painter.setBrush(style.WAKE_EDGE)
+        turn = QTransform.fromTranslate(centre.x(), centre.y()).rotate(direction_deg + 180)
+        painter.drawPolygon(turn.translate(0, reach - 11).scale(0.85, 0.85).map(_ARROW))
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(style.INK)
+    painter.drawPolygon(_ARROW.translated(north.center().x(), north.bottom() - 21))
+
+
+def draw_hint(painter: QPainter, view: QRectF, text: str, colour: QColor) -> None:
+    room, flags = (
+        QRectF(_MARGIN + 7, _MARGIN + 4, view.width() - 2 * ROSE_RADIUS_PX - 90, 200),
+        Qt.TextFlag.TextWordWrap.value,
+    )
+    _plate(painter, painter.fontMetrics().boundingRect(room.toRect(), flags, text).adjusted(-7, -4, 7, 4).toRectF())
+    painter.setPen(colour)
+    painter.drawText(room, flags, text)
 
 
 def draw_legend(painter: QPainter, view: QRectF, symbols: Sequence[Symbol], ramps: Sequence[Ramp]) -> None:
-    if not symbols and not ramps:
-        return
-    metrics = painter.fontMetrics()
-    line = metrics.height()
-    widths = [26 + metrics.horizontalAdvance(symbol.text) for symbol in symbols]
-    width = max(110, *widths, *(metrics.horizontalAdvance(ramp.text) for ramp in ramps))
+    if symbols or ramps:
+        picture = _legend(tuple(symbols), tuple(ramps), painter.device().devicePixelRatioF())
+        painter.drawPixmap(
+            QPointF(_MARGIN, view.bottom() - _MARGIN - picture.deviceIndependentSize().height()), picture
+        )
+
+
+@lru_cache(maxsize=4)
+def _legend(symbols: tuple[Symbol, ...], ramps: tuple[Ramp, ...], ratio: float) -> QPixmap:
+    metrics = QFontMetrics(style.small_font())
+    line, widths = metrics.height(), [26 + metrics.horizontalAdvance(symbol.text) for symbol in symbols]
+    width = min(max(110, *widths, *(metrics.horizontalAdvance(ramp.text) for ramp in ramps)), 260)
     height = len(symbols) * line + len(ramps) * (2 * line + 3) + 12
-    plate = QRectF(_MARGIN, view.bottom() - _MARGIN - height, width + 16, height)
-    _plate(painter, plate)
-    row = QRectF(plate.left() + 8, plate.top() + 5, width, line)
-    for symbol in symbols:
-        swatch = QRectF(row.left(), row.center().y() - symbol.thickness / 2, 18, symbol.thickness)
-        painter.fillRect(swatch, QBrush(symbol.colour, symbol.pattern))
-        painter.setPen(style.INK)
-        painter.drawText(row.adjusted(26, 0, 0, 0), _LEFT, symbol.text)
-        row.translate(0, line)
-    for ramp in ramps:
-        painter.drawText(row.translated(0, 3), _LEFT, ramp.text)
-        row.translate(0, line + 3)
-        painter.drawText(row, _LEFT, ramp.low)
-        painter.drawText(row, _RIGHT, ramp.high)
-        bar = row.adjusted(metrics.horizontalAdvance(ramp.low) + 4, 3, -metrics.horizontalAdvance(ramp.high) - 4, -3)
-        gradient = QLinearGradient(bar.topLeft(), bar.topRight())
-        for step in range(11):
-            colour = ramp.colours.mapToQColor(step / 10)
-            colour.setAlphaF(ramp.opacity)
-            gradient.setColorAt(step / 10, colour)
-        painter.fillRect(bar, gradient)
-        row.translate(0, line)
+    with sprite(width + 17, height + 1, ratio) as (picture, painter):
+        painter.setFont(style.small_font())
+        _plate(painter, QRectF(0.5, 0.5, width + 16, height))
+        row = QRectF(8, 5, width, line)
+        for symbol in symbols:
+            swatch = QRectF(row.left(), row.center().y() - symbol.thickness / 2, 18, symbol.thickness)
+            painter.fillRect(swatch, QBrush(QColor.fromRgba(symbol.rgba), symbol.pattern))
+            painter.drawText(row.adjusted(26, 0, 0, 0), _LEFT, symbol.text)
+            row.translate(0, line)
+        for ramp in ramps:
+            draw_ramp(painter, row.translated(0, 3), ramp)
+            row.translate(0, 2 * line + 3)
+    return picture
+
+
+def draw_ramp(painter: QPainter, row: QRectF, ramp: Ramp) -> None:
+    """Its title in this row, and its colours in the next."""
+    metrics = painter.fontMetrics()
+    painter.drawText(row, _LEFT, ramp.text)
+    row = row.translated(0, row.height())
+    painter.drawText(row, _LEFT, ramp.low)
+    painter.drawText(row, _RIGHT, ramp.high)
+    bar = row.adjusted(metrics.horizontalAdvance(ramp.low) + 4, 3, -metrics.horizontalAdvance(ramp.high) - 4, -3)
+    gradient = QLinearGradient(bar.topLeft(), bar.topRight())
+    for step in range(11):
+        colour = ramp.colours.mapToQColor(step / 10)
+        colour.setAlphaF(ramp.opacity)
+        gradient.setColorAt(step / 10, colour)
+    painter.fillRect(bar, gradient)

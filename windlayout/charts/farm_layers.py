@@ -1,59 +1,31 @@
-"""Graphics items for turbines, wakes and marks, redrawn with every move."""
+"""The map's layers of turbines and their wakes."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from types import MappingProxyType
+from typing import NamedTuple
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPolygonF
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QPainter, QPixmap
 
-from windlayout.arrays import Floats
+from windlayout.arrays import Bools, Floats
 from windlayout.charts import style
-from windlayout.charts.style import draw_label, pen
-from windlayout.wake.outline import WakeOutline
+from windlayout.charts.pixel_layer import PixelLayer, in_view, segments, square
+from windlayout.charts.style import draw_label, pen, sprite
+from windlayout.energy.result import AepResult
+from windlayout.wake.outline import WakeOutline, wind_axes
 
-_HUB_RADIUS_PX = 4.5
-_MOST_LABELS = 150
+_HUB_RADIUS_PX = 3.5, 6.0
+_MOST_LABELS, _MOST_LARGE_LABELS = 150, 40
 _MOST_FILLED_WAKES = 30  # more would be slow, and would whiten the whole map
+_MOST_SMOOTH_WAKES = 300
+_DEEPEST_LOSS_PCT = 60.0
+_SHADES = 16
+_LOSS_COLOURS = [style.LOSSES.mapToQColor(step / (_SHADES - 1)) for step in range(_SHADES)]
 
 
-class _PixelLayer(pg.GraphicsObject):
-    """Fills the view and paints in pixels, so that symbols and text keep their size."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._matrix = np.zeros((2, 2))
-
-    def boundingRect(self) -> QRectF:
-        return self.viewRect() or QRectF()
-
-    def viewTransformChanged(self) -> None:
-        super().viewTransformChanged()
-        self.prepareGeometryChange()
-
-    def paint(self, painter: QPainter, *_: Any) -> None:
-        view = painter.transform()
-        self._matrix = np.array([[view.m11(), view.m22()], [view.dx(), view.dy()]])
-        painter.resetTransform()
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        self._draw(painter)
-
-    def _draw(self, painter: QPainter) -> None:
-        raise NotImplementedError
-
-    def _pixels(self, points: Floats) -> Floats:
-        return points * self._matrix[0] + self._matrix[1]
-
-    def _lines(self, lines: Floats) -> list[QLineF]:
-        pixels = self._pixels(lines)
-        return [QLineF(*ends) for ends in np.dstack([pixels[:, :-1], pixels[:, 1:]]).reshape(-1, 4).tolist()]
-
-    def _points(self, points: Floats) -> list[QPointF]:
-        return [QPointF(x, y) for x, y in self._pixels(points).tolist()]
-
-
-class WakeLayer(_PixelLayer):
+class WakeLayer(PixelLayer):
     def __init__(self) -> None:
         super().__init__()
         self._edges = np.empty((0, 2, 2))
@@ -63,133 +35,119 @@ class WakeLayer(_PixelLayer):
         self.update()
 
     def _draw(self, painter: QPainter) -> None:
-        if len(self._edges) <= 2 * _MOST_FILLED_WAKES:
+        count, colour = len(self._edges) // 2, QColor(style.WAKE_EDGE)
+        if count <= _MOST_FILLED_WAKES:
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(style.WAKE_FILL)
             for left, right in zip(self._edges[::2], self._edges[1::2], strict=True):
-                painter.drawPolygon(QPolygonF(self._points(np.concatenate([left, right[::-1]]))))
-        painter.setPen(pen(style.WAKE_EDGE))
+                painter.drawPolygon(self._polygon(np.concatenate([left, right[::-1]])))
+        else:  # fainter, so that the turbines still show
+            colour.setAlphaF(colour.alphaF() * (_MOST_FILLED_WAKES / count) ** 0.5)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, count <= _MOST_SMOOTH_WAKES)
+        painter.setPen(pen(colour))
         painter.drawLines(self._lines(self._edges))
 
 
-class TurbineLayer(_PixelLayer):
+class Rotors(NamedTuple):
+    """Turbines beyond the labels are neighbours."""
+
+    outline: WakeOutline
+    direction_deg: float
+    labels: Sequence[str]
+    selected: Bools
+    locked: Bools
+
+
+class Losses(NamedTuple):
+    """What turbines are coloured by."""
+
+    pct: Mapping[str, float] = MappingProxyType({})
+    title: str = ""
+    most_pct: float = 1.0
+
+    @classmethod
+    def of(cls, result: AepResult, direction_deg: float | None) -> "Losses":
+        """In one direction, on a scale that is the same for all; or over the year."""
+        ids = [turbine.id for turbine in result.turbines]
+        if direction_deg is not None:
+            now = result.turbine_losses_pct(direction_deg)
+            return cls(dict(zip(ids, now, strict=True)), "Loss in this direction, %", _DEEPEST_LOSS_PCT)
+        year = [turbine.wake_loss_pct for turbine in result.turbines]
+        return cls(dict(zip(ids, year, strict=True)), "Loss over the year, %", 5 * (max(year) // 5 + 1))
+
+
+class TurbineLayer(PixelLayer):
     def __init__(self) -> None:
         super().__init__()
-        self._outline: WakeOutline | None = None
-        self._labels: Sequence[str] = ()
-        self._selected: int | None = None
-        self._locked: Sequence[bool] = ()
+        self._rotors: Rotors | None = None
+        self._shades = np.empty(0, dtype=int)
 
-    def show_turbines(
-        self, outline: WakeOutline, labels: Sequence[str], selected: int | None, locked: Sequence[bool]
-    ) -> None:
-        """Turbines beyond the labels are neighbours."""
-        self._outline, self._labels, self._selected, self._locked = outline, labels, selected, locked
+    def show_rotors(self, rotors: Rotors) -> None:
+        self._rotors = rotors
         self.update()
 
-    def _draw(self, painter: QPainter) -> None:
-        if (outline := self._outline) is None:
-            return
-        hubs = self._points(outline.rotors.mean(axis=1))
-        # Seen from afar, hubs shrink so as not to hide their rotors.
-        rotor_px = float(np.hypot(*np.ptp(outline.rotors, axis=1).T).mean() * self._matrix[0, 0]) if hubs else 0
-        radius = float(np.clip(rotor_px / 4, 3, _HUB_RADIUS_PX))
-        # Labels come first, so that none hides a turbine, and stand clear of their own rotors.
-        clearance = np.maximum(np.ptp(outline.rotors[..., 0], axis=1) * self._matrix[0, 0] / 2 + 5, radius + 9)
-        own = len(self._labels)
-        hubs, neighbours = hubs[:own], hubs[own:]
-        self._draw_labels(painter, hubs, np.minimum(clearance, 60))
-        if self._selected is not None:
-            painter.setPen(pen(style.INK))
-            painter.setBrush(style.SELECTED)
-            painter.drawEllipse(hubs[self._selected], radius + 6, radius + 6)
-        painter.setPen(pen(style.NEIGHBOUR, 3))
-        painter.drawLines(self._lines(outline.rotors[own:]))
-        painter.setPen(pen(style.INK, 3))
-        painter.drawLines(self._lines(outline.rotors[:own]))
-        painter.setPen(pen(style.WAKED, 4))
-        painter.drawLines(self._lines(outline.waked_parts))
-        painter.setPen(pen(style.INK))
-        painter.setBrush(style.NEIGHBOUR)
-        for hub in neighbours:
-            painter.drawEllipse(hub, radius, radius)
-        for hub, waked, locked in zip(hubs, outline.waked[:own].tolist(), self._locked, strict=True):
-            if locked:
-                painter.fillRect(_square(hub, radius + 2.5), style.INK)
-            painter.setBrush(style.WAKED if waked else Qt.GlobalColor.white)
-            painter.drawEllipse(hub, radius, radius)
-
-    def _draw_labels(self, painter: QPainter, hubs: list[QPointF], clearance: Floats) -> None:
-        view = QRectF(painter.viewport())
-        labelled = [index for index, hub in enumerate(hubs) if view.contains(hub)]
-        if len(labelled) > _MOST_LABELS:
-            labelled = [] if self._selected is None else [self._selected]
-        for index in sorted(labelled, key=lambda each: each == self._selected):
-            draw_label(painter, hubs[index] + QPointF(clearance[index], 4.5), self._labels[index])
-
-
-class ProposalLayer(_PixelLayer):
-    """An optimiser's best layout, tied by lines to where the turbines stood. Those to be removed are crossed out."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.moves = np.empty((0, 2, 2))
-
-    def show_moves(self, moves: Floats | None) -> None:
-        self.moves = np.empty((0, 2, 2)) if moves is None else moves
-        self.update()
-
-    def _draw(self, painter: QPainter) -> None:
-        painter.setPen(pen(style.INK, 1, Qt.PenStyle.DotLine))
-        removed = np.isnan(self.moves[:, 1, 0])
-        painter.drawLines(self._lines(self.moves[~removed]))
-        painter.setPen(pen(style.INK))
-        painter.setBrush(style.ORANGE)
-        for centre in self._points(self.moves[~removed, 1]):
-            painter.drawRect(_square(centre, 5))
-        painter.setPen(pen(style.ORANGE, 3))
-        for box in (_square(centre, 8) for centre in self._points(self.moves[removed, 0])):
-            painter.drawLines([QLineF(box.topLeft(), box.bottomRight()), QLineF(box.topRight(), box.bottomLeft())])
-
-
-def _square(centre: QPointF, reach: float) -> QRectF:
-    return QRectF(centre - QPointF(reach, reach), centre + QPointF(reach, reach))
-
-
-class MastLayer(_PixelLayer):
-    def __init__(self) -> None:
-        super().__init__()
-        self.masts: dict[str, tuple[float, float]] = {}
-
-    def show_masts(self, masts: dict[str, tuple[float, float]]) -> None:
-        if masts != self.masts:
-            self.masts = masts
+    def show_shares(self, shares: Floats) -> None:
+        """Each turbine's place on the scale of losses, from 0 to 1."""
+        shades = np.round((_SHADES - 1) * np.clip(shares, 0, 1)).astype(int)
+        if not np.array_equal(shades, self._shades):
+            self._shades = shades
             self.update()
 
     def _draw(self, painter: QPainter) -> None:
-        for name, point in zip(self.masts, self._points(np.reshape(list(self.masts.values()), (-1, 2))), strict=True):
-            painter.setPen(pen(style.INK, 1.5))
-            painter.setBrush(style.MAST)
-            painter.drawPolygon(QPolygonF([point + QPointF(*corner) for corner in ((0, -9), (7, 5), (-7, 5))]))
-            if len(self.masts) > 1:
-                draw_label(painter, point + QPointF(10, 4.5), name)
+        if self._rotors is None or not len(self._rotors.outline.rotors):
+            return
+        outline, direction_deg, labels, selected, locked = self._rotors
+        ends, own = self._pixels(outline.rotors), len(labels)
+        hubs, rotor_px = ends.mean(axis=1), np.hypot(*(ends[:, 1] - ends[:, 0]).T)
+        # Seen from afar, hubs shrink so as not to hide their rotors.
+        radius = round(2 * float(np.clip(rotor_px.mean() / 5, *_HUB_RADIUS_PX))) / 2
+        seen = np.flatnonzero(in_view(painter, hubs, rotor_px.max() / 2 + 20))
+        centres = {index: QPointF(x, y) for index, (x, y) in zip(seen.tolist(), hubs[seen].tolist(), strict=True)}
+        shades = [*self._shades.tolist(), *[-1] * (len(hubs) - own)]
+        colours = {index: _LOSS_COLOURS[shades[index]] if index < own else style.NEIGHBOUR for index in centres}
+        ratio, seen = painter.device().devicePixelRatioF(), seen[seen < own]
+
+        # Labels come first, so that none hides a turbine, and stand clear of their own rotors.
+        clearance = np.clip(np.abs(ends[:, 1, 0] - ends[:, 0, 0]) / 2 + 5, radius + 5, 60).tolist()
+        labelled = seen if len(seen) <= _MOST_LABELS else seen[selected[seen]][: int(selected.sum() == 1)]
+        for index in labelled[np.argsort(selected[labelled], kind="stable")].tolist():
+            draw_label(
+                painter,
+                centres[index] + QPointF(max(clearance[index], (radius + 9) * selected[index]), 4.5),
+                labels[index],
+                small=len(seen) > _MOST_LARGE_LABELS,
+            )
+        for index in seen[selected[seen]].tolist():
+            _stamp(painter, centres[index], _disc(radius + 6, style.SELECTED.rgb(), ratio))
+
+        if rotor_px.max() > 2 * radius + 2:  # or else the hubs hide them
+            lines = segments(ends)
+            casing = pen(style.INK, 4.5)
+            casing.setCapStyle(Qt.PenCapStyle.RoundCap)
+            painter.setPen(casing)
+            painter.drawLines([lines[index] for index in centres])
+            for index, colour in colours.items():
+                painter.setPen(pen(colour, 2.5))
+                painter.drawLine(lines[index])
+        upwind_px = (radius + 2.5) * wind_axes(direction_deg)[0] * [-1, 1]
+        painter.setPen(pen(style.WAKED, 3))
+        painter.drawLines(segments(self._pixels(outline.waked_parts) + upwind_px))
+        for index in seen[locked[seen]].tolist():
+            painter.fillRect(square(centres[index], radius + 2.5), style.INK)
+        for index, colour in colours.items():
+            _stamp(painter, centres[index], _disc(radius, colour.rgb(), ratio))
 
 
-class SectionLayer(_PixelLayer):
-    """The line of a height profile, from A to B."""
+def _stamp(painter: QPainter, centre: QPointF, picture: QPixmap) -> None:
+    half = picture.deviceIndependentSize().width() / 2
+    painter.drawPixmap(centre - QPointF(half, half), picture)
 
-    def __init__(self) -> None:
-        super().__init__()
-        self.ends: Floats | None = None
 
-    def show_section(self, ends: Floats | None) -> None:
-        self.ends = ends
-        self.update()
-
-    def _draw(self, painter: QPainter) -> None:
-        if self.ends is not None:
-            for colour, width in ((style.HALO, 5), (style.INK, 2)):
-                painter.setPen(pen(colour, width))
-                painter.drawLines(self._lines(self.ends[None]))
-            for name, point in zip("AB", self._points(self.ends), strict=True):
-                draw_label(painter, point + QPointF(-4, -9), name)
+@lru_cache(maxsize=256)
+def _disc(radius: float, rgb: int, ratio: float) -> QPixmap:
+    size = 2 * int(radius + 2)
+    with sprite(size, size, ratio) as (picture, painter):
+        painter.setPen(pen(style.INK, ratio))
+        painter.setBrush(QColor(rgb))
+        painter.drawEllipse(QPointF(size / 2, size / 2), radius, radius)
+    return picture

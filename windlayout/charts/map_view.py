@@ -1,29 +1,67 @@
 """The map: north up, at equal scale, with one graphics item for each layer."""
 
+import math
+from collections.abc import Collection, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
+
 import numpy as np
 import pyqtgraph as pg
 import shapely
+from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt, Signal
-from PySide6.QtGui import QBrush, QPainter
+from PySide6.QtGui import QBrush, QPainter, QPolygonF
 from PySide6.QtWidgets import QGraphicsView
 
-from windlayout.arrays import Bounds, Floats
-from windlayout.charts import style
+from windlayout.arrays import Bools, Bounds, Floats
+from windlayout.charts import legend, style
 from windlayout.charts.backdrop import Backdrop, Backgrounds, polylines
 from windlayout.charts.buildable import Buildable
-from windlayout.charts.decorations import Ramp, Symbol, draw_compass, draw_legend, draw_scale_bar
-from windlayout.charts.farm_layers import MastLayer, ProposalLayer, SectionLayer, TurbineLayer, WakeLayer
+from windlayout.charts.decorations import (
+    ROSE_RADIUS_PX,
+    draw_compass,
+    draw_hint,
+    draw_legend,
+    draw_scale_bar,
+    rose_centre,
+)
+from windlayout.charts.farm_layers import Losses, Rotors, TurbineLayer, WakeLayer
+from windlayout.charts.mark_layers import (
+    FaultLayer,
+    LinkLayer,
+    MarkLayer,
+    MastLayer,
+    OverlayLayer,
+    ProposalLayer,
+    RingLayer,
+)
+from windlayout.charts.pixel_layer import PixelLayer
+from windlayout.charts.polar import direction_of, petals
 from windlayout.charts.rasters import MEAN_SPEED
 from windlayout.charts.static_layers import LineLayer, PicturesLayer, RasterLayer
-from windlayout.charts.style import pen
+from windlayout.charts.style import HATCH, pen
 from windlayout.project.state import State
+from windlayout.terrain.surface import bounds_of
+from windlayout.turbine.layout import positions
+from windlayout.wind.sectors import Sectors
 
+USUAL_SPEED_MS = 8.0
 _SMALLEST_VIEW_M = 600.0
-_HATCH = Qt.BrushStyle.DiagCrossPattern
+_MOST_REASONS = 3
+_OPACITIES = {"Wind resource": 0.45, "Wind speed": 0.85, "Where to go": 0.85}
+
+
+class Scene(NamedTuple):
+    state: State
+    direction_deg: float = 0.0
+    speed_ms: float = USUAL_SPEED_MS
+    selected: Collection[str] = ()
+    is_moving: bool = False
 
 
 class MapView(pg.GraphicsView):
     backdrop_changed = Signal()
+    arranged = Signal()
 
     def __init__(self) -> None:
         super().__init__(background=style.PAPER)
@@ -33,21 +71,24 @@ class MapView(pg.GraphicsView):
         self.box.setLimits(minXRange=5, minYRange=5, maxXRange=1e8, maxYRange=1e8)
         self.setCentralItem(self.box)
 
-        self.relief, self.resource = RasterLayer(), RasterLayer()
-        self.resource.setOpacity(0.45)
-        self.speeds = RasterLayer()
-        self.speeds.setOpacity(0.85)
+        self.relief, self.resource, self.speeds, self.slopes, self.gains = (RasterLayer() for _ in range(5))
         self.contours, self.boundary = LineLayer(pen(style.CONTOUR)), LineLayer(pen(style.BOUNDARY, 2))
-        self.zones = LineLayer(pen(style.ZONE, 2), dot_px=7)
-        self.barred = LineLayer(pen(style.BARRED), brush=QBrush(style.BARRED, _HATCH))
-        self.wakes, self.turbines, self.proposal = WakeLayer(), TurbineLayer(), ProposalLayer()
-        self.masts, self.section = MastLayer(), SectionLayer()
-        self.slopes, self.mesh = RasterLayer(), LineLayer(pen(style.MESH))
+        self.zones, self.mesh = LineLayer(pen(style.ZONE, 2), dot_px=7), LineLayer(pen(style.MESH))
+        self.barred = LineLayer(pen(style.BARRED), brush=QBrush(style.BARRED, HATCH))
         self.roughness, self.background = LineLayer(pen(style.ROUGHNESS, 2)), LineLayer(pen(style.BACKGROUND))
-        self.pictures = PicturesLayer()
+        self.pictures, self.masts, self.overlays = PicturesLayer(), MastLayer(), OverlayLayer()
+        self.wakes, self.turbines, self.links = WakeLayer(), TurbineLayer(), LinkLayer()
+        self.rings, self.near_rings, self.faults = RingLayer(), RingLayer(), FaultLayer()
+        self.proposal, self.best, self.marks = ProposalLayer(), MarkLayer(), MarkLayer()
+        self.allowed = LineLayer(pen(style.INK))
+        self.allowed.setParentItem(self.gains)
         self.layers: dict[str, pg.GraphicsObject] = {
-            "Masts": self.masts,
+            "Broken rules": self.faults,
             "Turbines": self.turbines,
+            "Masts": self.masts,
+            "Who wakes whom": self.links,
+            "Other layouts": self.overlays,
+            "Spacing rings": self.rings,
             "Boundary": self.boundary,
             "Exclusion zones": self.zones,
             "Buildable area": self.barred,
@@ -56,53 +97,128 @@ class MapView(pg.GraphicsView):
             "Roughness lines": self.roughness,
             "TIN": self.mesh,
             "Contours": self.contours,
+            "Where to go": self.gains,
             "Wind speed": self.speeds,
             "Slope": self.slopes,
             "Wind resource": self.resource,
             "Background images": self.pictures,
             "Shaded relief": self.relief,
         }
-        """Those that can be hidden, from the top down."""
-        for depth, layer in enumerate([self.section, self.proposal, *self.layers.values()]):
+        """Those that can be hidden, in their first order from the top down."""
+        for layer in (*self.layers.values(), self.near_rings):
             self.box.addItem(layer, ignoreBounds=True)
-            layer.setZValue(len(self.layers) - depth)
-        for layer in (self.speeds, self.slopes, self.mesh):
+        for height, layer in enumerate([self.proposal, self.best, self.marks], 1):
+            self.box.addItem(layer, ignoreBounds=True)
+            layer.setZValue(len(self.layers) + height)
+        self.arrange((), {})
+        for layer in (self.speeds, self.slopes, self.mesh, self.rings, self.gains):
             layer.hide()
         self._displaced: list[pg.GraphicsObject] = []
-        self.speeds.visibleChanged.connect(self._make_room_for_speeds)
+        for layer in (self.speeds, self.gains):
+            layer.visibleChanged.connect(partial(self._make_room_for, layer))
 
-        self._state = State()
-        self._direction_deg = 0.0
-        self._backdrop, self._buildable = Backdrop(), Buildable()
-        self._mesh_is_too_fine = False
+        self.scene_shown = Scene(State())
+        self.backdrop, self.buildable, self.losses = Backdrop(), Buildable(), Losses()
+        self.mesh_is_too_fine = False
+        self._rose, self._is_empty = QPolygonF(), True
         self._wanted_height_m: float | None = None
         self._wanted_quantity = MEAN_SPEED
-        self.hint = ""
+        self.welcome = ""
         """Shown while the map is empty."""
+        self.hint, self._hint_colour = "", style.INK
+        self.notice = ""
+        """About a layer. A tool's hint comes before it."""
+        self._has_legend = True
 
-    def show_state(self, state: State, direction_deg: float, selected: str | None = None) -> None:
-        if (area := state.site.boundary) is not self._state.site.boundary:
+    @property
+    def order(self) -> list[str]:
+        """From the top down."""
+        return sorted(self.layers, key=lambda name: -self.layers[name].zValue())
+
+    def arrange(self, order: Sequence[str], opacities: Mapping[str, float]) -> None:
+        """An order that does not name each layer once gives way to the first."""
+        for depth, name in enumerate(order if sorted(order) == sorted(self.layers) else self.layers):
+            self.layers[name].setZValue(len(self.layers) - depth)
+            self.layers[name].setOpacity(opacities.get(name, _OPACITIES.get(name, 1.0)))
+        self.near_rings.setZValue(self.rings.zValue())
+        self.arranged.emit()
+
+    def show_scene(self, scene: Scene) -> None:
+        state, fleet = scene.state, scene.state.fleet
+        if (area := state.site.boundary) is not self.scene_shown.state.site.boundary:
             self.boundary.show_lines([] if area is None else [polylines(shapely.get_parts(area.boundary))])
-        self._state, self._direction_deg = state, direction_deg
+        self.scene_shown, self._is_empty = scene, not fleet.turbines and state.focus() is None
         self.masts.show_masts({mast.name: point for mast in state.site.masts if (point := mast.layer.position)})
-        labels = [turbine.id for turbine in state.fleet.turbines]
-        index = labels.index(selected) if selected in labels else None
-        if index is not None and not np.isnan(ground_m := state.ground_m(state.points[[index]])[0]):
-            labels[index] += f" · {ground_m:.1f} m"
-        outline = state.wake_outline(direction_deg)
+        labels = [turbine.id for turbine in fleet.turbines]
+        selected = np.array([label in scene.selected for label in labels], dtype=bool)
+        if selected.sum() == 1 and not np.isnan(ground_m := state.ground_m(state.points[selected])[0]):
+            labels[selected.argmax()] += f" · {ground_m:.1f} m"
+        outline = state.wake_outline(scene.direction_deg, scene.speed_ms)
+        locked = np.array([turbine.locked for turbine in fleet.turbines], dtype=bool)
         self.wakes.show_wakes(outline)
-        self.turbines.show_turbines(outline, labels, index, [turbine.locked for turbine in state.fleet.turbines])
+        self.turbines.show_rotors(Rotors(outline, scene.direction_deg, labels, selected, locked))
+        self.show_losses(self.losses)
+        self._show_rules(selected)
 
-    def _make_room_for_speeds(self) -> None:
-        """Layers whose colours would falsify the speeds' are hidden for as long as those are shown."""
-        shown = self.speeds.isVisible()
-        if shown:
-            self._displaced = [layer for layer in (self.resource, self.wakes) if layer.isVisible()]
-        for layer in self._displaced:
-            layer.setVisible(not shown)
+    def _show_rules(self, selected: Bools) -> None:
+        if (inspector := self.buildable.inspector) is None:
+            for layer in (self.rings, self.near_rings):
+                layer.show_rings(np.empty((0, 2)), np.empty((0, 2)), np.empty(0))
+            self.faults.show_faults(np.empty((0, 2)), {})
+            return
+        fleet, ring = self.scene_shown.state.fleet, inspector.spacing.ring(1)
+        points, diameters_m = positions(fleet.all_turbines), fleet.sizes_m[0]
+        faults = inspector.faults([each.id for each in fleet.all_turbines], points, diameters_m, len(fleet.turbines))
+        explained = [index for index in faults if selected[index]][:_MOST_REASONS]
+        self.faults.show_faults(points[list(faults)], {tuple(points[index]): faults[index] for index in explained})
+        self.rings.show_rings(ring, points, diameters_m)
+        # While one turbine is dragged, the others near it show the room that they need from it.
+        near = np.zeros(len(points), dtype=bool)
+        if self.scene_shown.is_moving and selected.sum() == 1:
+            moved = selected.argmax()
+            diameters_m = np.maximum(diameters_m, diameters_m[moved])
+            near = (
+                np.hypot(*inspector.spacing.rounded(points - points[moved]).T)
+                < 1.5 * inspector.spacing.across * diameters_m
+            )
+            near[moved] = False
+        self.near_rings.show_rings(ring, points[near], diameters_m[near])
+
+    def show_losses(self, losses: Losses) -> None:
+        if (losses.title, losses.most_pct) != (self.losses.title, self.losses.most_pct):
+            self.viewport().update()  # for the legend
+        self.losses, turbines = losses, self.scene_shown.state.fleet.turbines
+        self.turbines.show_shares(np.array([losses.pct.get(each.id, 0.0) for each in turbines]) / losses.most_pct)
+
+    def show_rose(self, frequency: Sequence[float]) -> None:
+        reach = ROSE_RADIUS_PX * np.array(frequency) / max(frequency, default=1)
+        self._rose = petals(Sectors(len(reach)), reach) if len(reach) else QPolygonF()
+        self.viewport().update()
+
+    def toggle_legend(self) -> None:
+        self._has_legend = not self._has_legend
+        self.viewport().update()
+
+    def show_hint(self, text: str, is_refusal: bool = False) -> None:
+        if text != self.hint:
+            self.hint, self._hint_colour = text, style.FAULT if is_refusal else style.INK
+            self.viewport().update()
+
+    def _make_room_for(self, colours: RasterLayer) -> None:
+        """Layers that would falsify the colours of speeds or gains are hidden for as long as those are shown."""
+        if colours.isVisible():
+            (self.gains if colours is self.speeds else self.speeds).hide()
+            rivals = self.resource, self.wakes, self.links
+            self._displaced = [layer for layer in rivals[: 3 if colours is self.gains else 2] if layer.isVisible()]
+            for layer in self._displaced:
+                layer.hide()
+        else:
+            for layer in self._displaced:
+                layer.show()
+            self._displaced = []
 
     def show_backdrop(self, backdrop: Backdrop) -> None:
-        self._backdrop = backdrop
+        self.backdrop = backdrop
         self.relief.show_raster(backdrop.relief)
         self.contours.show_lines(*backdrop.contours)
         self.roughness.show_lines(*backdrop.roughness)
@@ -115,30 +231,40 @@ class MapView(pg.GraphicsView):
 
     def show_mesh(self, edges: Floats | None) -> None:
         """[edge, end, (x, y)], or None where there are too many to draw."""
-        self._mesh_is_too_fine = edges is None
+        self.mesh_is_too_fine = edges is None
         self.mesh.show_lines([] if edges is None or not len(edges) else [polylines(shapely.linestrings(edges))])
         self.viewport().update()
 
     def idle_layers(self) -> list[pg.GraphicsObject]:
         """Those that not every project has, and this one has not."""
+        state = self.scene_shown.state
+        backgrounds, site = state.site.inputs.backgrounds, state.site
         content = {
+            self.overlays: state.fleet.layouts[1:],
+            self.boundary: site.boundary,
+            self.barred: site.boundary,
+            self.zones: site.zones,
+            self.resource: self.backdrop.resource,
+            self.relief: self.backdrop.relief,
+            self.contours: self.backdrop.relief,
             self.masts: self.masts.masts,
-            self.background: any(layer.data.picture is None for layer in self._state.site.inputs.backgrounds),
-            self.pictures: any(layer.data.picture for layer in self._state.site.inputs.backgrounds),
-            self.roughness: self._backdrop.roughness.lines,
-            self.slopes: self._backdrop.relief,
-            self.mesh: self._backdrop.relief,
+            self.background: any(layer.data.picture is None for layer in backgrounds),
+            self.pictures: any(layer.data.picture for layer in backgrounds),
+            self.roughness: self.backdrop.roughness.lines,
+            self.slopes: self.backdrop.relief,
+            self.mesh: self.backdrop.relief,
         }
         return [layer for layer, present in content.items() if not present]
 
     def show_buildable(self, buildable: Buildable) -> None:
-        self._buildable = buildable
+        self.buildable = buildable
         self.barred.show_lines(*buildable.barred)
         self.zones.show_lines(*buildable.zones)
+        self.show_scene(self.scene_shown)
 
     def show_resource_at(self, height_m: float | None) -> None:
         self._wanted_height_m = height_m
-        rasters = self._backdrop.resource.get(self.resource_height_m or 0, {})
+        rasters = self.backdrop.resource.get(self.resource_height_m or 0, {})
         self.resource.show_raster(rasters.get(self._wanted_quantity, rasters.get(MEAN_SPEED)))
         self.viewport().update()  # for the legend
 
@@ -150,7 +276,7 @@ class MapView(pg.GraphicsView):
     @property
     def resource_height_m(self) -> float | None:
         """The height asked for, or else the greatest there is."""
-        rasters = self._backdrop.resource
+        rasters = self.backdrop.resource
         return self._wanted_height_m if self._wanted_height_m in rasters else max(rasters, default=None)
 
     def zoom_to(self, bounds: Bounds | None, margin: float = 0.15) -> None:
@@ -174,42 +300,38 @@ class MapView(pg.GraphicsView):
     def pixel_m(self) -> float:
         return self.box.viewRect().width() / max(self.box.width(), 1)
 
+    def bounds_of(self, name: str) -> Bounds | None:
+        layer, state = self.layers[name], self.scene_shown.state
+        if isinstance(layer, PixelLayer):
+            masts, others = list(self.masts.masts.values()), [points for _, points in self.overlays.layouts.values()]
+            own: dict[object, ArrayLike] = {
+                self.masts: masts,
+                self.faults: self.faults.points,
+                self.overlays: np.vstack([state.points, *others]),
+            }
+            points = np.reshape(own.get(layer, positions(state.fleet.all_turbines)), (-1, 2))
+            return bounds_of(points) if len(points) else None
+        area = layer.boundingRect() | layer.childrenBoundingRect()
+        return None if area.isEmpty() else (area.left(), area.top(), area.right(), area.bottom())
+
+    def rose_direction_at(self, pixel: QPointF, anywhere: bool = False) -> float | None:
+        """The direction that a pointer on the compass's rose stands for."""
+        offset = pixel - rose_centre(QRectF(self.viewport().rect()), self.fontMetrics())
+        is_on_it = self.scene_shown.state.fleet.turbines and math.hypot(offset.x(), offset.y()) <= ROSE_RADIUS_PX + 6
+        return direction_of(offset) if is_on_it or anywhere else None
+
     def drawForeground(self, painter: QPainter, rect: QRectF | QRect) -> None:
-        view = QRectF(self.viewport().rect())
+        view, scene = QRectF(self.viewport().rect()), self.scene_shown
         painter.save()
         painter.resetTransform()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        if self._state.focus() is None:
+        if self._is_empty:
             painter.setPen(style.INK)
-            painter.drawText(view, Qt.AlignmentFlag.AlignCenter, self.hint)
+            painter.drawText(view, Qt.AlignmentFlag.AlignCenter, self.welcome)
         draw_scale_bar(painter, view, self.pixel_m)
-        draw_compass(painter, view, self._direction_deg if self._state.fleet.turbines else None)
-        draw_legend(painter, view, self._symbols(), self._ramps())
+        draw_compass(painter, view, scene.direction_deg if scene.state.fleet.turbines else None, self._rose)
+        if self._has_legend:
+            draw_legend(painter, view, legend.symbols(self), legend.ramps(self))
+        if self.hint or self.notice:
+            draw_hint(painter, view, self.hint or self.notice, self._hint_colour)
         painter.restore()
-
-    def _symbols(self) -> list[Symbol]:
-        farm, interval_m = bool(self._state.fleet.turbines), self._backdrop.contour_interval_m
-        candidates = (
-            (self.turbines, farm, Symbol("Waked rotor", style.WAKED, 4)),
-            (self.turbines, bool(self._state.fleet.neighbours), Symbol("Neighbour", style.NEIGHBOUR, 4)),
-            (self.wakes, farm, Symbol("Wake edge", style.WAKE_EDGE, 1)),
-            (self.boundary, self._state.site.boundary is not None, Symbol("Boundary", style.BOUNDARY, 2)),
-            (self.zones, bool(self._state.site.zones), Symbol("Exclusion", style.ZONE, 2)),
-            (self.barred, bool(self._buildable.barred.lines), Symbol("Not buildable", style.BARRED, 12, _HATCH)),
-            (self.masts, bool(self.masts.masts), Symbol("Mast", style.MAST, 9)),
-            (self.roughness, bool(self._backdrop.roughness.lines), Symbol("Roughness change", style.ROUGHNESS, 2)),
-            (self.contours, bool(interval_m), Symbol(f"Contours, {interval_m or 0:g} m", style.CONTOUR, 2)),
-            (self.mesh, self._mesh_is_too_fine, Symbol("Zoom in for the TIN", style.MESH, 2)),
-            (self.proposal, len(self.proposal.moves), Symbol("Best so far", style.ORANGE, 9)),
-        )
-        return [symbol for layer, present, symbol in candidates if present and layer.isVisible()]
-
-    def _ramps(self) -> list[Ramp]:
-        ramps = []
-        for layer in (self.speeds, self.slopes, self.resource, self.relief):
-            if (raster := layer.raster) and layer.isVisible():
-                low, high = (f"{value:.{raster.decimals}f}" for value in raster.scale)
-                ramps.append(Ramp(raster.title, raster.colours, layer.opacity(), low, high))
-                if layer is self.slopes:  # which hides those below
-                    break
-        return ramps

@@ -8,7 +8,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from windlayout.charts import style
-from windlayout.charts.plots import Chart, RoseChart
+from windlayout.charts.plots import Chart
+from windlayout.charts.polar import PolarChart
 from windlayout.charts.style import pen
 from windlayout.mast import capacity
 from windlayout.mast.fits import METHODS
@@ -29,7 +30,7 @@ def roses(study: Study) -> QWidget:
     grid.setContentsMargins(0, 0, 0, 0)
     grid.setSpacing(0)
     for column, (title, key) in enumerate((("Time", "frequency_pct"), ("Energy", "energy_pct"))):
-        rose = RoseChart(150)
+        rose = PolarChart(150)
         rose.show_rose(study.wind.climate.sectors, np.array([getattr(each, key) / 100 for each in study.sectors]))
         grid.addWidget(QLabel(title, alignment=Qt.AlignmentFlag.AlignCenter), 0, column)
         grid.addWidget(rose, 1, column)

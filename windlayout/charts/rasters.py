@@ -10,6 +10,7 @@ from windlayout.arrays import Bounds, Floats
 from windlayout.flow.result import ModelledWind
 from windlayout.flow.ruggedness import DOUBTFUL_PCT
 from windlayout.jobs import CancelToken
+from windlayout.project.placing import Prospects
 from windlayout.project.state import State
 from windlayout.terrain.relief import hillshade, slope_deg
 from windlayout.terrain.surface import Lattice, Surface, widened
@@ -28,9 +29,12 @@ QUANTITIES = {
 
 _RELIEF = pg.ColorMap([0, 0.5, 1], [(214, 224, 200), (236, 229, 200), (214, 192, 168)])
 _VIRIDIS = pg.colormap.get("viridis")
-_SPEEDS = pg.ColorMap([0, 0.4, 0.75, 1], [(8, 40, 100), (33, 113, 181), (158, 202, 225), (247, 251, 255)])
+SPEEDS = pg.ColorMap([0, 0.4, 0.75, 1], [(8, 40, 100), (33, 113, 181), (158, 202, 225), (247, 251, 255)])
 _STEEP = pg.ColorMap([0, 0.33, 0.67, 1], [(255, 255, 229), (254, 196, 79), (204, 76, 2), (102, 37, 6)])
 _DOWN_AND_UP = pg.ColorMap([0, 0.5, 1], [(33, 102, 172), (247, 247, 247), (178, 24, 43)])
+_WORSE_AND_BETTER = pg.ColorMap(
+    [0, 0.25, 0.5, 0.75, 1], [(140, 81, 10), (216, 179, 101), (245, 245, 245), (90, 180, 172), (1, 102, 94)]
+)
 _RESOURCE_PIXELS, _SLOPE_PIXELS = 400, 800
 
 
@@ -52,13 +56,18 @@ def pixels(bounds: Bounds, most: int) -> Lattice:
     return Lattice(west + size / 2, south + size / 2, size, max(rows - 1, 2), max(columns - 1, 2))
 
 
-def _coloured(
-    lattice: Lattice, values: Floats, scale: tuple[float, float], title: str, colours: pg.ColorMap, decimals: int = 1
-) -> Raster:
-    values = values.reshape(lattice.shape)
+def rgba_of(values: Floats, scale: tuple[float, float], colours: pg.ColorMap) -> NDArray[np.uint8]:
+    """Clear where a value is NaN."""
     share = np.nan_to_num((values - scale[0]) / max(scale[1] - scale[0], 1e-9))
     rgba = colours.getLookupTable(nPts=256, alpha=True)[(255 * np.clip(share, 0, 1)).astype(int)]
     rgba[np.isnan(values), 3] = 0
+    return rgba
+
+
+def _coloured(
+    lattice: Lattice, values: Floats, scale: tuple[float, float], title: str, colours: pg.ColorMap, decimals: int = 1
+) -> Raster:
+    rgba = rgba_of(values.reshape(lattice.shape), scale, colours)
     return Raster(rgba, widened(lattice.bounds, lattice.cell_m / 2), scale, title, colours, decimals)
 
 
@@ -75,7 +84,25 @@ def speed_field(state: State, direction_deg: float, speed_ms: float, bounds: Bou
         return None
     # In steps, so that the colours hold still while a turbine is dragged.
     scale = speed_ms / 2, speed_ms * max(round(float(np.nanmax(speeds)) / speed_ms, 1), 1)
-    return _coloured(lattice, speeds, scale, f"Speed at {state.usual_hub_height_m:g} m, m/s", _SPEEDS)
+    return _coloured(lattice, speeds, scale, f"Speed at {state.usual_hub_height_m:g} m, m/s", SPEEDS)
+
+
+def gains(prospects: Prospects) -> Raster | None:
+    """What is not allowed is faded. For a move, white is no change."""
+    gain_mwh, allowed = prospects.gain_mwh, prospects.allowed
+    if np.isnan(gain_mwh).all():
+        return None
+    low, high = np.nanpercentile(gain_mwh, [5, 75]).tolist()
+    high = max(high, gain_mwh[allowed].max(initial=high))
+    if prospects.is_new:
+        title, colours = f"Gain by a new {prospects.turbine.type}, MWh", _VIRIDIS
+    else:
+        title, colours = f"Gain by moving {prospects.turbine.id}, MWh", _WORSE_AND_BETTER
+        high = max(high, -low, 1.0)
+        low = -high
+    raster = _coloured(prospects.lattice, gain_mwh, (low, high), title, colours, 0)
+    raster.rgba[~allowed.reshape(prospects.lattice.shape), 3] //= 2
+    return raster
 
 
 def relief(tin: Tin, ground: Surface) -> Raster:

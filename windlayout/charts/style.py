@@ -1,7 +1,13 @@
-"""Colours and pens. The map is drawn as on paper, whatever the theme."""
+"""Colours, pens and labels. The map is drawn as on paper, whatever the theme."""
 
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+
+import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QGuiApplication, QPainter, QPen, QPixmap
 
 PAPER = QColor("#f4f3ee")
 INK = QColor("#1c2733")
@@ -9,10 +15,14 @@ HALO = QColor(255, 255, 255, 215)
 CONTOUR = QColor(112, 84, 50, 120)
 BOUNDARY = QColor("#7a0f6e")
 BARRED = QColor(70, 20, 20, 150)
+HATCH = Qt.BrushStyle.DiagCrossPattern
 ZONE = QColor("#9c2a00")
 WAKE_EDGE = QColor(15, 60, 125, 210)
 WAKE_FILL = QColor(255, 255, 255, 56)
 WAKED = QColor("#e01b24")
+FAULT = QColor("#c4005a")
+RING = QColor(28, 39, 51, 130)
+LOSES, TAKES = QColor("#b84a00"), QColor("#00629b")
 NEIGHBOUR = QColor("#8b919a")
 MAST = QColor("#00b5a0")
 ROUGHNESS = QColor("#0b7a3b")
@@ -22,8 +32,17 @@ SELECTED = QColor("#ffd400")
 # Blue and orange stay apart for colour-blind readers, on light and dark grounds.
 BLUE = QColor("#2b83c6")
 ORANGE = QColor("#f08c00")
+VIOLET = QColor("#8a4fd6")
 # Okabe and Ito's colours, with a darker yellow, and grey.
 SERIES = tuple(map(QColor, ("#0072b2", "#56b4e9", "#009e73", "#d55e00", "#e69f00", "#cc79a7", "#b8ab00", "#808080")))
+EDGES = tuple(map(QColor, ("#d55e00", "#00805d", "#b5488a", "#8a7400", "#555555")))
+"""These stand out on blue."""
+LOSSES = pg.ColorMap([0, 0.2, 0.5, 1], [(255, 255, 255), (254, 227, 145), (240, 115, 75), (80, 18, 123)])
+
+
+def series(index: int) -> QColor:
+    """In an order that keeps neighbours far apart."""
+    return SERIES[3 * index % len(SERIES)]
 
 
 def pen(colour: QColor, width: float = 1.0, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
@@ -33,9 +52,44 @@ def pen(colour: QColor, width: float = 1.0, style: Qt.PenStyle = Qt.PenStyle.Sol
     return result
 
 
-def draw_label(painter: QPainter, baseline: QPointF, text: str) -> None:
-    """Plain text on a light patch, legible over anything."""
-    patch = painter.fontMetrics().tightBoundingRect(text).toRectF().translated(baseline).adjusted(-2, -2, 2, 2)
-    painter.fillRect(patch, HALO)
-    painter.setPen(INK)
-    painter.drawText(baseline, text)
+def small_font(scale: float = 0.9) -> QFont:
+    font = QGuiApplication.font()
+    font.setPointSizeF(scale * font.pointSizeF())
+    return font
+
+
+def round_down(at_most: float) -> float:
+    """To 1, 2 or 5 times a power of ten."""
+    decade = 10.0 ** math.floor(math.log10(at_most))
+    return max(step * decade for step in (1, 2, 5) if step * decade <= at_most * (1 + 1e-9))
+
+
+@contextmanager
+def sprite(width: float, height: float, ratio: float) -> Iterator[tuple[QPixmap, QPainter]]:
+    """A clear picture to paint once and stamp often, with `ratio` of the screen's pixels to a logical one."""
+    picture = QPixmap(math.ceil(width * ratio), math.ceil(height * ratio))
+    picture.setDevicePixelRatio(ratio)
+    picture.fill(Qt.GlobalColor.transparent)
+    with QPainter(picture) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        yield picture, painter
+
+
+def draw_label(
+    painter: QPainter, baseline: QPointF, text: str, colour: QColor = INK, ground: QColor = HALO, small: bool = False
+) -> None:
+    """Plain text on a patch, legible over anything."""
+    picture, corner = _label(text, colour.rgb(), ground.rgba(), small, painter.device().devicePixelRatioF())
+    painter.drawPixmap(baseline + corner, picture)
+
+
+@lru_cache(maxsize=1024)
+def _label(text: str, rgb: int, ground_rgba: int, small: bool, ratio: float) -> tuple[QPixmap, QPointF]:
+    font = small_font(0.8 if small else 1)
+    patch = QFontMetrics(font).tightBoundingRect(text).adjusted(-2, -2, 3, 2).toRectF()
+    with sprite(patch.width(), patch.height(), ratio) as (picture, painter):
+        painter.fillRect(patch.translated(-patch.topLeft()), QColor.fromRgba(ground_rgba))
+        painter.setFont(font)
+        painter.setPen(QColor(rgb))
+        painter.drawText(-patch.topLeft(), text)
+    return picture, patch.topLeft()

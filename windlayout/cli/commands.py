@@ -100,7 +100,7 @@ def flow(
 @app.command("library")
 def library(as_json: AsJson = False) -> None:
     """List the built-in turbine types, which --turbine takes by name."""
-    from windlayout.project.fleet import library_types
+    from windlayout.project.types import library_types
 
     console.show_types(library_types(), as_json)
 

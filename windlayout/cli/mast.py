@@ -112,10 +112,10 @@ def wind(
     from windlayout.mast.capacity import IdealCurve
     from windlayout.mast.study import Choices, Study
     from windlayout.project import exporting, masts
-    from windlayout.project.fleet import library_types
     from windlayout.project.inputs import Inputs
     from windlayout.project.site import Site
     from windlayout.project.state import State
+    from windlayout.project.types import library_types
 
     choices = Choices(hub_height, fit, IdealCurve(*numbers(curve, "--curve", "CUT_IN,RATED,CUT_OUT")), shear_exponent)
     mast, reference = console.run(files.read)

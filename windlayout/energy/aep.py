@@ -4,18 +4,17 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from windlayout.arrays import Bools, Floats
 from windlayout.energy.assessment import Terms
 from windlayout.energy.farm import Farm, Surroundings
 from windlayout.energy.result import AepResult, summarise
 from windlayout.errors import InputError, listing, named
+from windlayout.turbine.layout import near_pairs
 from windlayout.wake.model import NEAR_WAKE_DIAMETERS
 
 _SAME_POSITION_M = 0.01
 _SAME_HEIGHT_M = 1.0
-_SKEW = np.array([np.cos(1), np.sin(1)])  # a direction in which rows of turbines seldom run
 
 
 def annual_energy(farm: Farm, terms: Terms, other_warnings: Callable[[], Iterable[str]] = tuple) -> AepResult:
@@ -43,11 +42,7 @@ def checked_surroundings(farm: Farm) -> Surroundings:
 
 def close_pairs(farm: Farm, points: Floats, distance_m: Floats) -> list[str]:
     """`A–B` for each two turbines that are nearer than the larger of their distances. One may be a neighbour."""
-    if np.diff(np.sort(points @ _SKEW)).min(initial=np.inf) > distance_m.max():  # apart even along one line
-        return []
-    pairs = KDTree(points).query_pairs(distance_m.max(), output_type="ndarray")
-    apart = np.hypot(*(points[pairs[:, 0]] - points[pairs[:, 1]]).T)
-    close = sorted(pairs[apart < distance_m[pairs].max(axis=1)].tolist())
+    close = sorted(near_pairs(points, distance_m).tolist())
     return [f"{farm.turbines[i].id}–{farm.all_turbines[j].id}" for i, j in close if i < len(farm.turbines)]
 
 

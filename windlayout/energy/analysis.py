@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from windlayout.arrays import Floats
-from windlayout.energy.farm import Farm, Surroundings
+from windlayout.energy.farm import Farm, Surroundings, Yield
 from windlayout.wake.flow import Flow
 from windlayout.wind.weibull import FREQUENCY, sector_means_ms
 
@@ -84,23 +84,41 @@ def power_curve(farm: Farm, place: Surroundings) -> PowerCurve:
     )
 
 
-def wake_shares(farm: Farm, place: Surroundings, gross_mwh: Floats, net_mwh: Floats) -> tuple[WakeShare, ...]:
-    """The greatest first. Each turbine's shares add up to its wake loss."""
-    rotors, year, mwh_per_kw = farm.year(place)
-    wakes, sources = farm.conditions.wakes, [*(turbine.id for turbine in farm.all_turbines), None]
-    taken_mwh = np.zeros((len(farm.all_turbines), len(sources)))
-    for cases in year.cases:
-        flow = Flow(replace(wakes, blockage=None), rotors, cases)
-        for case, (sector, share) in enumerate(zip(farm.slices.sector, farm.slices.share, strict=True)):
-            flow.apportion(case, share * mwh_per_kw[sector], taken_mwh)
-    taken_mwh = taken_mwh[farm.own]
-    if wakes.blockage:
-        taken_mwh[:, -1] = gross_mwh - net_mwh - taken_mwh.sum(axis=1)
-    turbine, source = np.nonzero((np.abs(taken_mwh) > _LEAST_SHARE * gross_mwh[:, None]) & (gross_mwh[:, None] > 0))
-    lost_mwh = taken_mwh[turbine, source]
-    order = np.argsort(-lost_mwh, kind="stable")
-    columns = (turbine, source, lost_mwh, 100 * lost_mwh / gross_mwh[turbine])
-    return tuple(
-        WakeShare(turbine=farm.turbines[i].id, source=sources[j], lost_mwh=mwh, lost_pct=pct)
-        for i, j, mwh, pct in zip(*(column[order].tolist() for column in columns), strict=True)
-    )
+@dataclass(frozen=True, eq=False)
+class Takings:
+    """Who takes energy from whom. Each turbine's shares add up to its wake loss."""
+
+    ids: tuple[str, ...]
+    """With the neighbours."""
+    gross_mwh: Floats
+    taken_mwh: Floats
+    """[own turbine, source]. The last source is blockage."""
+
+    @classmethod
+    def of(cls, farm: Farm, place: Surroundings, energy: Yield) -> "Takings":
+        rotors, year, mwh_per_kw = farm.year(place)
+        wakes, ids = farm.conditions.wakes, tuple(turbine.id for turbine in farm.all_turbines)
+        taken_mwh = np.zeros((len(ids), len(ids) + 1))
+        for cases in year.cases:
+            flow = Flow(replace(wakes, blockage=None), rotors, cases)
+            for case, (sector, share) in enumerate(zip(farm.slices.sector, farm.slices.share, strict=True)):
+                flow.apportion(case, share * mwh_per_kw[sector], taken_mwh)
+        taken_mwh = taken_mwh[farm.own]
+        if wakes.blockage:
+            taken_mwh[:, -1] = energy.gross_mwh - energy.net_mwh - taken_mwh.sum(axis=1)
+        return cls(ids, energy.gross_mwh, taken_mwh)
+
+    def shares(self, involving: str | None = None, most: int | None = None) -> tuple[WakeShare, ...]:
+        """The greatest first."""
+        gross_mwh, sources = self.gross_mwh[:, None], [*self.ids, None]
+        turbine, source = np.nonzero((np.abs(self.taken_mwh) > _LEAST_SHARE * gross_mwh) & (gross_mwh > 0))
+        if involving in self.ids:
+            involved = (np.array([turbine, source]) == self.ids.index(involving)).any(axis=0)
+            turbine, source = turbine[involved], source[involved]
+        lost_mwh = self.taken_mwh[turbine, source]
+        order = np.argsort(-lost_mwh, kind="stable")[:most]
+        columns = (turbine, source, lost_mwh, 100 * lost_mwh / self.gross_mwh[turbine])
+        return tuple(
+            WakeShare(turbine=self.ids[i], source=sources[j], lost_mwh=mwh, lost_pct=pct)
+            for i, j, mwh, pct in zip(*(column[order].tolist() for column in columns), strict=True)
+        )

@@ -156,6 +156,11 @@ class Farm:
         spread = sum_by_direction(*self.slices, np.ascontiguousarray(by_sector), factor, self.directions.size)
         return spread[:, self.own]
 
+    def mwh_by_direction(self, energy: Yield) -> tuple[Floats, Floats]:
+        """Gross and net, by [direction, turbine]."""
+        gross = self.by_direction(energy.year.binned_kw * energy.mwh_per_kw)
+        return gross, np.maximum(gross - self.by_direction(energy.mwh_per_kw, energy.lost_kw), 0)
+
     def _rotors(self, place: Surroundings, binned: bool) -> tuple[Rotors, Floats]:
         """With the neighbours, and the roses of all."""
         points, roses, density = place.points, place.wind.roses, place.air_density

@@ -118,7 +118,7 @@ class AepResult(Figures):
 
     @cached_property
     def wake_shares(self) -> tuple[WakeShare, ...]:
-        return analysis.wake_shares(self._farm, self._place, self._yield.gross_mwh, self._yield.net_mwh)
+        return analysis.Takings.of(self._farm, self._place, self._yield).shares()
 
     def turbine_losses_pct(self, direction_deg: float) -> list[float]:
         """Each turbine's wake loss in the direction nearest to this one."""
@@ -144,10 +144,7 @@ class AepResult(Figures):
 
     @cached_property
     def _by_direction(self) -> tuple[Floats, Floats]:
-        """Gross and net MWh, by [direction, turbine]."""
-        farm, energy = self._farm, self._yield
-        gross = farm.by_direction(energy.year.binned_kw * energy.mwh_per_kw)
-        return gross, np.maximum(gross - farm.by_direction(energy.mwh_per_kw, energy.lost_kw), 0)
+        return self._farm.mwh_by_direction(self._yield)
 
     def _turbulence(self) -> Floats:
         farm, energy, frequency = self._farm, self._yield, self._place.wind.roses[..., FREQUENCY].T

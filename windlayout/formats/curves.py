@@ -15,7 +15,7 @@ _HIGHEST_CT = 5.0
 
 
 def checked_curve(
-    path: Path,
+    path: Path | None,
     lines: Sequence[int],
     points: Floats,
     air_density: float,

@@ -26,6 +26,7 @@ _ID = ("id", "turbineid", "wtgid", "name", "turbinename", "label", "turbine", "w
 _TYPE = ("type", "turbinetype", "wtgtype", "model", "turbinemodel")
 _TOTALS = ("total", "totals", "sum", "mean", "average", "합계")
 _HUB_HEIGHT = ("hubheight", "hub", "hh")
+_NAMES = {"id": _ID, "type": _TYPE, "x": _X, "y": _Y, "hub_height_m": _HUB_HEIGHT, "locked": ("locked",)}
 _YES, _NO = ("1", "true", "yes", "y", "x", "locked"), ("", "0", "false", "no", "n")
 
 
@@ -40,14 +41,14 @@ class _Places(NamedTuple):
 def read_layout(path: Path, options: ReadOptions) -> Reading[tuple[Turbine, ...]]:
     """A turbine's type is empty where the file names none."""
     table, label, points, crs, warnings = _places(path, options)
-    count, kind, hub = len(points), table.column(_TYPE), table.column(_HUB_HEIGHT, _METRES)
+    count, kind, hub = len(points), named_column(table, "type"), named_column(table, "hub_height_m")
     check_metres(hub, path)
     ids = table.texts(label) if label else [str(number + 1) for number in range(count)]
     types = table.texts(kind) if kind else [""] * count
     hubs = table.numbers(hub, optional=True) if hub else np.full(count, np.nan)
     if table.guessed_encoding and (name := next((text for text in ids + types if not text.isascii()), None)):
         warnings.append(f"{path.name} is read as {table.guessed_encoding}. If '{name}' is wrong, save it as UTF-8.")
-    marks = [text.lower() for text in table.texts(lock)] if (lock := table.column(("locked",))) else [""] * count
+    marks = yes_or_no(table, lock) if (lock := named_column(table, "locked")) else [False] * count
     first_lines: dict[str, int] = {}
     turbines = []
     for row, name, type_name, (east, north), height, mark in zip(
@@ -55,11 +56,22 @@ def read_layout(path: Path, options: ReadOptions) -> Reading[tuple[Turbine, ...]
     ):
         if first_lines.setdefault(name, row.line) != row.line:
             raise InputError(f"The id '{name}' is already used on line {first_lines[name]}.", path, row.line)
-        if mark not in (*_YES, *_NO):
-            raise InputError(f"The column 'locked' takes yes or no, not '{mark}'.", path, row.line)
         with blaming(path, row.line):
-            turbines.append(Turbine(name, type_name, east, north, None if np.isnan(height) else height, mark in _YES))
+            turbines.append(Turbine(name, type_name, east, north, None if np.isnan(height) else height, mark))
     return Reading(tuple(turbines), crs, tuple(warnings))
+
+
+def named_column(table: Table, field: str) -> Column | None:
+    """The column for one of a `Turbine`'s fields."""
+    return table.column(_NAMES[field], _METRES if field in ("x", "y", "hub_height_m") else ())
+
+
+def yes_or_no(table: Table, column: Column) -> list[bool]:
+    marks = [text.lower() for text in table.texts(column)]
+    for row, mark in zip(table.rows, marks, strict=True):
+        if mark not in (*_YES, *_NO):
+            raise InputError(f"The column '{column.title}' takes yes or no, not '{mark}'.", table.path, row.line)
+    return [mark in _YES for mark in marks]
 
 
 def read_points(path: Path, options: ReadOptions) -> Reading[shapely.Geometry]:

@@ -133,13 +133,17 @@ def read_table(path: Path, encoding: str | None = None, most_lines: int | None =
 
 
 def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    text = table_text(header, rows)
+    # Excel takes a file for UTF-8 only by its mark, which trips simple scripts; so only where it matters.
+    write_atomically(path, text.encode("ascii" if text.isascii() else "utf-8-sig"))
+
+
+def table_text(header: Sequence[str], rows: Iterable[Sequence[object]], delimiter: str = ",") -> str:
     """Numbers keep their full precision. Text that a spreadsheet would run gets an apostrophe before it."""
     stream = io.StringIO()
-    writer = csv.writer(stream)
+    writer = csv.writer(stream, delimiter=delimiter)
     writer.writerow(header)
     writer.writerows(
         [f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in row] for row in rows
     )
-    text = stream.getvalue()
-    # Excel takes a file for UTF-8 only by its mark, which trips simple scripts; so only where it matters.
-    write_atomically(path, text.encode("ascii" if text.isascii() else "utf-8-sig"))
+    return stream.getvalue()

@@ -41,7 +41,7 @@ def is_turbine_table(path: Path, options: ReadOptions) -> bool:
 
 def read_turbine_table(path: Path, options: ReadOptions) -> Reading[Datasheet]:
     table = read_table(path, options.encoding)
-    points = _points(table)
+    points = curve_points(table)
     curve = checked_curve(
         path,
         [row.line for row in table.rows],
@@ -71,7 +71,7 @@ def read_turbine_table(path: Path, options: ReadOptions) -> Reading[Datasheet]:
     return Reading(sheet, warnings=tuple(warnings))
 
 
-def _points(table: Table) -> Floats:
+def curve_points(table: Table) -> Floats:
     speed, power, ct = (table.column(_SPEED, _SPEED_UNITS), table.column(_POWER, _KW_PER_UNIT), table.column(_CT))
     line = (table.header or table.rows[0]).line
     if not (speed and power and ct):

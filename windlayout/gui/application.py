@@ -1,11 +1,15 @@
 """Starting the window."""
 
 import gc
+import logging
+import math
 import sys
+import time
+from functools import partial
 from types import TracebackType
 
 import qtawesome
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QSettings, QTimer
 from PySide6.QtWidgets import QApplication
 
 from windlayout.charts.style import BLUE
@@ -14,6 +18,7 @@ from windlayout.gui.window import MainWindow
 
 # Painting calls into Python many times a frame, and each call would wait this long for a busy worker.
 _THREAD_SWITCH_S = 0.0005
+_QUIET_S = 60
 
 
 def prepare(application: QApplication) -> None:
@@ -24,18 +29,33 @@ def prepare(application: QApplication) -> None:
     application.setWindowIcon(qtawesome.icon("mdi6.wind-turbine", color=BLUE))
 
 
+class Mishaps:
+    """Tells of errors that nothing caught. The project is immutable, so it survives them."""
+
+    def __init__(self, window: MainWindow) -> None:
+        self._window, self._last, self._until = window, "", 0.0
+
+    def __call__(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        sys.__excepthook__(kind, error, trace)
+        # An error in painting comes again as soon as its dialog closes, and must not keep the user from saving.
+        if repr(error) != self._last or time.monotonic() > self._until:
+            self._last, self._until = repr(error), math.inf
+            QTimer.singleShot(0, self._window, partial(self._tell, error))
+
+    def _tell(self, error: BaseException) -> None:
+        try:
+            self._window.map.let_go()
+        finally:
+            show_error(self._window, error)
+            self._until = time.monotonic() + _QUIET_S
+
+
 def run(project: str | None) -> int:
     application = QApplication(sys.argv[:1])
     prepare(application)
     window = MainWindow(QSettings("windlayout", "windlayout"))
-
-    def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
-        sys.__excepthook__(kind, error, trace)
-        if QApplication.activeModalWidget() is None:
-            show_error(window, error)
-
-    sys.excepthook = report
-    window.resize(window.size().boundedTo(window.screen().availableSize()))
+    sys.excepthook = Mishaps(window)
+    logging.captureWarnings(True)
     window.show()
     window.files.open_at_start(project)
     return application.exec()

@@ -1,9 +1,10 @@
-"""The questions about a turbine type, a layout, the coordinate system and the contours."""
+"""The questions that need only a few fields."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtWidgets import (
     QComboBox,
     QLineEdit,
@@ -11,65 +12,21 @@ from PySide6.QtWidgets import (
 )
 
 from windlayout import crs as crs_tools
+from windlayout.arrays import Floats
 from windlayout.errors import InputError
 from windlayout.formats.reading import Reading
-from windlayout.gui.forms import ChoiceBox, Number, NumberBox, tipped
+from windlayout.gui.forms import ChoiceBox, Number, NumberBox
 from windlayout.gui.messages import plain_label
 from windlayout.gui.question import Question, without_a_code
-from windlayout.project.fleet import Fleet, TypeEntry, likely_rated_power_kw
-from windlayout.project.schema import TypeSource
+from windlayout.project.fleet import Fleet
+from windlayout.project.loading import LayoutRole
+from windlayout.project.schema import Drawn
 from windlayout.project.settings import Settings
 from windlayout.turbine.layout import Turbine
-from windlayout.turbine.types import Datasheet
 
 
-class TypeDialog(Question[TypeEntry]):
-    def __init__(
-        self, parent: QWidget, source: TypeSource, reading: Reading[Datasheet], taken_names: Sequence[str]
-    ) -> None:
-        sheet, curve = reading.data, reading.data.curves[0]
-        facts = f"Peak {sheet.peak_power_kw:,.0f} kW; runs from {curve.cut_in_ms:g} to {curve.cut_out_ms:g} m/s."
-        super().__init__(parent, "Turbine type", f"{source.path.name}\n{facts}")
-        self._source, self._reading, self._taken_names = source, reading, taken_names
-        self.name = tipped(QLineEdit(source.name or sheet.name), "What layouts call this type")
-        self.form.addRow("Name", self.name)
-        length = Number(1, 999, 1, 1, "m", blank="Not stated", first=80)
-        self._stated = {
-            "diameter_m": sheet.diameter_m,
-            "hub_height_m": sheet.hub_height_m,
-            "rated_power_kw": likely_rated_power_kw(sheet),
-        }
-        self.numbers = {
-            "diameter_m": NumberBox(length, "Of the rotor"),
-            "hub_height_m": NumberBox(length, "Above ground. Single turbines may differ."),
-            "rated_power_kw": NumberBox(
-                Number(0.1, 1e5, 1, 50, "kW"), "The name plate's; used for capacity factors only"
-            ),
-        }
-        for title, (key, box) in zip(("Diameter", "Hub height", "Rated power"), self.numbers.items(), strict=True):
-            box.display(getattr(source, key) or self._stated[key])
-            self.form.addRow(title, box)
-        self.control = ChoiceBox(
-            {"pitch": "Pitch", "stall": "Stall"}, "Decides how the curve is corrected for air density"
-        )
-        self.control.display(source.control or sheet.likely_control)
-        self.form.addRow("Control", self.control)
-
-    def _answer(self) -> TypeEntry:
-        name = self.name.text().strip()
-        if not name or name in self._taken_names:
-            raise InputError("Give the type a name that no other type has.")
-        if any(box.number is None for box in self.numbers.values()):
-            raise InputError("The file does not state all dimensions. Enter the rotor diameter and the hub height.")
-        changed = {
-            key: None if box.number == round(self._stated[key] or 0, 1) else box.number
-            for key, box in self.numbers.items()
-        }
-        return TypeEntry.of(self._source.but(name=name, control=self.control.currentData(), **changed), self._reading)
-
-
-class LayoutDialog(Question[tuple[dict[str, str], str | None, bool]]):
-    """Answers with the project's type for each of the file's type names, its CRS, and whether it is a neighbour."""
+class LayoutDialog(Question[tuple[dict[str, str], str | None, LayoutRole]]):
+    """Answers with the project's type for each of the file's type names, its CRS, and what it is to be."""
 
     def __init__(
         self,
@@ -83,9 +40,10 @@ class LayoutDialog(Question[tuple[dict[str, str], str | None, bool]]):
         super().__init__(parent, "Import layout", f"{path.name}\n{len(reading.data)} turbines.")
         own = f"This farm, in place of its {len(fleet.turbines)} turbines" if fleet.turbines else "This farm"
         self.role = ChoiceBox(
-            {False: own, True: "A neighbouring farm"}, "A neighbour casts wakes, and is neither counted nor moved"
+            {"replace": own, "add": "A new layout of this farm", "neighbour": "A neighbouring farm"},
+            "A neighbour casts wakes, and is neither counted nor moved",
         )
-        self.role.display(as_neighbour)
+        self.role.display("neighbour" if as_neighbour else "replace")
         self.form.addRow("They are", self.role)
         self._stated_crs = reading.crs
         counts = Counter(turbine.type for turbine in reading.data)
@@ -98,7 +56,7 @@ class LayoutDialog(Question[tuple[dict[str, str], str | None, bool]]):
             self.form.addRow(plain_label(f"{count} × {name or 'no type'}", wrap=False), box)
         self.crs = self._add_crs(None, without_a_code(reading.crs, project_crs))
 
-    def _answer(self) -> tuple[dict[str, str], str | None, bool]:
+    def _answer(self) -> tuple[dict[str, str], str | None, LayoutRole]:
         if any(box.currentIndex() < 0 for box in self.types.values()):
             raise InputError("Choose a type in every row.")
         return (
@@ -137,3 +95,44 @@ class ContourDialog(Question[Settings]):
 
     def _answer(self) -> Settings:
         return self._settings.but(contour_interval_m=self.interval.number)
+
+
+class MoveDialog(Question[tuple[Floats, float]]):
+    def __init__(self, parent: QWidget, what: str) -> None:
+        super().__init__(parent, "Move or rotate", f"Moves {what}. Locked ones stay.")
+        self.east, self.north = (
+            NumberBox(Number(-1e6, 1e6, 1, 10, "m"), f"Negative for {way}") for way in ("west", "south")
+        )
+        self.turn = NumberBox(Number(-360, 360, 1, 5, "°"), "About their middle")
+        for title, box in (("East", self.east), ("North", self.north), ("Clockwise", self.turn)):
+            self.form.addRow(title, box)
+
+    def _answer(self) -> tuple[Floats, float]:
+        return np.array([self.east.value(), self.north.value()]), self.turn.value()
+
+
+class NameDialog(Question[str]):
+    def __init__(self, parent: QWidget, title: str, name: str, taken: Collection[str]) -> None:
+        super().__init__(parent, title, "")
+        self.name, self._taken = QLineEdit(name), taken
+        self.name.selectAll()
+        self.form.addRow("Name", self.name)
+
+    def _answer(self) -> str:
+        if not (name := self.name.text().strip()) or name in self._taken:
+            raise InputError("Give it a name that no other has.")
+        return name
+
+
+class DrawnDialog(Question[Drawn]):
+    def __init__(self, parent: QWidget, drawn: Drawn) -> None:
+        super().__init__(parent, drawn.name, "To change its shape, use Site ▸ Edit vertices.")
+        self._drawn, self.name = drawn, QLineEdit(drawn.name)
+        self.setback = NumberBox(Number(0, 100_000, 1, 50, "m"), "How far turbines stay off it")
+        self.setback.display(drawn.setback_m)
+        self.form.addRow("Name", self.name)
+        self.form.addRow("Setback", self.setback)
+        self.form.setRowVisible(self.setback, drawn.role == "exclusion")
+
+    def _answer(self) -> Drawn:
+        return self._drawn.but(name=self.name.text().strip() or self._drawn.name, setback_m=self.setback.number)

@@ -1,21 +1,20 @@
 """The bar under the map that steps through wind directions, and sets the wind speed."""
 
-import qtawesome
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QGraphicsObject, QHBoxLayout, QLabel, QSlider, QToolButton, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QSlider, QToolButton, QWidget
 
-from windlayout.gui.document import Document
+from windlayout.gui.document import SPEEDS_MS, Document
 from windlayout.gui.forms import Number, NumberBox, tipped
 from windlayout.gui.live_energy import LiveEnergy
 from windlayout.gui.messages import plain_label
+from windlayout.gui.theme import icon
 from windlayout.wind.sectors import Sectors
 
 _FULL_TURN_MS = 18_000
 
 
 class DirectionBar(QWidget):
-    def __init__(self, document: Document, energy: LiveEnergy, speed_layer: QGraphicsObject) -> None:
+    def __init__(self, document: Document, energy: LiveEnergy) -> None:
         super().__init__()
         self._document, self._energy = document, energy
         self.slider = tipped(QSlider(Qt.Orientation.Horizontal), "Where the wind comes from")
@@ -24,27 +23,22 @@ class DirectionBar(QWidget):
         self.degrees.setFixedWidth(78)
         self.degrees.setWrapping(True)
         self.degrees.edited.connect(lambda value: self._go_to(self._directions.index_of(value)))
-        self.back = self._button("mdi6.chevron-left", "Previous direction (← on the map)")
-        self.forward = self._button("mdi6.chevron-right", "Next direction (→ on the map)")
+        self.back = self._button("chevron-left", "Previous direction (← on the map)")
+        self.forward = self._button("chevron-right", "Next direction (→ on the map)")
         self.back.clicked.connect(lambda: self.step(-1))
         self.forward.clicked.connect(lambda: self.step(1))
-        self.play = self._button("mdi6.play", "Play through the directions")
+        self.play = self._button("play", "Play through the directions")
         self.play.setCheckable(True)
         self.play.setAutoRepeat(False)
         self._timer = QTimer(self)
         self._timer.timeout.connect(lambda: self.step(1))
-        self.play.toggled.connect(lambda playing: self._timer.start() if playing else self._timer.stop())
+        self.play.toggled.connect(self._play)
         self.speed = NumberBox(
-            Number(0.5, 60, 1, 0.5, "m/s"), "The mean free speed at the hubs, for the map and the Wakes chart"
+            Number(*SPEEDS_MS, 1, 0.5, "m/s"),
+            "The mean free speed at the hubs, for the map and the charts of wakes (↑ and ↓ on the map)",
         )
-        self.speed.display(document.speed_ms)
         self.speed.edited.connect(document.set_speed)
-        self.show_speeds = QAction(qtawesome.icon("mdi6.weather-windy"), "&Wind speed on the map", self, checkable=True)
-        self.show_speeds.setShortcut("W")
-        self.show_speeds.toggled.connect(speed_layer.setVisible)
-        speed_layer.visibleChanged.connect(lambda: self.show_speeds.setChecked(speed_layer.isVisible()))
         self.speeds_button = QToolButton(autoRaise=True)
-        self.speeds_button.setDefaultAction(self.show_speeds)
         self.figures = plain_label(wrap=False)
         self.figures.setFixedWidth(self.fontMetrics().horizontalAdvance("Net 88,888.8 MWh, wake loss 88.8 %"))
 
@@ -62,7 +56,7 @@ class DirectionBar(QWidget):
             self.figures,
         ):
             layout.addWidget(widget)
-        for signal in (document.changed, document.view_changed, energy.changed):
+        for signal in (document.view_changed, energy.paced):
             signal.connect(self._refresh)
 
     @property
@@ -72,12 +66,17 @@ class DirectionBar(QWidget):
     def step(self, steps: int) -> None:
         self._go_to(self._directions.index_of(self._document.direction_deg) + steps)
 
+    def _play(self, playing: bool) -> None:
+        self.play.setIcon(icon("pause" if playing else "play"))
+        self._timer.start() if playing else self._timer.stop()
+
     def _go_to(self, index: int) -> None:
         self._document.turn_wind(float(self._directions.centres_deg[index % self._directions.size]))
         self._show_direction()
 
     def _refresh(self) -> None:
-        self.step(0)  # onto a direction that is solved, should their number have changed
+        self._show_direction()
+        self.speed.display(self._document.speed_ms)
         self.figures.clear()
         if result := self._energy.result:
             sector = result.sectors[Sectors(len(result.sectors)).index_of(self._document.direction_deg)]
@@ -94,8 +93,8 @@ class DirectionBar(QWidget):
             self._timer.setInterval(interval)
 
     @staticmethod
-    def _button(icon: str, tooltip: str) -> QToolButton:
+    def _button(picture: str, tooltip: str) -> QToolButton:
         button = tipped(QToolButton(autoRaise=True), tooltip)
-        button.setIcon(qtawesome.icon(icon))
+        button.setIcon(icon(picture))
         button.setAutoRepeat(True)
         return button

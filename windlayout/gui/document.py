@@ -1,5 +1,6 @@
 """The open project, its undo history, and what the user is looking at."""
 
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
@@ -7,18 +8,27 @@ from typing import Any, Literal
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from windlayout.charts.map_view import USUAL_SPEED_MS
+from windlayout.project import layouts
+from windlayout.project.editing import with_fields
 from windlayout.project.fleet import Fleet
 from windlayout.project.state import State
 from windlayout.turbine.layout import Turbine
+from windlayout.turbine.types import TurbineType
+from windlayout.wind.sectors import Sectors
+
+SPEEDS_MS = 0.5, 60.0
 
 
 class Document(QObject):
     changed = Signal()
-    """What is shown has changed, by an edit or by a preview of one."""
+    """The project has changed, by an edit or by opening another."""
+    shown_changed = Signal()
+    """As that, and also with each step of a drag."""
     replaced = Signal()
     """Another project has been opened."""
     view_changed = Signal()
-    """The wind direction or speed, or the selection, has changed."""
+    """The wind's direction or speed, the selection, or another choice that is not saved, has changed."""
     history_changed = Signal()
     """There is something else to undo or redo, or the project has been saved or opened."""
 
@@ -27,17 +37,43 @@ class Document(QObject):
         self.undo_stack = QUndoStack(self)
         self.undo_stack.indexChanged.connect(self.history_changed)
         self.state = self.shown = State()
-        """`shown` runs ahead of `state` while a turbine is being dragged."""
+        """`shown` runs ahead of `state` while turbines are being dragged or placed."""
         self.path: Path | None = None
-        self.direction_deg = 0.0
-        self.speed_ms = 8.0
-        self.selected_id: str | None = None
+        self.direction_deg, self.speed_ms = 0.0, USUAL_SPEED_MS
+        self.selected_ids: frozenset[str] = frozenset()
+        self.overlaid: frozenset[str] = frozenset()
+        """The names of the layouts that the map shows beside the one in use."""
+        self._type_name = ""
         self.has_proposal = False
         """An optimiser is running, or its result awaits a decision."""
 
     @property
+    def is_previewing(self) -> bool:
+        return self.shown is not self.state
+
+    @property
+    def selection(self) -> list[Turbine]:
+        return [turbine for turbine in self.shown.fleet.turbines if turbine.id in self.selected_ids]
+
+    @property
+    def selected_id(self) -> str | None:
+        """Where exactly one is selected."""
+        return next(iter(self.selected_ids)) if len(self.selected_ids) == 1 else None
+
+    @property
     def selected(self) -> Turbine | None:
         return self.shown.fleet.turbine(self.selected_id)
+
+    @property
+    def selection_name(self) -> str:
+        return _named(self.selected_ids)
+
+    @property
+    def new_type(self) -> TurbineType:
+        """Of the turbines that are added."""
+        fleet = self.state.fleet
+        is_known = any(kind.name == self._type_name for kind in fleet.types)
+        return fleet.type_named(self._type_name if is_known else fleet.usual_type)
 
     @property
     def title(self) -> str:
@@ -49,12 +85,13 @@ class Document(QObject):
         self.history_changed.emit()
 
     def open(self, state: State, path: Path | None, direction_deg: float = 0.0) -> None:
-        self.path, self.selected_id, self.direction_deg = path, None, direction_deg
+        self.path, self.direction_deg, self._type_name = path, direction_deg, ""
+        self.selected_ids = self.overlaid = frozenset()
         self.undo_stack.clear()
         self.state = self.shown = state
         self.replaced.emit()
         self.history_changed.emit()
-        self.changed.emit()
+        self._show(state)
 
     def apply(self, text: str, state: State) -> None:
         """Make an edit that can be undone."""
@@ -72,24 +109,62 @@ class Document(QObject):
         changed = getattr(self.state, part).but(**{name: value})
         self.apply("Change a setting", replace(self.state, **{part: changed}))
 
-    def preview(self, fleet: Fleet | None) -> None:
-        self.shown = self.state if fleet is None else replace(self.state, fleet=fleet)
-        self.changed.emit()
+    def change_turbines(self, ids: Collection[str], **fields: Any) -> None:
+        fleet, text = self.state.fleet, f"Change {_named(ids)}"
+        fleet = fleet.with_turbines(
+            with_fields(fleet, each, fields) if each.id in ids else each for each in fleet.turbines
+        )
+        if "id" in fields and not self.selected_ids.isdisjoint(ids):
+            self.selected_ids |= {fields["id"]}
+        self.apply_fleet(text, fleet)
 
-    def select(self, turbine_id: str | None) -> None:
-        if turbine_id != self.selected_id:
-            self.selected_id = turbine_id
-            self.view_changed.emit()
+    def use_layout(self, name: str) -> None:
+        if name in self.state.fleet.turbines_by_layout:
+            self.apply_fleet(f"Use {name}", layouts.using(self.state.fleet, name))
+
+    def preview(self, fleet: Fleet | None) -> None:
+        if fleet or self.is_previewing:
+            self.shown = replace(self.state, fleet=fleet) if fleet else self.state
+            self.shown_changed.emit()
+
+    def select(self, turbine_ids: Iterable[str]) -> None:
+        self._look("selected_ids", frozenset(turbine_ids))
+
+    def select_one(self, turbine_id: str) -> None:
+        self.select([turbine_id])
+
+    def overlay(self, layout_names: Iterable[str]) -> None:
+        self._look("overlaid", frozenset(layout_names))
+
+    def choose_type(self, name: str) -> None:
+        self._look("_type_name", name)
 
     def turn_wind(self, direction_deg: float) -> None:
-        if direction_deg % 360 != self.direction_deg:
-            self.direction_deg = direction_deg % 360
-            self.view_changed.emit()
+        self._look("direction_deg", self._solved(direction_deg))
 
     def set_speed(self, speed_ms: float) -> None:
-        if speed_ms != self.speed_ms:
-            self.speed_ms = speed_ms
+        self._look("speed_ms", min(max(speed_ms, SPEEDS_MS[0]), SPEEDS_MS[1]))
+
+    def _solved(self, direction_deg: float) -> float:
+        """The nearest of the directions that are solved."""
+        directions = Sectors(self.state.settings.directions)
+        return float(directions.centres_deg[directions.index_of(direction_deg)])
+
+    def _look(self, name: str, value: object) -> None:
+        if value != getattr(self, name):
+            setattr(self, name, value)
             self.view_changed.emit()
+
+    def _show(self, state: State) -> None:
+        self.state = self.shown = state
+        self.selected_ids &= {turbine.id for turbine in state.fleet.turbines}
+        self.direction_deg = self._solved(self.direction_deg)
+        for signal in (self.shown_changed, self.changed, self.view_changed):
+            signal.emit()
+
+
+def _named(ids: Collection[str]) -> str:
+    return f"turbine {next(iter(ids))}" if len(ids) == 1 else f"{len(ids)} turbines"
 
 
 class _Edit(QUndoCommand):
@@ -98,11 +173,7 @@ class _Edit(QUndoCommand):
         self._document, self._before, self._after = document, document.state, after
 
     def redo(self) -> None:
-        self._show(self._after)
+        self._document._show(self._after)
 
     def undo(self) -> None:
-        self._show(self._before)
-
-    def _show(self, state: State) -> None:
-        self._document.state = state
-        self._document.preview(None)
+        self._document._show(self._before)

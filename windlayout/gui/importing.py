@@ -9,19 +9,25 @@ from windlayout import crs as crs_tools
 from windlayout.errors import InputError
 from windlayout.formats import registry
 from windlayout.formats.reading import Kind, Reading
-from windlayout.gui.dialogs import ContourDialog, CrsDialog, LayoutDialog, TypeDialog
+from windlayout.gui.dialogs import ContourDialog, CrsDialog, DrawnDialog, LayoutDialog
 from windlayout.gui.document import Document
 from windlayout.gui.file_work import FileWork
 from windlayout.gui.map_file_dialog import MapFileDialog
 from windlayout.gui.mast_dialog import MastDialog
 from windlayout.gui.messages import show_error
+from windlayout.gui.type_dialog import TypeDialog
 from windlayout.jobs import CancelToken, Job, Report, begin
-from windlayout.project import loading
-from windlayout.project.fleet import NeighbouringFarm, TypeEntry
-from windlayout.project.inputs import Layer
+from windlayout.project import drawing, loading
+from windlayout.project.fleet import NeighbouringFarm
+from windlayout.project.inputs import Input, Layer
+from windlayout.project.layouts import unused_name
 from windlayout.project.modelling import stated_position
-from windlayout.project.schema import ExclusionSource, MapSource, TypeSource, WindSource
+from windlayout.project.schema import CurveTable, Drawn, ExclusionSource, MapSource, OwnType, TypeSource, WindSource
+from windlayout.project.site import name_of
 from windlayout.project.state import State
+from windlayout.project.types import TypeEntry
+
+Item = Input | TypeEntry | NeighbouringFarm
 
 
 class _File(NamedTuple):
@@ -53,15 +59,23 @@ class Importer:
             source = ExclusionSource if Kind.EXCLUSION in kinds else MapSource
             self._read([source(path=path.resolve()) for path in paths], kinds, as_neighbour)
 
-    def change(self, item: Layer[Any] | TypeEntry | NeighbouringFarm) -> None:
+    def create_type(self) -> None:
+        name = unused_name("Type 1", [kind.name for kind in self._document.state.fleet.types])
+        blank = OwnType(name=name, diameter_m=100, hub_height_m=100, curves=(CurveTable(points=()),))
+        if job := self._ask_type(blank, None, None):
+            self._edit("Add a type", job)
+
+    def change(self, item: Item) -> None:
         if isinstance(item, Layer):
             self._read([item.source], [item.kind], replacing=item)
+        elif isinstance(item, Drawn) and (new := DrawnDialog(self._work.window, item).ask()):
+            self._document.apply(f"Change {item.name}", drawing.replacing(self._document.state, item, new))
         elif isinstance(item, TypeEntry) and (
             job := self._ask_type(item.source, Reading(item.sheet, warnings=item.warnings), item.type.name)
         ):
             self._edit(f"Change type {item.type.name}", job)
 
-    def remove(self, item: Layer[Any] | TypeEntry | NeighbouringFarm) -> None:
+    def remove(self, item: Item) -> None:
         state = self._document.state
         if isinstance(item, NeighbouringFarm):
             self._document.apply_fleet(
@@ -74,7 +88,7 @@ class Importer:
                 return replace(state, fleet=state.fleet.without_type(item.type.name))
             return state.with_inputs(state.site.inputs.without(item), report, token)
 
-        self._edit(f"Remove {item.source.path.name}", without)
+        self._edit(f"Remove {item.type.name if isinstance(item, TypeEntry) else name_of(item)}", without)
 
     def choose_crs(self) -> None:
         state = self._document.state
@@ -172,7 +186,9 @@ class Importer:
             inputs.with_layer(_layer(file, answer, report, token)), report, token
         )
 
-    def _ask_type(self, source: TypeSource, reading: Reading[Any], replacing: str | None) -> Job[State] | None:
+    def _ask_type(
+        self, source: TypeSource | OwnType, reading: Reading[Any] | None, replacing: str | None
+    ) -> Job[State] | None:
         state = self._document.state
         taken = [kind.name for kind in state.fleet.types if kind.name != replacing]
         entry = TypeDialog(self._work.window, source, reading, taken).ask()
@@ -191,9 +207,9 @@ class Importer:
         answer = LayoutDialog(self._work.window, path, file.reading, state.fleet, state.crs, file.as_neighbour).ask()
         if answer is None:
             return None
-        types, crs, as_neighbour = answer
+        types, crs, role = answer
         return lambda report, token: loading.with_layout(
-            state, path, replace(file.reading, crs=crs), report, token, types, as_neighbour
+            state, path, replace(file.reading, crs=crs), report, token, types, role
         )
 
 

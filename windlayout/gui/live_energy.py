@@ -1,6 +1,6 @@
 """The energy of what is shown, kept up to date on a worker thread."""
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from windlayout.energy.result import AepResult
 from windlayout.gui.document import Document
@@ -9,15 +9,23 @@ from windlayout.gui.runner import LiveRunner
 from windlayout.jobs import CancelToken, Report
 from windlayout.project.state import State
 
+_PACE_MS = 250
+
 
 class LiveEnergy(QObject):
     changed = Signal()
+    paced = Signal()
+    """As that, but only a few times a second during a drag: for tables and charts, which are slow to draw."""
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.runner = LiveRunner(self, self._drop_result)
         self.result: AepResult | None = None
         """May trail the document by a moment. It is dropped if the next one is slow to come."""
+        self.state: State | None = None
+        """Whose result it is."""
+        self.pace = QTimer(self, singleShot=True, interval=_PACE_MS)
+        self.pace.timeout.connect(self.paced)
         self.problem = ""
         """Why there is no result."""
         self.gain_pct: float | None = None
@@ -25,7 +33,7 @@ class LiveEnergy(QObject):
         self._document = document
         self._settled: tuple[State, AepResult] | None = None
         document.replaced.connect(self._start_afresh)
-        document.changed.connect(self._ask)
+        document.shown_changed.connect(self._ask)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -57,11 +65,16 @@ class LiveEnergy(QObject):
             self.gain_pct = None
         if state is self._document.state:
             self._settled = state, result
-        self._publish(result, "")
+        self._publish(result, "", state)
 
     def _fail(self, error: Exception) -> None:
         self._publish(None, explain(error))
 
-    def _publish(self, result: AepResult | None, problem: str) -> None:
-        self.result, self.problem = result, problem
+    def _publish(self, result: AepResult | None, problem: str, state: State | None = None) -> None:
+        self.result, self.problem, self.state = result, problem, state
         self.changed.emit()
+        if not self._document.is_previewing:
+            self.pace.stop()
+            self.paced.emit()
+        elif not self.pace.isActive():
+            self.pace.start()

@@ -1,44 +1,51 @@
-"""The window's menus and tool bar."""
+"""The window's menus, and all its actions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-import qtawesome
+from PySide6.QtCore import QPoint
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu, QMessageBox
+from PySide6.QtWidgets import QMenu
 
-from windlayout import __version__
 from windlayout.formats.reading import Kind
-from windlayout.gui.forms import ChoiceBox
-from windlayout.gui.messages import message_box
+from windlayout.gui.help import show_about, show_keys
+from windlayout.gui.theme import THEMES, icon
 from windlayout.project.exporting import TABLES
 from windlayout.project.inputs import WIND_KINDS
-from windlayout.project.samples import library, samples
+from windlayout.project.samples import library, sample_title, samples
 
 if TYPE_CHECKING:
     from windlayout.gui.window import MainWindow
 
 _Key = QKeySequence.StandardKey
-_HELP = f"""windlayout {__version__}: micro-siting of wind farms. MIT licence.
+_FOR_A_SELECTION = ("cut", "duplicate", "move", "retype", "lock", "delete", "zoom selection")
+_ON_THE_MAP = (
+    "gains",
+    "best",
+    "",
+    "copy",
+    "paste",
+    "duplicate",
+    "move",
+    "retype",
+    "lock",
+    "delete",
+    "",
+    "all",
+    "zoom farm",
+)
 
-Drag a turbine to move it; Esc puts it back.
-Drag the map to pan, and turn the wheel to zoom.
-← and → turn the wind. W shows its speed.
-A adds turbines, S selects, L locks the selected one and Delete removes it.
-P draws a height profile between two clicks.
-Drop any supported file on the window to import it.
 
-The Gasiri sample is reconstructed from published figures; its map and wind grids are not survey data."""
+def _literal(text: str) -> str:
+    return text.replace("&", "&&")
 
 
 class Menus:
     def __init__(self, window: "MainWindow") -> None:
         self._window = window
         self.actions: dict[str, QAction] = {}
-        self._tools = QActionGroup(window)
-        self.new_type = ChoiceBox({}, "The type of the turbines that you add")
-        self.new_type.setMinimumContentsLength(12)
+        self._tools = QActionGroup(window, exclusionPolicy=QActionGroup.ExclusionPolicy.ExclusiveOptional)
         for title, fill in (
             ("&File", self._file),
             ("&Edit", self._edit),
@@ -46,37 +53,76 @@ class Menus:
             ("&Site", self._site),
             ("&Wind", self._wind),
             ("&Layout", self._layout),
+            ("&Analysis", self._analysis),
             ("&Help", self._help),
         ):
             fill(window.menuBar().addMenu(title))
-        self._tool_bar()
-        for signal in (self.new_type.edited, self.actions["add"].toggled):
-            signal.connect(self._refresh)
-        self.actions["profile"].toggled.connect(window.profile.use_tool)
-        window.map.escaped.connect(self.actions["select"].trigger)
-        for signal in (window.document.history_changed, window.document.view_changed):
+        self._on_the_map = QMenu(window)
+        for name in _ON_THE_MAP:
+            self._on_the_map.addAction(self.actions[name]) if name else self._on_the_map.addSeparator()
+        window.map.menu_asked.connect(self._pop_up)
+        for signal in (window.document.history_changed, window.document.view_changed, window.map.tool_changed):
             signal.connect(self._refresh)
 
     def _add(
-        self, menu: QMenu, name: str, text: str, do: Callable[[], Any], keys: str | _Key = "", icon: str = ""
+        self, menu: QMenu, name: str, text: str, do: Callable[[], Any], keys: str | _Key = "", picture: str = ""
     ) -> QAction:
         action = self.actions[name] = menu.addAction(text)
         action.triggered.connect(lambda: self._window.perform(do))
         action.setShortcuts(keys if isinstance(keys, _Key) else [QKeySequence(key) for key in keys.split()])
-        if icon:
-            action.setIcon(qtawesome.icon(f"mdi6.{icon}"))
+        if picture:
+            action.setIcon(icon(picture))
+        if not action.shortcut().isEmpty():
+            action.setToolTip(
+                f"{action.toolTip()} ({action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)})"
+            )
         return action
 
-    def _add_tool(self, menu: QMenu, name: str, text: str, key: str, icon: str) -> None:
-        self._tools.addAction(self._add(menu, name, text, self._refresh, key, icon)).setCheckable(True)
+    def _add_tool(self, menu: QMenu, name: str, text: str, key: str, picture: str) -> None:
+        view, tool = self._window.map, self._window.tool_bar.tools[name]
+        action = self._add(menu, name, text, partial(view.use, tool), key, picture)
+        self._tools.addAction(action).setCheckable(True)
+
+    def _add_switch(self, menu: QMenu, name: str, text: str, layer_name: str, key: str, picture: str = "") -> None:
+        layer = self._window.map.layers[layer_name]
+        action = self._add(menu, name, text, lambda: layer.setVisible(not layer.isVisible()), key, picture)
+        action.setCheckable(True)
+        layer.visibleChanged.connect(lambda: action.setChecked(layer.isVisible()))
+
+    def _add_choice(self, menu: QMenu, texts: Mapping[Any, str], first: Any, choose: Callable[[Any], None]) -> None:
+        group = QActionGroup(menu)
+        for value, text in texts.items():
+            action = group.addAction(self._add(menu, f"{menu.title()} {value}", text, partial(choose, value)))
+            action.setCheckable(True)
+            action.setChecked(value == first)
+
+    def _add_list(
+        self, menu: QMenu, name: str, title: str, entries: Callable[[], Mapping[str, Callable[[], Any]]]
+    ) -> None:
+        """A submenu that is filled when it opens."""
+        listed = menu.addMenu(title)
+        self.actions[name] = listed.menuAction()
+
+        def fill() -> None:
+            listed.clear()
+            for text, do in entries().items():
+                listed.addAction(_literal(text), partial(self._window.perform, do))
+            if listed.isEmpty():
+                listed.addAction("None yet").setEnabled(False)
+
+        listed.aboutToShow.connect(fill)
 
     def _file(self, menu: QMenu) -> None:
         window, files = self._window, self._window.files
         self._add(menu, "new", "&New project", files.new, _Key.New, "file-outline")
         self._add(menu, "open", "&Open…", files.choose_and_open, _Key.Open, "folder-open-outline")
-        sample_menu = menu.addMenu("Open sa&mple")
-        for name, path in samples().items():
-            self._add(sample_menu, f"sample {name}", f"&{name.capitalize()}", partial(files.open, path))
+        self._add_list(menu, "recent", "Open &recent", lambda: {str(p): partial(files.open, p) for p in files.recent})
+        self._add_list(
+            menu,
+            "samples",
+            "Open sa&mple",
+            lambda: {sample_title(p): partial(files.open, p) for p in samples().values()},
+        )
         self._add(menu, "save", "&Save", files.save, _Key.Save, "content-save-outline")
         self._add(menu, "save as", "Save &as…", files.save_as, "Ctrl+Shift+S")
         menu.addSeparator()
@@ -90,21 +136,48 @@ class Menus:
         self._add(menu, "quit", "&Quit", window.close, "Ctrl+Q")
 
     def _edit(self, menu: QMenu) -> None:
-        stack = self._window.document.undo_stack
-        self._add(menu, "undo", "&Undo", stack.undo, _Key.Undo, "undo")
-        self._add(menu, "redo", "&Redo", stack.redo, "Ctrl+Shift+Z Ctrl+Y", "redo")
+        document, commands = self._window.document, self._window.commands
+        self._add(menu, "undo", "&Undo", document.undo_stack.undo, _Key.Undo, "undo")
+        self._add(menu, "redo", "&Redo", document.undo_stack.redo, "Ctrl+Shift+Z Ctrl+Y", "redo")
         menu.addSeparator()
-        self._add(menu, "lock", "&Lock or unlock turbine", self._lock, "L", "lock-outline")
-        self._add(menu, "delete", "&Delete turbine", self._delete, "Del Backspace", "trash-can-outline")
+        self._add(menu, "cut", "Cu&t", commands.cut, _Key.Cut)
+        self._add(menu, "copy", "&Copy", commands.copy, _Key.Copy, "content-copy")
+        self._add(menu, "paste", "&Paste", commands.paste, _Key.Paste, "content-paste")
+        self._add(menu, "duplicate", "Dupl&icate", commands.duplicate, "Ctrl+D", "content-duplicate")
+        self._add(menu, "delete", "&Delete", commands.delete, "Del Backspace", "trash-can-outline")
+        menu.addSeparator()
+        self._add_tool(menu, "select", "&Select, move and pan", "S", "cursor-default-outline")
+        self._add_tool(menu, "band", "Select &by rectangle", "B", "selection-drag")
+        self._add(menu, "all", "Select &all", commands.select_all, _Key.SelectAll)
+        menu.addSeparator()
+        self._add(menu, "move", "&Move or rotate by…", commands.move_by, "Ctrl+M", "rotate-right")
+        self._add_list(
+            menu,
+            "retype",
+            "Change t&ype",
+            lambda: {kind.name: partial(commands.change_type, kind.name) for kind in document.state.fleet.types},
+        )
+        self._add(menu, "lock", "&Lock or unlock", commands.lock, "L", "lock-outline")
 
     def _view(self, menu: QMenu) -> None:
-        view = self._window.map
+        window, view, workspace = self._window, self._window.map, self._window.workspace
+        self._add(menu, "zoom in", "Zoom &in", partial(view.zoom_in, 1), "Ctrl++ Ctrl+=", "magnify-plus-outline")
+        self._add(menu, "zoom out", "Zoom &out", partial(view.zoom_in, -1), "Ctrl+-", "magnify-minus-outline")
         self._add(menu, "zoom farm", "Zoom to &farm", view.zoom_to_farm, "Ctrl+0", "fit-to-screen-outline")
+        self._add(menu, "zoom selection", "Zoom to &selection", view.zoom_to_selection, "Ctrl+J")
         self._add(menu, "zoom site", "Zoom to &everything", view.zoom_to_site, "Ctrl+9", "map-outline")
         menu.addSeparator()
-        menu.addAction(self._window.direction_bar.show_speeds)
+        self._add_switch(menu, "speeds", "&Wind speed on the map", "Wind speed", "W", "weather-windy")
+        self._add_switch(menu, "rings", "Spacing &rings", "Spacing rings", "O", "circle-double")
+        self._add(menu, "legend", "Le&gend", view.toggle_legend).setCheckable(True)
+        self.actions["legend"].setChecked(True)
+        losses = {False: "Loss in this &direction", True: "Loss over the &year"}
+        self._add_choice(menu.addMenu("&Colour turbines by"), losses, False, window.wake_layers.colour_by_year)
         menu.addSeparator()
-        menu.addActions([dock.toggleViewAction() for dock in self._window.docks.values()])
+        menu.addMenu("&Panels").addActions([dock.toggleViewAction() for dock in workspace.docks.values()])
+        self._add(menu, "reset", "Reset panels and &layers", workspace.reset)
+        self._add_choice(menu.addMenu("&Theme"), THEMES, workspace.theme, workspace.choose_theme)
+        self._add(menu, "full screen", "F&ull screen", window.toggle_full_screen, "F11")
 
     def _site(self, menu: QMenu) -> None:
         importer = self._window.importer
@@ -113,9 +186,11 @@ class Menus:
         self._add(menu, "exclusion", "Import &exclusion zones…", partial(importer.choose, Kind.EXCLUSION))
         self._add(menu, "background", "Import back&ground…", partial(importer.choose, Kind.BACKGROUND))
         menu.addSeparator()
-        self._add(menu, "contours", "Contour &interval…", importer.choose_contours)
-        self._add_tool(menu, "profile", "&Height profile", "P", "chart-areaspline")
+        self._add_tool(menu, "parcel", "&Draw a boundary", "D", "vector-polygon")
+        self._add_tool(menu, "zone", "Draw an e&xclusion zone", "X", "vector-square-remove")
+        self._add_tool(menu, "vertices", "Edit &vertices", "V", "vector-polyline-edit")
         menu.addSeparator()
+        self._add(menu, "contours", "Contour &interval…", importer.choose_contours)
         self._add(menu, "crs", "&Coordinate system…", importer.choose_crs)
 
     def _wind(self, menu: QMenu) -> None:
@@ -128,72 +203,62 @@ class Menus:
         self._add(menu, "flow", "Calculate the wind over the &terrain", window.start_flow_model, "", "terrain")
 
     def _layout(self, menu: QMenu) -> None:
-        importer = self._window.importer
+        window, importer = self._window, self._window.importer
         self._add(menu, "type", "Import turbine &type…", partial(importer.choose, Kind.TURBINE))
         types = menu.addMenu("Type from the li&brary")
         for name, path in library().items():
             self._add(types, f"library {name}", f"{name}…", partial(importer.take, [path], Kind.TURBINE))
+        self._add(menu, "new type", "Ne&w type…", importer.create_type)
+        self._add_list(
+            menu,
+            "edit type",
+            "&Edit type",
+            lambda: {
+                f"{each.type.name}…": partial(importer.change, each) for each in window.document.state.fleet.entries
+            },
+        )
+        menu.addSeparator()
         self._add(menu, "layout", "Import &layout…", partial(importer.choose, Kind.LAYOUT))
         self._add(menu, "neighbours", "Import &neighbouring farm…", importer.choose_neighbours)
         menu.addSeparator()
-        self._add_tool(menu, "select", "&Select and move", "S", "cursor-default-outline")
         self._add_tool(menu, "add", "&Add turbines", "A", "wind-turbine")
-        self.actions["select"].setChecked(True)
+        self._add_tool(menu, "row", "Place a &row", "R", "dots-horizontal")
+        self._add_tool(menu, "grid", "Place a &grid", "Shift+R", "dots-grid")
         menu.addSeparator()
-        self._add(menu, "optimise", "&Optimise", self._window.start_optimising, "Ctrl+R", "auto-fix")
+        self._add(menu, "copy layout", "&Copy to a new layout", window.copy_layout, "Ctrl+Shift+N")
+        self._add(menu, "optimise", "&Optimise", window.start_optimising, "Ctrl+R", "auto-fix")
+
+    def _analysis(self, menu: QMenu) -> None:
+        window = self._window
+        self._add(
+            menu, "inspect", "&Inspect the turbine's wakes", partial(window.workspace.bring_forward, "Turbine"), "I"
+        )
+        self._add_switch(menu, "gains", "&Where should this one go?", "Where to go", "G", "map-marker-question-outline")
+        self._add(menu, "best", "Put it at the &best place", window.wake_layers.go_to_the_best, "Shift+G")
+        self._add(menu, "compare", "&Compare layouts", window.compare_layouts)
+        menu.addSeparator()
+        self._add_tool(menu, "measure", "&Measure", "M", "ruler")
+        self._add_tool(menu, "profile", "&Height profile", "P", "chart-areaspline")
 
     def _help(self, menu: QMenu) -> None:
-        self._add(
-            menu,
-            "help",
-            "&Keys and version",
-            lambda: message_box(self._window, QMessageBox.Icon.NoIcon, _HELP).exec(),
-            "F1",
-        )
+        self._add(menu, "keys", "&Mouse and keys", lambda: show_keys(self._window, self.actions.values()), "F1")
+        self._add(menu, "about", "&About windlayout", partial(show_about, self._window))
 
-    def _tool_bar(self) -> None:
-        bar = self._window.addToolBar("Tools")
-        bar.setMovable(False)
-        for group in (
-            ("new", "open", "save", "import"),
-            ("undo", "redo"),
-            ("zoom farm", "zoom site"),
-            ("select", "add"),
-        ):
-            if bar.actions():
-                bar.addSeparator()
-            bar.addActions([self.actions[name] for name in group])
-        bar.addWidget(self.new_type)
-        bar.addActions([self.actions["lock"], self.actions["delete"]])
-        bar.addSeparator()
-        bar.addActions([self.actions[name] for name in ("profile", "flow", "optimise")])
-
-    def _lock(self) -> None:
-        document = self._window.document
-        if turbine := document.selected:
-            fleet = document.state.fleet.changed(turbine.id, locked=not turbine.locked)
-            document.apply_fleet(f"{'Unlock' if turbine.locked else 'Lock'} turbine {turbine.id}", fleet)
-
-    def _delete(self) -> None:
-        document = self._window.document
-        if turbine := document.selected:
-            document.apply_fleet(f"Delete turbine {turbine.id}", document.state.fleet.removed([turbine.id]))
+    def _pop_up(self, at: QPoint) -> None:
+        self._on_the_map.popup(at)
 
     def _refresh(self) -> None:
-        document, actions = self._window.document, self.actions
-        stack, types = document.undo_stack, document.state.fleet.types
+        window, document, actions = self._window, self._window.document, self.actions
+        stack = document.undo_stack
         for name, possible, text in (
             ("undo", stack.canUndo(), stack.undoText()),
             ("redo", stack.canRedo(), stack.redoText()),
         ):
             actions[name].setEnabled(possible)
-            actions[name].setText(f"&{name.capitalize()} {text[:1].lower()}{text[1:].replace('&', '&&')}".strip())
-        for name in ("lock", "delete"):
-            actions[name].setEnabled(document.selected is not None)
-        actions["add"].setEnabled(bool(types))
-        actions["add"].setToolTip("Add turbines by clicking on the map" if types else "Import a turbine type first")
-        self.new_type.offer({kind.name: kind.name for kind in types})
-        actions["profile"].setEnabled(document.state.site.tin is not None)
-        if not any(tool.isChecked() and tool.isEnabled() for tool in self._tools.actions()):
-            actions["select"].setChecked(True)
-        self._window.map.add_on_click(self.new_type.currentData() if actions["add"].isChecked() else None)
+            actions[name].setText(f"&{name.capitalize()} {text[:1].lower()}{_literal(text[1:])}".strip())
+            actions[name].setToolTip(actions[name].iconText())
+        for name in _FOR_A_SELECTION:
+            actions[name].setEnabled(bool(document.selection))
+        for name, tool in window.tool_bar.tools.items():
+            actions[name].setEnabled(tool.is_possible)
+            actions[name].setChecked(tool is window.map.tool)

@@ -1,11 +1,14 @@
 """Telling the user. Text from files is always shown as plain text."""
 
+import logging
 import traceback
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QMessageBox, QWidget
 
 from windlayout.errors import InputError
+
+LOG = logging.getLogger("windlayout")
 
 
 def explain(error: BaseException) -> str:
@@ -15,6 +18,7 @@ def explain(error: BaseException) -> str:
 
 
 def show_error(parent: QWidget, error: BaseException) -> None:
+    LOG.error(explain(error))
     box = message_box(parent, QMessageBox.Icon.Warning, explain(error))
     if not isinstance(error, InputError):
         box.setDetailedText("".join(traceback.format_exception(error)))

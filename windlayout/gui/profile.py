@@ -1,14 +1,12 @@
 """The height profile between two points on the map."""
 
 import numpy as np
-from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from windlayout.arrays import Floats
 from windlayout.charts import style
 from windlayout.charts.plots import Chart
 from windlayout.gui.document import Document
-from windlayout.gui.map_canvas import MapCanvas
 from windlayout.gui.messages import plain_label
 from windlayout.terrain.relief import Profile
 from windlayout.terrain.tin import Tin
@@ -17,48 +15,26 @@ _HINT = "Press P and click two points or turbines on the map. It needs terrain."
 
 
 class ProfileTab(QWidget):
-    drawn = Signal()
-
-    def __init__(self, document: Document, view: MapCanvas) -> None:
+    def __init__(self, document: Document) -> None:
         super().__init__()
-        self._document, self._view = document, view
+        self._document = document
         self._tin: Tin | None = None
-        self._start: tuple[float, float] | None = None
-        """Of a line whose end is yet to be clicked."""
         self.chart, self.summary = Chart("From A, m", "Ground, m", key_rows=0), plain_label(_HINT)
         self.chart.setMinimumHeight(100)
-        self._ground = self.chart.plot(pen=style.pen(style.ZONE, 2), antialias=True, connect="finite")
+        self._ground = self.chart.plot(pen=style.pen(style.ORANGE, 2), antialias=True, connect="finite")
         self.summary.setFixedWidth(190)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 4, 0)
         layout.addWidget(self.chart, stretch=1)
         layout.addWidget(self.summary)
-        view.pointed.connect(self._follow)
         document.changed.connect(self._forget_if_moved)
 
-    def use_tool(self, chosen: bool) -> None:
-        self._start = None
-        self._view.pick(self._click if chosen else None, snaps=True)
-        self._view.section.setVisible(chosen)
-        if chosen:
-            self.drawn.emit()
-
-    def _click(self, x: float, y: float) -> None:
-        self._follow(x, y)
-        self._start = None if self._start else (x, y)
-        self.drawn.emit()
-
-    def _follow(self, x: float, y: float) -> None:
-        if self._start and self._start != (x, y):
-            self._show(np.array([self._start, (x, y)]))
-
     def _forget_if_moved(self) -> None:
-        if (tin := self._document.shown.site.tin) is not self._tin:
-            self._tin, self._start = tin, None
-            self._show(None)
+        if (tin := self._document.state.site.tin) is not self._tin:
+            self._tin = tin
+            self.show_between(None)
 
-    def _show(self, ends: Floats | None) -> None:
-        self._view.section.show_section(ends)
+    def show_between(self, ends: Floats | None) -> None:
         profile = Profile.between(self._tin, *ends) if self._tin and ends is not None else None
         if profile is None or np.isnan(profile.height_m).all():
             self._ground.setData([], [])

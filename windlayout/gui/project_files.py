@@ -8,7 +8,7 @@ from windlayout.charts.picture import save_widget
 from windlayout.errors import InputError, listing
 from windlayout.gui.document import Document
 from windlayout.gui.file_work import FileWork
-from windlayout.gui.messages import message_box, show_error
+from windlayout.gui.messages import LOG, message_box, show_error
 from windlayout.jobs import CancelToken, Report
 from windlayout.mast.observed import Observed
 from windlayout.project import exporting, loading
@@ -17,12 +17,27 @@ from windlayout.project.state import State
 
 _Button = QMessageBox.StandardButton
 _PROJECTS = "windlayout projects"
-_LAST_PROJECT = "last_project"
+_LAST_PROJECT, _RECENT = "last_project", "recent_projects"
+_MOST_RECENT = 8
 
 
 class ProjectFiles:
     def __init__(self, document: Document, work: FileWork) -> None:
         self._document, self._work = document, work
+
+    @property
+    def recent(self) -> list[Path]:
+        """The latest first. Those that are gone are left out, but not forgotten: a drive may come back."""
+        return [path for path in map(Path, self._remembered()) if path.is_file()]
+
+    def _remembered(self) -> list[str]:
+        return str(self._work.settings.value(_RECENT, "")).splitlines()
+
+    def _remember(self, path: Path) -> None:
+        self._work.settings.setValue(_LAST_PROJECT, str(path))
+        if not is_shipped(path):
+            paths = list(dict.fromkeys([str(path.resolve()), *self._remembered()]))
+            self._work.settings.setValue(_RECENT, "\n".join(paths[:_MOST_RECENT]))
 
     def new(self) -> None:
         if self.may_close():
@@ -46,7 +61,8 @@ class ProjectFiles:
 
         def show(loaded: tuple[State, float]) -> None:
             path = locate(source)
-            self._work.settings.setValue(_LAST_PROJECT, str(path))
+            self._remember(path)
+            LOG.info("Opened %s", loaded[0].name if is_shipped(path) else path)
             # A sample or a plant file has no path, so that saving asks where to put the user's own copy.
             self._document.open(
                 loaded[0], None if is_shipped(path) or path.suffix.lower() != SUFFIX else path, loaded[1]
@@ -125,7 +141,7 @@ class ProjectFiles:
         except InputError as error:
             show_error(self._work.window, error)
             return False
-        self._work.settings.setValue(_LAST_PROJECT, str(path))
+        self._remember(path)
         self._document.mark_saved(path)
         self._work.told.emit(f"Saved {path}")
         return True

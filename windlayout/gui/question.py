@@ -5,6 +5,7 @@ from typing import Generic, TypeVar
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
+    QHBoxLayout,
     QLineEdit,
     QVBoxLayout,
     QWidget,
@@ -33,8 +34,12 @@ class Question(QDialog, Generic[T]):
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
-        layout.addWidget(plain_label(text))
-        layout.addLayout(self.form)
+        if text:
+            layout.addWidget(plain_label(text))
+        self.beside = QHBoxLayout()
+        """Holds the form, and whatever goes to its right."""
+        self.beside.addLayout(self.form)
+        layout.addLayout(self.beside, stretch=1)
         layout.addWidget(self.complaint)
         layout.addWidget(buttons)
 

@@ -1,44 +1,23 @@
-"""The tables under the map: turbines, directions, who takes energy from whom, and warnings."""
+"""The tabs under the map: turbines, directions, who takes energy from whom, layouts, warnings and the log."""
 
 from dataclasses import asdict
-from itertools import islice
 
-import numpy as np
 from PySide6.QtWidgets import QPlainTextEdit, QTabWidget
 
 from windlayout.energy.analysis import WakeShare
 from windlayout.gui.derived import Derived
 from windlayout.gui.document import Document
 from windlayout.gui.live_energy import LiveEnergy
+from windlayout.gui.log import LogView
 from windlayout.gui.table import Column, RecordTable
+from windlayout.gui.turbine_table import ENERGY_COLUMNS, TurbineTable
+from windlayout.project.close_up import largest_shares
+from windlayout.project.layouts import Entry, compared
 
-_ENERGY = (
-    Column("gross_mwh", "Gross\nMWh", ",.1f", "Annual energy without wakes"),
-    Column("net_mwh", "Net\nMWh", ",.1f", "Annual energy after wakes"),
-    Column("capacity_factor_pct", "Capacity\nfactor %", ".1f", "Net energy over that of running at rated power"),
-    Column("wake_loss_pct", "Wake\nloss %", ".2f"),
-)
-_TURBINES = (
-    Column("id", "Id"),
-    Column("type", "Type"),
-    Column("x", "East\nm", ".0f"),
-    Column("y", "North\nm", ".0f"),
-    Column("ground_m", "Ground\nm", ".1f"),
-    Column("mean_speed_ms", "Wind\nm/s", ".2f", "Mean speed at the hub, without wakes"),
-    *_ENERGY,
-    Column("wake_loss_std_pct", "Spread\npoints", ".1f", "Of this turbine's wake loss among the directions"),
-    Column(
-        "turbulence_pct",
-        "Turbu-\nlence %",
-        ".1f",
-        "Mean intensity in operation, with what the model of added turbulence gives",
-    ),
-    Column("loss_now_pct", "Loss\nnow %", ".1f", "Wake loss in the direction that the map shows"),
-)
 _DIRECTIONS = (
     Column("direction_deg", "Wind from\n°", "g"),
     Column("frequency_pct", "Frequency\n%", ".3f"),
-    *_ENERGY,
+    *ENERGY_COLUMNS,
     Column("wake_loss_std_pct", "Spread\npoints", ".2f", "Of this direction's wake loss among the turbines"),
 )
 _SHARES = (
@@ -47,6 +26,17 @@ _SHARES = (
     Column("lost_mwh", "MWh a year", ",.2f"),
     Column("lost_pct", "% of its gross energy", ".3f"),
 )
+_LAYOUTS = (
+    Column("name", "Layout"),
+    Column("turbines", "Tur-\nbines", "d"),
+    Column("rated_power_kw", "Rated\nkW", ",.0f"),
+    *(column._replace(number_format=",.0f") if "mwh" in column.key else column for column in ENERGY_COLUMNS),
+    Column("wake_loss_std_pct", "Spread\npoints", ".2f", "Of the wake loss among the turbines"),
+    Column("worst_wake_loss_pct", "Worst\nloss %", ".2f", "The wake loss of the turbine that loses most"),
+    Column("gain_pct", "Gain\n%", "+.2f", "Of net energy, over the first layout"),
+    Column("p50_mwh", "P50\nMWh", ",.0f", "In the first year, after all losses"),
+    Column("lifetime_revenue", "Lifetime\nrevenue", ",.0f", "Give a price in the Yield panel"),
+)
 _MOST_SHARES = 2000
 
 
@@ -54,54 +44,44 @@ class ResultTabs(QTabWidget):
     def __init__(self, document: Document, energy: LiveEnergy) -> None:
         super().__init__(documentMode=True)
         self._document, self._energy = document, energy
-        self.turbines, self.directions = RecordTable(_TURBINES), RecordTable(_DIRECTIONS)
-        self.warnings = QPlainTextEdit(readOnly=True, placeholderText="No warnings.")
-        self.addTab(self.turbines, "Turbines")
-        self.addTab(self.directions, "Directions")
-        self.shares = RecordTable(_SHARES)
-        self._shares: tuple[WakeShare, ...] = ()
-        self._shares_of: str | None = None
-        self.setTabToolTip(
-            self.addTab(self.shares, "Who takes from whom"),
-            "What the selected turbine loses and takes; with none, the largest shares",
+        self.turbines, self.directions = TurbineTable(document, energy), RecordTable(_DIRECTIONS)
+        self.shares, self.layouts = RecordTable(_SHARES), RecordTable(_LAYOUTS)
+        self.warnings, self.log = (
+            QPlainTextEdit(readOnly=True, placeholderText="No warnings."),
+            LogView(document, energy),
         )
-        Derived(self.shares.viewport(), energy, lambda result: result.wake_shares, self._take_shares)
-        self.addTab(self.warnings, "Warnings")
-        self.turbines.picked.connect(document.select)
+        for widget, title, tooltip in (
+            (self.turbines, "Turbines", "Edit them here, or copy and paste with a spreadsheet"),
+            (self.directions, "Directions", "Click one to turn the wind"),
+            (self.shares, "Who takes from whom", "What the selected turbine loses and takes; or the largest shares"),
+            (self.layouts, "Comparison", "The project's layouts. Click one to use it."),
+            (self.warnings, "Warnings", "Those that apply now"),
+            (self.log, "Log", "All warnings and errors since the program started"),
+        ):
+            self.setTabToolTip(self.addTab(widget, title), tooltip)
+        Derived(
+            self.shares.viewport(),
+            lambda: (energy.state, document.selected_id or "", _MOST_SHARES),
+            largest_shares,
+            self._show_shares,
+            energy.paced,
+            document.view_changed,
+        )
+        Derived(self.layouts.viewport(), lambda: (document.state,), compared, self._show_layouts, document.changed)
         self.directions.picked.connect(document.turn_wind)
-        for signal in (document.changed, document.view_changed, energy.changed):
+        self.layouts.picked.connect(document.use_layout)
+        for signal in (document.changed, document.view_changed, energy.paced):
             signal.connect(self._refresh)
 
-    def _take_shares(self, shares: tuple[WakeShare, ...] | None) -> None:
-        self._shares = shares or ()
-        self._show_shares()
+    def _show_shares(self, shares: tuple[WakeShare, ...] | None) -> None:
+        self.shares.display([asdict(each) | {"source": each.source or "Blockage"} for each in shares or ()])
 
-    def _show_shares(self) -> None:
-        chosen = self._shares_of = self._document.selected_id
-        shares = (each for each in self._shares if chosen is None or chosen in (each.turbine, each.source))
-        self.shares.display(
-            [asdict(each) | {"source": each.source or "Blockage"} for each in islice(shares, _MOST_SHARES)], None
-        )
+    def _show_layouts(self, entries: list[Entry] | None) -> None:
+        self.layouts.display([each.figures for each in entries or ()], self._document.state.fleet.layout_name)
 
     def _refresh(self) -> None:
-        document, result = self._document, self._energy.result
-        if document.selected_id != self._shares_of:
-            self._show_shares()
-        figures = {}
-        if result:
-            losses = result.turbine_losses_pct(document.direction_deg)
-            figures = {
-                row.id: vars(row) | {"loss_now_pct": loss} for row, loss in zip(result.turbines, losses, strict=True)
-            }
-        state = document.shown
-        records = [
-            figures.get(turbine.id, {}) | vars(turbine) | {"ground_m": None if np.isnan(ground) else ground}
-            for turbine, ground in zip(state.fleet.turbines, state.ground_m(state.points).tolist(), strict=True)
-        ]
-        self.turbines.display(records, document.selected_id)
-        self.directions.display([vars(sector) for sector in result.sectors] if result else [], document.direction_deg)
-
-        warnings = self._energy.warnings
+        result, warnings = self._energy.result, self._energy.warnings
+        self.directions.display([vars(each) for each in result.sectors] if result else [], self._document.direction_deg)
         if (text := "\n".join(f"• {warning}" for warning in warnings)) != self.warnings.toPlainText():
             self.warnings.setPlainText(text)
             self.setTabText(self.indexOf(self.warnings), f"Warnings ({len(warnings)})" if warnings else "Warnings")

@@ -118,6 +118,10 @@ class LiveRunner(Runner):
         if not self._patience.isActive():
             self._patience.start()
 
+    def abandon(self) -> None:
+        super().abandon()
+        self._patience.stop()
+
     def _answer(self, take: Callable[[Any], None], outcome: Any) -> None:
         self._patience.stop()
         if self.busy:  # so this outcome is out of date already

@@ -31,14 +31,18 @@ class StatusBar(QStatusBar):
         self.show_busy(False)
         energy.changed.connect(self._refresh)
 
-    def show_position(self, x: float, y: float, height_m: float | None) -> None:
+    def show_position(self, x: float, y: float, height_m: float | None, gain_mwh: float) -> None:
         state, point = self._document.shown, np.array([[x, y]])
         parts = [f"E {x:,.0f}", f"N {y:,.0f}"]
         if not np.isnan(ground_m := state.ground_m(point)[0]):
             parts.append(f"ground {ground_m:.1f} m")
+        if height_m is None and state.site.resource and state.fleet.turbines:  # the same wind everywhere
+            height_m = state.usual_hub_height_m
         # Until there is a result, asking for the wind might wait for its kernel to compile.
         if height_m and self._energy.result and not np.isnan(speed := state.mean_speed_ms(point, height_m)[0]):
             parts.append(f"{speed:.2f} m/s at {height_m:g} m")
+        if not np.isnan(gain_mwh):
+            parts.append(f"about {gain_mwh:+,.0f} MWh")
         self.pointer.setText("    ".join(parts))
 
     def show_busy(self, busy: bool) -> None:

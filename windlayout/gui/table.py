@@ -1,18 +1,36 @@
-"""A sortable table of records whose selection follows a key, not a row number."""
+"""A sortable table of records whose selection follows keys, not row numbers."""
 
 import re
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QItemSelection,
+    QItemSelectionModel,
+    QModelIndex,
+    QObject,
+    QPersistentModelIndex,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
+
+from windlayout.formats.table import table_text
 
 Record = Mapping[str, Any]
 Index = QModelIndex | QPersistentModelIndex
 
-# Looked up once: `data` is called for every role of every visible cell in every frame of a drag.
-_DISPLAY, _ALIGNMENT = Qt.ItemDataRole.DisplayRole.value, Qt.ItemDataRole.TextAlignmentRole.value
+# Looked up once: `data` is called for every role of every visible cell.
+_DISPLAY, _EDIT, _ALIGNMENT = (
+    role.value for role in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.EditRole, Qt.ItemDataRole.TextAlignmentRole)
+)
 _RIGHT = (Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter).value
+_FIXED = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_EDITABLE = _FIXED | Qt.ItemFlag.ItemIsEditable
+_Flag = QItemSelectionModel.SelectionFlag
+_WIDEST_PX = 260
 
 
 class Column(NamedTuple):
@@ -21,9 +39,19 @@ class Column(NamedTuple):
     number_format: str = ""
     """Empty for text."""
     tooltip: str = ""
+    editable: bool = False
+
+    def value(self, record: Record) -> Any:
+        return None if (value := record.get(self.key)) != value else value  # NaN
+
+    def text(self, record: Record) -> str:
+        return "" if (value := self.value(record)) is None else format(value, self.number_format)
 
 
 class _Model(QAbstractTableModel):
+    edited = Signal(object, str, str)
+    """The record's key, the column's, and the text."""
+
     def __init__(self, columns: Sequence[Column], parent: QObject) -> None:
         super().__init__(parent)
         self.columns = columns
@@ -34,9 +62,12 @@ class _Model(QAbstractTableModel):
             self.beginResetModel()
             self.records = records
             self.endResetModel()
-        elif records:
+        elif records != self.records:
             self.records = records
             self.dataChanged.emit(self.index(0, 0), self.index(len(records) - 1, len(self.columns) - 1))
+
+    def key(self, row: int) -> Any:
+        return self.records[row][self.columns[0].key]
 
     def rowCount(self, parent: Index | None = None) -> int:
         return len(self.records)
@@ -44,12 +75,20 @@ class _Model(QAbstractTableModel):
     def columnCount(self, parent: Index | None = None) -> int:
         return len(self.columns)
 
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return _EDITABLE if self.columns[index.column()].editable else _FIXED
+
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
         if role == _DISPLAY:
-            column = self.columns[index.column()]
-            value = self.records[index.row()].get(column.key)
-            return "" if value is None or value != value else format(value, column.number_format)
-        return _RIGHT if role == _ALIGNMENT and self.columns[index.column()].number_format else None
+            return self.columns[index.column()].text(self.records[index.row()])
+        if role == _ALIGNMENT:
+            return _RIGHT if self.columns[index.column()].number_format else None
+        return str(self.columns[index.column()].value(self.records[index.row()])) if role == _EDIT else None
+
+    def setData(self, index: Index, value: Any, role: int = _EDIT) -> bool:
+        if value != self.data(index, _EDIT):
+            self.edited.emit(self.key(index.row()), self.columns[index.column()].key, value)
+        return True
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         if orientation != Qt.Orientation.Horizontal:
@@ -62,17 +101,21 @@ class RecordTable(QTableView):
     """The first column is the key."""
 
     picked = Signal(object)
+    """The key of the one row selected."""
+    chosen = Signal(list)
+    """Those of all."""
 
     def __init__(self, columns: Sequence[Column], compact: bool = False) -> None:
-        """A compact one has columns as narrow as their content."""
+        """A compact one cannot be sorted."""
         super().__init__()
         self._model = _Model(columns, self)
         self._records: Sequence[Record] = ()
-        self._key: Hashable = None
+        self._keys: set[Hashable] = set()
         self._following = False
         self.setModel(self._model)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.setAlternatingRowColors(True)
         self.setTabKeyNavigation(False)
         self.setShowGrid(False)
@@ -80,38 +123,73 @@ class RecordTable(QTableView):
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
         header = self.horizontalHeader()
-        header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        header.setMinimumSectionSize(self.fontMetrics().horizontalAdvance("8888888") + 8)
-        if compact:
-            header.setMinimumSectionSize(20)
-            header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        header.setMinimumSectionSize(20)
         header.setHighlightSections(False)
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
-        header.setSortIndicatorShown(not compact)  # it takes a column's width
+        header.setSortIndicatorShown(not compact)
         header.setSectionsClickable(not compact)
         header.setSortIndicatorClearable(True)
-        header.sortIndicatorChanged.connect(lambda *_: self.display(self._records, self._key))
+        header.sortIndicatorChanged.connect(lambda *_: self.display(self._records, *self._keys))
         self.selectionModel().selectionChanged.connect(self._report_pick)
 
-    def display(self, records: Sequence[Record], selected: Hashable) -> None:
-        header, columns = self.horizontalHeader(), self._model.columns
-        newly_selected, self._records, self._key = selected != self._key, records, selected
-        if 0 <= header.sortIndicatorSection() < len(columns):
-            name = columns[header.sortIndicatorSection()].key
+    def display(self, records: Sequence[Record], *selected: Hashable) -> None:
+        header, model = self.horizontalHeader(), self._model
+        self._records, self._keys = records, set(selected)
+        if self.state() == QAbstractItemView.State.EditingState and len(records) == len(model.records):
+            return  # it would wipe what is being typed
+        if 0 <= header.sortIndicatorSection() < len(model.columns):
+            column = model.columns[header.sortIndicatorSection()]
             descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
-            records = sorted(records, key=lambda record: _order(record.get(name)), reverse=descending)
-        self._following = True
-        self._model.display(records)
-        row = next((row for row, record in enumerate(records) if record[columns[0].key] == selected), None)
-        if row is None:
-            self.selectionModel().clear()
-        elif newly_selected or row != self.currentIndex().row():
-            self.selectRow(row)
+            records = sorted(records, key=lambda record: _order(column.value(record)), reverse=descending)
+        self._following, is_new = True, records != model.records
+        model.display(records)
+        self._select([row for row in range(len(records)) if model.key(row) in self._keys])
         self._following = False
+        if is_new:
+            self._fit_columns()
+
+    def copied(self) -> str:
+        """For a spreadsheet: all rows, under their keys, at full precision."""
+        columns = self._model.columns
+        rows = ([column.value(record) for column in columns] for record in self._model.records)
+        return table_text([column.key for column in columns], rows, "\t")
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_columns()
+
+    def _fit_columns(self) -> None:
+        """Each gets what its title and some of its cells need, and an equal share of the rest."""
+        records, header, width_of = self._model.records, self.horizontalHeader(), self.fontMetrics().horizontalAdvance
+        sample, needs = [*records[:: len(records) // 12 + 1], *records[-1:]], []
+        for number, column in enumerate(self._model.columns):
+            cell = max((column.text(record) for record in sample), key=len, default="")
+            title = max(map(width_of, column.title.split("\n"))) + 18 * (number == header.sortIndicatorSection())
+            needs.append(min(max(title + 6, width_of(cell) + 10), _WIDEST_PX))
+        spare = max(self.viewport().width() - sum(needs), 0)
+        for number, need in enumerate(needs):
+            header.resizeSection(number, need + (spare + number) // len(needs))
+
+    def _selected_rows(self) -> list[int]:
+        parts = self.selectionModel().selection()
+        return sorted({row for part in parts.toList() for row in range(part.top(), part.bottom() + 1)})
+
+    def _select(self, rows: list[int]) -> None:
+        if rows == self._selected_rows():
+            return
+        model, selection = self._model, QItemSelection()
+        for row in rows:
+            selection.select(model.index(row, 0), model.index(row, len(model.columns) - 1))
+        current = model.index(rows[0], max(self.currentIndex().column(), 0)) if rows else QModelIndex()
+        self.selectionModel().setCurrentIndex(current, _Flag.NoUpdate)
+        self.selectionModel().select(selection, _Flag.ClearAndSelect)
 
     def _report_pick(self) -> None:
-        if not self._following and (rows := self.selectionModel().selectedRows()):
-            self.picked.emit(self._model.records[rows[0].row()][self._model.columns[0].key])
+        if not self._following:
+            self.chosen.emit(keys := [self._model.key(row) for row in self._selected_rows()])
+            if len(keys) == 1:
+                self.picked.emit(keys[0])
 
 
 def _order(value: Any) -> tuple[Any, ...]:

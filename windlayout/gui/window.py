@@ -1,29 +1,28 @@
 """The main window: it creates the parts, arranges them and connects them."""
 
 import contextlib
+import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import QEvent, QSettings, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import (
     QAbstractSpinBox,
-    QDockWidget,
-    QFrame,
+    QApplication,
     QLineEdit,
     QMainWindow,
-    QScrollArea,
     QSplitter,
-    QTabWidget,
-    QToolBar,
     QVBoxLayout,
     QWidget,
 )
 
+from windlayout.arrays import Floats
 from windlayout.errors import InputError
 from windlayout.formats import registry
 from windlayout.formats.reading import Kind
+from windlayout.gui.commands import Commands
 from windlayout.gui.direction_bar import DirectionBar
 from windlayout.gui.document import Document
 from windlayout.gui.file_work import FileWork
@@ -31,13 +30,16 @@ from windlayout.gui.importing import Importer
 from windlayout.gui.live_energy import LiveEnergy
 from windlayout.gui.map_canvas import MapCanvas
 from windlayout.gui.menus import Menus
+from windlayout.gui.messages import LOG, show_error
 from windlayout.gui.panels.assessment import AssessmentPanel
 from windlayout.gui.panels.energy import EnergyPanel
 from windlayout.gui.panels.flow import FlowOffer, FlowPanel
 from windlayout.gui.panels.layers import LayersPanel
+from windlayout.gui.panels.layouts import LayoutsPanel
 from windlayout.gui.panels.optimise import OptimisePanel
 from windlayout.gui.panels.properties import PropertiesPanel
 from windlayout.gui.panels.rules import RulesPanel
+from windlayout.gui.panels.turbine import TurbinePanel
 from windlayout.gui.panels.wakes import WakesPanel
 from windlayout.gui.panels.wind import WindPanel
 from windlayout.gui.profile import ProfileTab
@@ -45,18 +47,21 @@ from windlayout.gui.project_files import ProjectFiles
 from windlayout.gui.result_tabs import ResultTabs
 from windlayout.gui.runner import Runner
 from windlayout.gui.site_layers import SiteLayers
-from windlayout.gui.speed_field import SpeedField
 from windlayout.gui.status_bar import StatusBar
+from windlayout.gui.theme import apply_theme
+from windlayout.gui.tool_bar import ToolBar
+from windlayout.gui.wake_layers import WakeLayers
+from windlayout.gui.workspace import Workspace
 from windlayout.project.samples import SUFFIX
 from windlayout.project.state import State
 
-_LEFT, _RIGHT = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
 _MESSAGE_MS = 6000
 
 
 class MainWindow(QMainWindow):
     def __init__(self, settings: QSettings) -> None:
         super().__init__()
+        apply_theme(str(settings.value("theme")))
         self.setAcceptDrops(True)
         document = self.document = Document(self)
         energy = self.energy = LiveEnergy(document)
@@ -64,28 +69,28 @@ class MainWindow(QMainWindow):
         self.files = ProjectFiles(document, self.work)
         self.importer = Importer(document, self.work, self._show_import)
 
-        self.map = MapCanvas(document)
-        self.direction_bar = DirectionBar(document, energy, self.map.speeds)
-        SpeedField(document, self.map)
-        SiteLayers(document, self.map)
-        self.tables, self.profile = ResultTabs(document, energy), ProfileTab(document, self.map)
-        self.tables.addTab(self.profile, "Height profile")
-        self.flow_panel, self.offer = FlowPanel(document, self.work, self.map), FlowOffer(document)
-        self.layers, self.properties = LayersPanel(document, self.map), PropertiesPanel(document)
-        self.energy_panel = EnergyPanel(document, energy)
-        self.wind_panel, self.wakes_panel = WindPanel(document), WakesPanel(document)
-        self.assessment_panel = AssessmentPanel(document, energy)
+        view = self.map = MapCanvas(document)
+        SiteLayers(document, view)
+        self.wake_layers = WakeLayers(document, energy, view)
+        self.direction_bar, self.offer = DirectionBar(document, energy), FlowOffer(document)
+        self.tables, self.profile = ResultTabs(document, energy), ProfileTab(document)
+        self.tables.insertTab(self.tables.indexOf(self.tables.warnings), self.profile, "Height profile")
+        self.layers, self.properties = LayersPanel(document, view), PropertiesPanel(document, energy)
+        self.energy_panel, self.turbine_panel = EnergyPanel(document, energy), TurbinePanel(document, energy)
+        self.wind_panel, self.wakes_panel = WindPanel(document, energy), WakesPanel(document)
+        self.flow_panel, self.assessment_panel = FlowPanel(document, self.work, view), AssessmentPanel(document, energy)
         self.rules_panel, self.optimise_panel = RulesPanel(document), OptimisePanel(document)
-        self.status = StatusBar(document, energy)
-        self.docks: dict[str, QDockWidget] = {}
-        self._arrange()
+        self.layouts_panel = LayoutsPanel(document)
+        self.status, self.tool_bar = StatusBar(document, energy), ToolBar(document, view, self._show_profile)
+        self.commands = Commands(document, self.tables.turbines, self)
+        self.workspace = self._arrange(settings)
         self.menus = Menus(self)
         self._connect()
+        self.workspace.restore()
         document.open(State(), None)
-        self.map.setFocus()
+        view.setFocus()
 
-    def _arrange(self) -> None:
-        self.resize(1366, 740)
+    def _arrange(self, settings: QSettings) -> Workspace:
         upper = QWidget()
         column = QVBoxLayout(upper)
         column.setContentsMargins(0, 0, 0, 0)
@@ -97,48 +102,41 @@ class MainWindow(QMainWindow):
         splitter.addWidget(upper)
         splitter.addWidget(self.tables)
         splitter.setStretchFactor(0, 1)
-        splitter.setSizes([500, 160])
+        splitter.setCollapsible(0, False)
         self.setCentralWidget(splitter)
         self.setStatusBar(self.status)
-
-        self.setTabPosition(_RIGHT, QTabWidget.TabPosition.East)
-        left = [self._dock("Layers", self.layers, _LEFT), self._dock("Selected turbine", self.properties, _LEFT)]
+        self.addToolBar(self.tool_bar)
         panels = {
             "Energy": self.energy_panel,
+            "Turbine": self.turbine_panel,
             "Wakes": self.wakes_panel,
             "Wind": self.wind_panel,
             "Flow": self.flow_panel,
             "Yield": self.assessment_panel,
             "Rules": self.rules_panel,
             "Optimise": self.optimise_panel,
+            "Layouts": self.layouts_panel,
         }
-        right = [self._dock(title, _scrolling(panel), _RIGHT) for title, panel in panels.items()]
-        for dock in right[1:]:
-            self.tabifyDockWidget(right[0], dock)
-        right[0].raise_()
-        self.resizeDocks([left[0], right[0]], [185, 325], Qt.Orientation.Horizontal)
-        self.resizeDocks(left, [1000, 1], Qt.Orientation.Vertical)
-
-    def _dock(self, title: str, content: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:
-        dock = self.docks[title] = QDockWidget(title, self)
-        dock.setWidget(content)
-        self.addDockWidget(area, dock)
-        return dock
+        return Workspace(
+            self, settings, self.map, splitter, {"Layers": self.layers, "Selection": self.properties}, panels
+        )
 
     def _connect(self) -> None:
+        actions = self.menus.actions
+        self.tool_bar.fill(actions)
+        self.direction_bar.speeds_button.setDefaultAction(actions["speeds"])
         self.document.history_changed.connect(self._show_title)
-        self.map.pointed.connect(lambda x, y: self.status.show_position(x, y, self.map.resource_height_m))
+        self.map.pointed.connect(self._show_position)
         self.map.stepped.connect(self.direction_bar.step)
         self.wind_panel.map_height_chosen.connect(self.map.show_resource_at)
         self.optimise_panel.proposed.connect(self.map.proposal.show_moves)
         self.rules_panel.buildable_changed.connect(self.map.show_buildable)
-        self.rules_panel.add.clicked.connect(lambda: self.importer.choose(Kind.EXCLUSION))
-        self.profile.drawn.connect(lambda: self.tables.setCurrentWidget(self.profile))
+        self.rules_panel.add.clicked.connect(actions["exclusion"].trigger)
+        self.rules_panel.draw.clicked.connect(actions["zone"].trigger)
         self.offer.accept.clicked.connect(self.start_flow_model)
         self.flow_panel.export.clicked.connect(self.files.export_grid)
-        self.flow_panel.placing.connect(self.menus.actions["select"].trigger)
         self.wind_panel.mast.export_asked.connect(self.files.export_climate)
-        self.wind_panel.mast.reference_asked.connect(self.menus.actions["reference"].trigger)
+        self.wind_panel.mast.reference_asked.connect(actions["reference"].trigger)
         for signal in (self.wind_panel.mast.edit_asked, self.flow_panel.edit_asked):
             signal.connect(self.importer.change)
         for panel in (self.layers, self.rules_panel):
@@ -147,7 +145,7 @@ class MainWindow(QMainWindow):
         self.status.warnings.clicked.connect(lambda: self.tables.setCurrentWidget(self.tables.warnings))
         self.status.cancel.clicked.connect(self.work.runner.abandon)
         self.work.progressed.connect(self.status.show_progress)
-        self.work.told.connect(lambda text: self.status.showMessage(text, _MESSAGE_MS))
+        self.work.told.connect(self._tell)
         self.work.runner.busy_changed.connect(self._hold)
 
     def perform(self, action: Callable[[], Any]) -> None:
@@ -155,27 +153,52 @@ class MainWindow(QMainWindow):
         if not self.work.runner.busy:
             if isinstance(self.focusWidget(), QAbstractSpinBox | QLineEdit):
                 self.map.setFocus()
-            action()
+                QApplication.sendPostedEvents(self.tables.turbines, QEvent.Type.MetaCall)
+            try:
+                action()
+            except InputError as error:
+                show_error(self, error)
 
-    def _raise(self, title: str) -> None:
-        self.docks[title].show()
-        self.docks[title].raise_()
+    def toggle_full_screen(self) -> None:
+        self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
+
+    def copy_layout(self) -> None:
+        self.workspace.bring_forward("Layouts")
+        self.layouts_panel.copy_layout()
+
+    def compare_layouts(self) -> None:
+        self.workspace.bring_forward("Layouts")
+        self.tables.setCurrentWidget(self.tables.layouts)
 
     def start_optimising(self) -> None:
-        self._raise("Optimise")
+        self.workspace.bring_forward("Optimise")
         self.optimise_panel.start()
 
     def start_flow_model(self) -> None:
-        self._raise("Flow")
+        self.workspace.bring_forward("Flow")
         self.flow_panel.start()
 
     def show_mast(self, path: Path | None = None) -> None:
-        self._raise("Wind")
+        self.workspace.bring_forward("Wind")
         self.wind_panel.show_mast(path)
 
     def _show_title(self) -> None:
-        self.setWindowTitle(f"{self.document.title}[*] – windlayout")
+        fleet = self.document.state.fleet
+        layout = f" – {fleet.layout_name}" if len(fleet.layouts) > 1 else ""
+        self.setWindowTitle(f"{self.document.title}[*]{layout} – windlayout")
         self.setWindowModified(not self.document.undo_stack.isClean())
+
+    def _tell(self, text: str) -> None:
+        LOG.info(text)
+        self.status.showMessage(text, _MESSAGE_MS)
+
+    def _show_position(self, x: float, y: float) -> None:
+        prospects = self.wake_layers.prospects
+        self.status.show_position(x, y, self.map.resource_height_m, prospects.gain_at(x, y) if prospects else math.nan)
+
+    def _show_profile(self, ends: Floats) -> None:
+        self.tables.setCurrentWidget(self.profile)
+        self.profile.show_between(ends)
 
     def _show_import(self, before: State) -> None:
         if self.document.state.focus() != before.focus():
@@ -186,7 +209,7 @@ class MainWindow(QMainWindow):
 
     def _hold(self, busy: bool) -> None:
         """File work builds on the project as it was when the work began, so no edit may come between."""
-        for widget in (self._centre, self.menuBar(), *self.findChildren(QToolBar), *self.docks.values()):
+        for widget in (self._centre, self.menuBar(), self.tool_bar, *self.workspace.docks.values()):
             widget.setEnabled(not busy)
         self.status.show_busy(busy)
         if not busy:
@@ -210,7 +233,9 @@ class MainWindow(QMainWindow):
             event.ignore()
             return
         self.direction_bar.play.setChecked(False)
+        self.workspace.remember()
         self.hide()
+        self.tables.log.stop()
         for runner in self.findChildren(Runner):
             runner.shut_down()
 
@@ -219,10 +244,3 @@ def _opens_as_a_project(path: Path) -> bool:
     with contextlib.suppress(InputError):  # importing it will say what is wrong
         return path.suffix.lower() == SUFFIX or registry.holds_a_plant(path)
     return False
-
-
-def _scrolling(panel: QWidget) -> QScrollArea:
-    area = QScrollArea(widgetResizable=True)
-    area.setFrameShape(QFrame.Shape.NoFrame)
-    area.setWidget(panel)
-    return area

@@ -12,14 +12,12 @@ from windlayout.arrays import Bools, Floats
 from windlayout.energy.farm import Farm
 from windlayout.errors import InputError
 from windlayout.jobs import CancelToken
-from windlayout.optimize.deficit_table import deficit_table
+from windlayout.optimize.estimate import tables
 from windlayout.optimize.kernels import chain
 from windlayout.optimize.kernels.aim import Aim
 from windlayout.optimize.kernels.ground import indexed
 from windlayout.optimize.kernels.tally import GROSS, LOST, Model, Rules, new_tally
-from windlayout.optimize.kinds import kinds_of
 from windlayout.optimize.objectives import Score
-from windlayout.optimize.worth_table import worth_table
 from windlayout.simd.lanes import zeros
 from windlayout.siting.space import Space
 from windlayout.siting.spacing import Spacing
@@ -115,14 +113,11 @@ class Arena:
 
     def _problem(self, rng: np.random.Generator) -> chain.Problem:
         farm, space, spacing = self.fine, self.space, self.space.spacing
-        kinds, kind = kinds_of(farm)
         corners = np.concatenate(
             [np.reshape(space.area.bounds, (2, 2)), space.fixed[: len(farm.turbines) - self.movable]]
         )
-        worth, directions, thrusts = worth_table(farm, kinds, shapely.multipoints(corners), self._origin)
         nearest_m = float(space.distance_m.min()) * min(spacing.along / spacing.across, 1)
-        furthest_m = max(math.hypot(*np.ptp(np.concatenate([corners, space.fixed]), axis=0)), 2 * nearest_m)
-        deficits = deficit_table(farm.conditions.wakes, kinds, thrusts, directions, nearest_m, furthest_m)
+        deficits, worth, kind = tables(farm, corners, self._origin, nearest_m)
         (axis_x, axis_y), squeeze = spacing.axis.tolist(), 1 - (spacing.across / spacing.along) ** 2
         rules = Rules(kind[self._order], space.distance_m, axis_x, axis_y, squeeze, self.movable, len(farm.turbines))
 

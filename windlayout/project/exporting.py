@@ -28,7 +28,7 @@ TABLES = {
 def check_target(state: State, path: Path, suffixes: tuple[str, ...] = (".csv", SUFFIX)) -> None:
     """Refuse a file that cannot or must not be written, before any long work is done for it."""
     check_destination(path, suffixes)
-    if any(path.resolve() == item.source.path for item in state.input_files):
+    if path.resolve() in state.input_paths:
         raise InputError("This is one of the project's input files. Choose another name.", path)
 
 

@@ -1,96 +1,23 @@
 """A project's turbine types and turbines, and the edits that keep them consistent."""
 
-import math
 import re
 import statistics
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from windlayout.arrays import Floats
 from windlayout.errors import InputError, listing, named
-from windlayout.formats import registry
-from windlayout.formats.reading import Kind, Reading
 from windlayout.formats.text import simplified
-from windlayout.project.samples import library
-from windlayout.project.schema import TypeSource
+from windlayout.project.types import TypeEntry
 from windlayout.turbine.layout import Turbine
-from windlayout.turbine.types import Datasheet, TurbineType, nearest_to_standard_air
+from windlayout.turbine.types import TurbineType
 
-_SPECIFIC_POWER_W_M2 = (20, 3000)  # real machines have 150 to 700
 _FARM_ENDS = ": "
-
-
-@dataclass(frozen=True, eq=False)
-class TypeEntry:
-    source: TypeSource
-    sheet: Datasheet
-    type: TurbineType
-    warnings: tuple[str, ...] = ()
-
-    @classmethod
-    def read(cls, source: TypeSource) -> "TypeEntry":
-        return cls.of(source, registry.read(source.path, Kind.TURBINE, options=source.options))
-
-    @classmethod
-    def of(cls, source: TypeSource, reading: Reading[Datasheet]) -> "TypeEntry":
-        sheet = reading.data
-        diameter, hub = source.diameter_m or sheet.diameter_m, source.hub_height_m or sheet.hub_height_m
-        if not diameter or not hub:
-            what, key, flag = (
-                ("hub height", "hub_height_m", "hub-height")
-                if diameter
-                else ("rotor diameter", "diameter_m", "diameter")
-            )
-            raise InputError(
-                f"The {what} is not stated. Give it with --{flag}, or in a table as a first line '# {key}: 80'.",
-                source.path,
-            )
-        specific_power = 1000 * sheet.peak_power_kw / (math.pi * diameter**2 / 4)
-        if not _SPECIFIC_POWER_W_M2[0] < specific_power < _SPECIFIC_POWER_W_M2[1]:
-            raise InputError(
-                f"A peak of {sheet.peak_power_kw:g} kW does not suit a rotor of {diameter:g} m. Check the units.",
-                source.path,
-            )
-        kind = TurbineType(
-            name=source.name or sheet.name,
-            curves=sheet.curves,
-            diameter_m=diameter,
-            hub_height_m=hub,
-            rated_power_kw=source.rated_power_kw or likely_rated_power_kw(sheet),
-            control=source.control or sheet.likely_control,
-        )
-        if not 0.5 < kind.rated_power_kw / sheet.peak_power_kw < 2:
-            raise InputError(
-                f"A rated power of {kind.rated_power_kw:g} kW does not suit a curve that peaks at "
-                f"{sheet.peak_power_kw:g} kW. Give it in kW, without a thousands separator.",
-                source.path,
-            )
-        # The name and a guessed control are saved, so that the project never changes its mind about them.
-        control = source.control if sheet.control else kind.control
-        return cls(
-            source.but(path=source.path.resolve(), name=kind.name, control=control), sheet, kind, reading.warnings
-        )
-
-
-@cache
-def library_types() -> tuple[TurbineType, ...]:
-    return tuple(TypeEntry.read(TypeSource(path=path)).type for path in library().values())
-
-
-def likely_rated_power_kw(sheet: Datasheet) -> float:
-    """As stated, or else the peak of the curve that is nearest to standard air."""
-    return sheet.rated_power_kw or nearest_to_standard_air(sheet.curves).peak_power_kw
-
-
-def thrust_coefficient(kind: TurbineType, speed_ms: float) -> float:
-    """In standard air, and at most 1."""
-    curve = kind.standard_curve
-    running = curve.cut_in_ms <= speed_ms <= curve.cut_out_ms
-    return min(float(np.interp(speed_ms, curve.speed_ms, curve.ct)) if running else curve.idle_ct, 1.0)
 
 
 class NeighbouringFarm(NamedTuple):
@@ -105,31 +32,68 @@ def _farm_of(neighbour: Turbine) -> str:
 
 
 @dataclass(frozen=True)
+class Layout:
+    name: str = "Layout 1"
+    turbines: tuple[Turbine, ...] | None = None
+    """None for the one in use, whose turbines are the fleet's."""
+
+    def __post_init__(self) -> None:
+        if not self.name.strip():
+            raise InputError("A layout needs a name.")
+        _check_distinct("turbine id", (turbine.id for turbine in self.turbines or ()))
+
+    @cached_property
+    def type_names(self) -> set[str]:
+        return {turbine.type for turbine in self.turbines or ()}
+
+
+def _check_distinct(what: str, names: Iterable[str]) -> None:
+    if repeated := [name for name, uses in Counter(names).items() if uses > 1]:
+        raise InputError(f"The {what} {listing(repeated)} is used more than once.")
+
+
+@dataclass(frozen=True)
 class Fleet:
     entries: tuple[TypeEntry, ...] = ()
     # Comparing the few layouts in a cache is quicker than hashing one.
     turbines: tuple[Turbine, ...] = field(default=(), hash=False)
     neighbours: tuple[Turbine, ...] = field(default=(), hash=False)
     """Other farms' turbines, which cast wakes and nothing else."""
+    layouts: tuple[Layout, ...] = field(default=(Layout(),), hash=False)
 
     def __post_init__(self) -> None:
-        for what, names in (
-            ("turbine id", (t.id for t in self.all_turbines)),
-            ("type name", (t.name for t in self.types)),
-        ):
-            if repeated := [name for name, uses in Counter(names).items() if uses > 1]:
-                raise InputError(f"The {what} {listing(repeated)} is used more than once.")
         known = [kind.name for kind in self.types]
-        if unknown := sorted({turbine.type for turbine in self.all_turbines} - set(known)):
+        _check_distinct("turbine id", (turbine.id for turbine in self.all_turbines))
+        _check_distinct("type name", known)
+        _check_distinct("layout name", (layout.name for layout in self.layouts))
+        if sum(layout.turbines is None for layout in self.layouts) != 1:
+            raise InputError("Exactly one of the layouts must list no turbines of its own: the one in use.")
+        used = {turbine.type for turbine in self.all_turbines}.union(*(layout.type_names for layout in self.layouts))
+        if unknown := sorted(used - set(known)):
             raise InputError(f"No turbine file gives the {named('type', unknown)}. Known: {listing(known) or 'none'}.")
 
-    @property
+    @cached_property
     def types(self) -> tuple[TurbineType, ...]:
         return tuple(entry.type for entry in self.entries)
 
     @property
     def all_turbines(self) -> tuple[Turbine, ...]:
         return (*self.turbines, *self.neighbours)
+
+    @property
+    def layout_name(self) -> str:
+        return next(layout.name for layout in self.layouts if layout.turbines is None)
+
+    @property
+    def turbines_by_layout(self) -> dict[str, tuple[Turbine, ...]]:
+        return {each.name: self.turbines if each.turbines is None else each.turbines for each in self.layouts}
+
+    @cached_property
+    def sizes_m(self) -> Floats:
+        """[(diameter, hub height), turbine], with the neighbours."""
+        kinds = {kind.name: kind for kind in self.types}
+        sizes = [(kinds[t.type].diameter_m, t.hub_height_m or kinds[t.type].hub_height_m) for t in self.all_turbines]
+        return np.array(sizes, dtype=float).reshape(-1, 2).T
 
     def type_named(self, name: str) -> TurbineType:
         return next(kind for kind in self.types if kind.name == name)
@@ -146,6 +110,14 @@ class Fleet:
     def with_neighbours(self, turbines: Iterable[Turbine]) -> "Fleet":
         return replace(self, neighbours=tuple(turbines))
 
+    def converted(self, convert: Callable[[tuple[Turbine, ...]], Iterable[Turbine]], **changes: Any) -> "Fleet":
+        """With the turbines of every layout converted, and the neighbours."""
+        layouts = tuple(
+            replace(each, turbines=each.turbines and tuple(convert(each.turbines))) for each in self.layouts
+        )
+        turbines, neighbours = tuple(convert(self.turbines)), tuple(convert(self.neighbours))
+        return replace(self, turbines=turbines, neighbours=neighbours, layouts=layouts, **changes)
+
     def neighbouring_farms(self) -> list[NeighbouringFarm]:
         return [NeighbouringFarm(*farm) for farm in Counter(map(_farm_of, self.neighbours)).items()]
 
@@ -156,11 +128,14 @@ class Fleet:
         return self.with_neighbours((*others, *(replace(each, id=f"{name}{_FARM_ENDS}{each.id}") for each in turbines)))
 
     def added(self, type_name: str, x: float, y: float, count: int = 1) -> "Fleet":
-        """With new last turbines, numbered on from the others: T07 is followed by T08."""
+        return self.extended([Turbine("?", type_name, x, y)] * count)
+
+    def extended(self, turbines: Sequence[Turbine]) -> "Fleet":
+        """With these as the last turbines, numbered on from the others: T07 is followed by T08."""
         numbered = [match for turbine in self.turbines if (match := re.fullmatch(r"(.*?)([0-9]+)", turbine.id))]
         prefix, digits = max(numbered, key=lambda match: int(match[2])).groups() if numbered else ("", "0")
-        ids = (f"{prefix}{int(digits) + 1 + each:0{len(digits)}}" for each in range(count))
-        return self.with_turbines((*self.turbines, *(Turbine(each, type_name, x, y) for each in ids)))
+        new = (replace(t, id=f"{prefix}{n:0{len(digits)}}") for n, t in enumerate(turbines, int(digits) + 1))
+        return self.with_turbines((*self.turbines, *new))
 
     @property
     def usual_type(self) -> str:
@@ -186,10 +161,14 @@ class Fleet:
     def locking(self, turbine_ids: Collection[str]) -> "Fleet":
         if unknown := sorted(set(turbine_ids) - {turbine.id for turbine in self.turbines}):
             raise InputError(f"There is no {named('turbine', unknown)} to lock.")
-        return self.with_turbines(replace(t, locked=True) if t.id in turbine_ids else t for t in self.turbines)
+        return self.changed(turbine_ids, locked=True)
 
-    def changed(self, turbine_id: str, **changes: Any) -> "Fleet":
-        return self.with_turbines(replace(t, **changes) if t.id == turbine_id else t for t in self.turbines)
+    def changed(self, turbine_ids: Collection[str], **changes: Any) -> "Fleet":
+        return self.with_turbines(replace(t, **changes) if t.id in turbine_ids else t for t in self.turbines)
+
+    def updated(self, turbines: Iterable[Turbine]) -> "Fleet":
+        """Each takes the place of the one with its id, or else is added."""
+        return self.with_turbines({turbine.id: turbine for turbine in (*self.turbines, *turbines)}.values())
 
     def removed(self, turbine_ids: Collection[str]) -> "Fleet":
         return self.with_turbines(turbine for turbine in self.turbines if turbine.id not in turbine_ids)
@@ -198,20 +177,21 @@ class Fleet:
         """Add a type, or put it in place of the one named, which by default is its namesake."""
         old, new = replacing or entry.type.name, entry.type.name
         entries = tuple(entry if other.type.name == old else other for other in self.entries)
-        turbines, neighbours = (
-            tuple(replace(turbine, type=new) if turbine.type == old else turbine for turbine in group)
-            for group in (self.turbines, self.neighbours)
+        return self.converted(
+            lambda group: (replace(turbine, type=new) if turbine.type == old else turbine for turbine in group),
+            entries=entries if entry in entries else (*entries, entry),
         )
-        return Fleet(entries if entry in entries else (*entries, entry), turbines, neighbours)
 
     def without_type(self, name: str) -> "Fleet":
         if users := [turbine.id for turbine in self.all_turbines if turbine.type == name]:
             raise InputError(f"{name} is the type of {named('turbine', users)}. Change or delete them first.")
+        if users := [layout.name for layout in self.layouts if name in layout.type_names]:
+            raise InputError(f"{name} is used in the {named('layout', users)}. Change or delete those turbines first.")
         return replace(self, entries=tuple(entry for entry in self.entries if entry.type.name != name))
 
     def matching_types(self, names: Iterable[str]) -> dict[str, str]:
         """The types that a layout file's names stand for: by name, or by the turbine file's name."""
-        known = {simplified(entry.source.path.stem): entry.type.name for entry in self.entries}
+        known = {simplified(entry.path.stem): entry.type.name for entry in self.entries if entry.path}
         known |= {simplified(kind.name): kind.name for kind in self.types}
         exact = {kind.name for kind in self.types}
         found = {name: name if name in exact else known.get(simplified(name) or "?") for name in names}

@@ -16,7 +16,7 @@ from windlayout.formats.reading import Kind, Reading
 from windlayout.jobs import CancelToken, Report, begin
 from windlayout.mast.channels import guessed_channels
 from windlayout.mast.series import TimeSeries
-from windlayout.project.schema import Circle, FlowSettings, MapSource, WindSource
+from windlayout.project.schema import Circle, Drawn, FlowSettings, MapSource, Role, WindSource
 from windlayout.terrain.background import Background
 from windlayout.terrain.heights import Heights
 from windlayout.terrain.surface import bounds_of
@@ -87,6 +87,9 @@ class Layer(Generic[T]):
             return place(self.data, Reprojection(self.crs, crs))
 
 
+Input = Layer[Any] | Drawn | Circle
+
+
 @dataclass(frozen=True, eq=False)
 class Inputs:
     """All that a site is made from."""
@@ -101,6 +104,8 @@ class Inputs:
     reference: Layer[TimeSeries] | None = None
     flow: FlowSettings | None = None
     """Where given, the wind comes from the flow model."""
+    drawn: tuple[Drawn, ...] = ()
+    """Their parcels are added to the boundary or the circle."""
 
     @property
     def layers(self) -> tuple[Layer[Any], ...]:
@@ -111,6 +116,15 @@ class Inputs:
             *self.exclusions,
             *self.backgrounds,
         )
+
+    @property
+    def parcels(self) -> tuple[Input, ...]:
+        """What the boundary is made of."""
+        return (*(each for each in (self.boundary, self.circle) if each), *self._drawn_as("boundary"))
+
+    @property
+    def zones(self) -> tuple[Input, ...]:
+        return (*self.exclusions, *self._drawn_as("exclusion"))
 
     def with_layer(self, layer: Layer[Any], replacing: Layer[Any] | None = None) -> "Inputs":
         """A file that is imported again replaces its earlier reading, and a boundary replaces the last."""
@@ -128,10 +142,18 @@ class Inputs:
                 old for old in self.exclusions if old is not replacing and _shapes_meant(old) != _shapes_meant(layer)
             )
             return replace(self, exclusions=(*others, layer))
-        return replace(self, boundary=layer, circle=None)
+        return replace(self.without_boundary(), boundary=layer)
 
-    def without(self, layer: Layer[Any]) -> "Inputs":
-        return self._converted(lambda other: None if other is layer else other)
+    def without_boundary(self) -> "Inputs":
+        return replace(self, boundary=None, circle=None, drawn=self._drawn_as("exclusion"))
+
+    def _drawn_as(self, role: Role) -> tuple[Drawn, ...]:
+        return tuple(each for each in self.drawn if each.role == role)
+
+    def without(self, item: Input) -> "Inputs":
+        rest = self._converted(lambda other: None if other is item else other)
+        drawn = tuple(each for each in self.drawn if each is not item)
+        return replace(rest, circle=None if self.circle is item else self.circle, drawn=drawn)
 
     def _converted(self, convert: Callable[[Layer[Any]], Layer[Any] | None]) -> "Inputs":
         groups: dict[str, Any] = {
@@ -155,7 +177,8 @@ class Inputs:
         circle, flow = self.circle and self.circle.but(**moved(self.circle.x, self.circle.y)), self.flow
         if flow and flow.extent:
             flow = flow.but(extent=bounds_of(move(shapely.get_coordinates(shapely.box(*flow.extent)))))
-        return replace(self._converted(marked), crs=crs, circle=circle, flow=flow)
+        drawn = tuple(each.reshaped(shapely.transform(each.shape, move)) for each in self.drawn)
+        return replace(self._converted(marked), crs=crs, circle=circle, flow=flow, drawn=drawn)
 
     def with_a_crs(self) -> "Inputs":
         """If there is no CRS yet, take one that suits the first file that has its own."""

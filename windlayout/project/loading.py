@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, Literal, cast
 
 from windlayout import crs as crs_tools
 from windlayout.errors import InputError, blaming, listing, named
@@ -11,12 +11,14 @@ from windlayout.formats import registry
 from windlayout.formats.plant import Plant
 from windlayout.formats.reading import Kind, Reading
 from windlayout.jobs import CancelToken, Report
-from windlayout.project.fleet import Fleet, TypeEntry
+from windlayout.project import layouts
+from windlayout.project.fleet import Fleet, Layout
 from windlayout.project.inputs import WIND_KINDS, Inputs, Layer
 from windlayout.project.samples import SUFFIX, locate, locate_turbine
 from windlayout.project.schema import (
     Circle,
     ExclusionSource,
+    LayoutRows,
     MapSource,
     ProjectFile,
     TurbineRow,
@@ -27,7 +29,10 @@ from windlayout.project.settings import Settings
 from windlayout.project.site import looks_like_degrees
 from windlayout.project.state import State
 from windlayout.project.storage import read_project_file, write_project_file
+from windlayout.project.types import TypeEntry
 from windlayout.turbine.layout import Turbine, moved_to, positions
+
+LayoutRole = Literal["replace", "add", "neighbour"]
 
 
 def open_state(source: str | Path, report: Report, token: CancelToken) -> State:
@@ -59,6 +64,18 @@ def _rows(turbines: Sequence[Turbine]) -> tuple[TurbineRow, ...]:
     return tuple(TurbineRow.of(**vars(turbine)) for turbine in turbines)
 
 
+def _turbines(rows: Sequence[TurbineRow]) -> tuple[Turbine, ...]:
+    return tuple(Turbine(**dict(row)) for row in rows)
+
+
+def _layout(rows: LayoutRows) -> Layout:
+    return Layout(rows.name, None if rows.turbines is None else _turbines(rows.turbines))
+
+
+def _layout_rows(layout: Layout) -> LayoutRows:
+    return LayoutRows(name=layout.name, turbines=None if layout.turbines is None else _rows(layout.turbines))
+
+
 def _circle(numbers: Sequence[float]) -> Circle:
     return Circle.of(x=numbers[0], y=numbers[1], radius_m=numbers[2])
 
@@ -74,12 +91,15 @@ def _state_of(document: ProjectFile, path: Path, report: Report, token: CancelTo
         tuple(Layer.read(layer, [Kind.BACKGROUND], report, token) for layer in document.backgrounds),
         Layer.read(document.reference, [Kind.REFERENCE], report, token) if document.reference else None,
         document.flow,
+        document.drawn,
     )
     with blaming(path):
-        turbines, neighbours = (
-            tuple(Turbine(**dict(row)) for row in rows) for rows in (document.turbines, document.neighbours)
+        fleet = Fleet(
+            tuple(map(TypeEntry.read, document.turbine_types)),
+            _turbines(document.turbines),
+            _turbines(document.neighbours),
+            tuple(map(_layout, document.layouts)) or Fleet.layouts,
         )
-        fleet = Fleet(tuple(map(TypeEntry.read, document.turbine_types)), turbines, neighbours)
         state = State(
             document.name, fleet=fleet, **document.picked(("settings", "losses", "uncertainties", "optimizer"))
         )
@@ -87,7 +107,7 @@ def _state_of(document: ProjectFile, path: Path, report: Report, token: CancelTo
 
 
 def save_state(state: State, path: Path) -> None:
-    inputs = state.site.inputs
+    inputs, named_layouts = state.site.inputs, () if state.fleet.layouts == Fleet.layouts else state.fleet.layouts
     document = ProjectFile(
         name=path.stem if state.name == State.name else state.name,
         crs=inputs.crs,
@@ -106,6 +126,8 @@ def save_state(state: State, path: Path) -> None:
         circle=inputs.circle,
         exclusions=tuple(cast(ExclusionSource, layer.source) for layer in inputs.exclusions),
         turbine_types=tuple(entry.source for entry in state.fleet.entries),
+        drawn=inputs.drawn,
+        layouts=tuple(map(_layout_rows, named_layouts)),
     )
     write_project_file(path, document)
 
@@ -117,9 +139,9 @@ def with_layout(
     report: Report,
     token: CancelToken,
     types: Mapping[str, str] | None = None,
-    as_neighbour: bool = False,
+    role: LayoutRole = "replace",
 ) -> State:
-    """Replace the turbines by a layout file's, or add them as a neighbouring farm.
+    """Replace the turbines by a layout file's, or add them as a new layout or a neighbouring farm.
 
     `types` maps the file's type names to the project's.
     """
@@ -134,10 +156,11 @@ def with_layout(
             state = state.with_inputs(replace(state.site.inputs, crs=crs), report, token)
         turbines = moved_to(reading.data, crs_tools.Reprojection(reading.crs, state.crs).apply(points))
         typed = [replace(turbine, type=types[turbine.type]) for turbine in turbines]
-        if as_neighbour:
+        if role == "neighbour":
             fleet = state.fleet.with_neighbouring_farm(path.stem, typed)
             return replace(state, fleet=fleet, notes=tuple(dict.fromkeys([*state.notes, *notes])))
-        return replace(state, fleet=state.fleet.with_turbines(typed), notes=tuple(notes))
+        fleet = layouts.added(state.fleet, path.stem, typed) if role == "add" else state.fleet.with_turbines(typed)
+        return replace(state, fleet=fleet, notes=tuple(notes))
 
 
 def _guessed_types(fleet: Fleet, path: Path, turbines: Sequence[Turbine], notes: list[str]) -> dict[str, str]:
@@ -193,7 +216,7 @@ def with_files(
     if boundary:
         inputs = inputs.with_layer(read(boundary, Kind.BOUNDARY))
     if circle:
-        inputs = replace(inputs, boundary=None, circle=_circle(circle))
+        inputs = replace(inputs.without_boundary(), circle=_circle(circle))
     for source in exclusions:
         inputs = inputs.with_layer(Layer.read(source, [Kind.EXCLUSION], report, token))
     state = state.with_inputs(inputs, report, token)
@@ -209,7 +232,7 @@ def with_files(
     if layout:
         state = with_layout(state, layout, registry.read(layout, Kind.LAYOUT), report, token)
     for path in neighbours:
-        state = with_layout(state, path, registry.read(path, Kind.LAYOUT), report, token, as_neighbour=True)
+        state = with_layout(state, path, registry.read(path, Kind.LAYOUT), report, token, role="neighbour")
     if hub_height_m is not None and not turbine:
         turbines = (replace(each, hub_height_m=hub_height_m) for each in state.fleet.turbines)
         state = replace(state, fleet=state.fleet.with_turbines(turbines))

@@ -19,10 +19,10 @@ from windlayout.optimize.regular import RegularArray
 from windlayout.optimize.search import Best, Budget, Milestone, Search
 from windlayout.optimize.tasks import Found
 from windlayout.project.state import State
+from windlayout.siting.patterns import MOST_TURBINES
 from windlayout.siting.rules import usable_area
 from windlayout.turbine.layout import moved_to
 
-MOST_TURBINES = 5000
 _MOST_RUNS = 200
 _SHORT_NAMES = {"time": "time_s", "energy_floor": "energy_floor_pct", "max_wake_loss": "max_wake_loss_pct"}
 

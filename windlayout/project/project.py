@@ -84,6 +84,11 @@ class Project:
         return self._state.fleet.turbines
 
     @property
+    def layouts(self) -> dict[str, tuple[Turbine, ...]]:
+        """The project's named layouts, among them the one in use. `with_turbines` takes any of them."""
+        return self._state.fleet.turbines_by_layout
+
+    @property
     def settings(self) -> dict[str, Any]:
         return dict(self._state.settings)
 

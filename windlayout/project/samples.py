@@ -1,5 +1,6 @@
 """Finding files by name: the samples and the turbine library, which ship with the program."""
 
+import tomllib
 from pathlib import Path
 
 from windlayout.errors import InputError, listing
@@ -20,6 +21,10 @@ _GASIRI_TYPES = ("HJWT77", "HS50", "U50")
 def samples() -> dict[str, Path]:
     """Project files by their samples' names."""
     return {path.stem: path for path in sorted(FOLDER.glob(f"*/*{SUFFIX}"))}
+
+
+def sample_title(path: Path) -> str:
+    return tomllib.loads(path.read_text(encoding="utf-8"))["name"]
 
 
 def library() -> dict[str, Path]:

@@ -1,24 +1,26 @@
 """The project file, key by key. A change to what these records mean needs a new format number."""
 
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+import shapely
+from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
-from windlayout.crs import LARGEST_COORDINATE, for_project, normalise
+from windlayout.crs import LARGEST_COORDINATE, are_coordinates, for_project, normalise
 from windlayout.formats.reading import ReadOptions
 from windlayout.mast.channels import Anemometer, Channels
 from windlayout.project.record import Record
 from windlayout.project.settings import OptimizerSettings, Settings
 from windlayout.project.terms import Losses, Uncertainties
-from windlayout.turbine.types import Control
+from windlayout.turbine.types import STANDARD_AIR_DENSITY, Control, Curve
 
-FORMAT = 4
+FORMAT = 5
 """Each format so far only adds keys, so a file of an earlier one is read as it is."""
 
 Crs = Annotated[str, AfterValidator(normalise)]
 Length = Annotated[float, Field(gt=0, lt=1000)]
 Coordinate = Annotated[float, Field(gt=-LARGEST_COORDINATE, lt=LARGEST_COORDINATE)]
+Name = Annotated[str, Field(pattern=r"\S")]
 
 
 class FileSource(Record):
@@ -132,6 +134,75 @@ class TypeSource(FileSource):
         return ReadOptions(encoding=self.encoding, entry=self.entry)
 
 
+class CurveTable(Record):
+    air_density: float = STANDARD_AIR_DENSITY
+    cut_in_ms: float | None = None
+    cut_out_ms: float | None = None
+    idle_ct: float = Field(default=0.0, ge=0, le=5)
+    points: tuple[tuple[float, float, float], ...]
+    """m/s, kW and Ct."""
+
+    @classmethod
+    def listing(cls, curve: Curve) -> Self:
+        points = zip(curve.speed_ms.tolist(), curve.power_kw.tolist(), curve.ct.tolist(), strict=True)
+        return cls(
+            points=tuple(points), **{name: getattr(curve, name) for name in cls.model_fields.keys() - {"points"}}
+        )
+
+
+class OwnType(Record):
+    """A turbine type that the project file holds whole."""
+
+    name: Name
+    diameter_m: Length
+    hub_height_m: Length
+    rated_power_kw: float | None = Field(default=None, gt=0)
+    control: Control | None = None
+    curves: tuple[CurveTable, ...] = Field(min_length=1)
+
+
+def _kind_of_type(table: Any) -> str:
+    return "own" if isinstance(table, OwnType) or (isinstance(table, dict) and "curves" in table) else "file"
+
+
+AnyType = Annotated[Annotated[TypeSource, Tag("file")] | Annotated[OwnType, Tag("own")], Discriminator(_kind_of_type)]
+Role = Literal["boundary", "exclusion"]
+
+
+class Drawn(Record):
+    """A parcel of the boundary, or an exclusion zone, that the project file holds."""
+
+    role: Role
+    name: Name
+    setback_m: float = Field(default=0.0, ge=0, le=100_000)
+    wkt: str
+    """In the project's CRS."""
+
+    @model_validator(mode="after")
+    def _is_a_shape(self) -> Self:
+        shape = shapely.from_wkt(self.wkt, on_invalid="ignore")
+        if shape is None or shape.is_empty or not are_coordinates(shapely.get_coordinates(shape)):
+            raise ValueError(f"The 'wkt' of {self.name} is not a shape, such as POLYGON ((0 0, 9 0, 0 9, 0 0)).")
+        parts = shapely.get_parts(shapely.get_parts(shape))
+        if not shapely.is_valid(parts).all():
+            raise ValueError(f"The outline of {self.name} would cross itself, or enclose nothing.")
+        if self.role == "boundary" and (self.setback_m or not shapely.area(parts).all()):
+            raise ValueError(f"As a part of the boundary, {self.name} must be a polygon, without a setback of its own.")
+        return self
+
+    @property
+    def shape(self) -> shapely.Geometry:
+        return shapely.from_wkt(self.wkt)
+
+    def reshaped(self, shape: shapely.Geometry) -> Self:
+        return self.but(wkt=written(shape))
+
+
+def written(shape: shapely.Geometry) -> str:
+    """To a millimetre."""
+    return shapely.to_wkt(shape, rounding_precision=3, output_dimension=2)
+
+
 class Circle(Record):
     x: float
     y: float
@@ -139,12 +210,18 @@ class Circle(Record):
 
 
 class TurbineRow(Record):
-    id: str = Field(pattern=r"\S")
+    id: Name
     type: str
     x: float
     y: float
     hub_height_m: Length | None = None
     locked: bool = False
+
+
+class LayoutRows(Record):
+    name: Name
+    turbines: tuple[TurbineRow, ...] | None = None
+    """None for the layout in use, whose turbines are the project's."""
 
 
 class ProjectFile(Record):
@@ -165,7 +242,9 @@ class ProjectFile(Record):
     boundary: MapSource | None = None
     circle: Circle | None = None
     exclusions: tuple[ExclusionSource, ...] = ()
-    turbine_types: tuple[TypeSource, ...] = ()
+    drawn: tuple[Drawn, ...] = ()
+    turbine_types: tuple[AnyType, ...] = ()
+    layouts: tuple[LayoutRows, ...] = ()
 
     @model_validator(mode="after")
     def _one_boundary(self) -> Self:

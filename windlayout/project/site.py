@@ -8,18 +8,19 @@ import numpy as np
 import shapely
 
 from windlayout import crs as crs_tools
-from windlayout.arrays import Floats
+from windlayout.arrays import Bounds, Floats
 from windlayout.crs import Reprojection
 from windlayout.errors import blaming, listing
 from windlayout.flow.result import ModelledWind
 from windlayout.formats.reading import Kind
 from windlayout.jobs import CancelToken, Report, begin
-from windlayout.project.inputs import Inputs, Layer
+from windlayout.project.inputs import Input, Inputs, Layer
 from windlayout.project.masts import Mast, masts_of, modelled_wind
-from windlayout.project.schema import ExclusionSource
+from windlayout.project.schema import Circle, Drawn, ExclusionSource
 from windlayout.siting.buildable import Zone
 from windlayout.siting.rules import circle
 from windlayout.terrain.heights import Heights
+from windlayout.terrain.surface import bounds_of
 from windlayout.terrain.tin import Tin
 from windlayout.terrain.triangulate import triangulate
 from windlayout.wind.fields import UniformField, WindField
@@ -75,13 +76,13 @@ class Site:
             begin("Preparing the wind", report, token)
             fields = modelled.as_fields() if modelled else list(_wind_fields(inputs, masts))
             resource = WindResource.of(fields) if fields else None
-        if (inputs.boundary, inputs.circle, crs) != (old.boundary, old.circle, old.crs):
-            boundary = inputs.boundary.placed(crs, _boundary) if inputs.boundary else None
-            if inputs.circle:
-                boundary = circle(inputs.circle.x, inputs.circle.y, inputs.circle.radius_m)
-        zones = self.zones
-        if (inputs.exclusions, crs) != (old.exclusions, old.crs):
-            zones = tuple(Zone(layer.placed(crs, placed_shapes), setback_m(layer)) for layer in inputs.exclusions)
+        if (inputs.parcels, crs) != (old.parcels, old.crs):
+            parcels = [shape_of(each, crs) for each in inputs.parcels]
+            boundary = shapely.union_all(parcels) if len(parcels) > 1 else next(iter(parcels), None)
+        known = dict(zip(old.zones, self.zones, strict=True)) if crs == old.crs else {}
+        zones = tuple(
+            known.get(each) or Zone(shape_of(each, crs), setback_m(each), name_of(each)) for each in inputs.zones
+        )
         for layer in inputs.backgrounds:  # a wrong CRS fails now, with the file's name
             layer.placed(crs, lambda data, to_project: to_project.apply(data.positions()[:1]))
         token.check()
@@ -89,7 +90,7 @@ class Site:
             *_doubts(inputs, resource),
             *(doubt for mast in masts for doubt in mast.doubts),
             *(_flow_doubts(inputs, modelled) if modelled else ()),
-            *_idle_zones(inputs, zones, boundary),
+            *_idle_zones(zones, boundary),
         )
         return Site(inputs, heights, tin, resource, boundary, zones, masts, modelled, warnings)
 
@@ -99,8 +100,33 @@ class Site:
         return bool(self.tin and self.masts and self.resource and self.resource.is_uniform)
 
 
-def setback_m(layer: Layer[Any]) -> float:
-    return layer.source.setback_m if isinstance(layer.source, ExclusionSource) else 0.0
+def setback_m(item: Input) -> float:
+    record = item.source if isinstance(item, Layer) else item
+    return record.setback_m if isinstance(record, ExclusionSource | Drawn) else 0.0
+
+
+def name_of(item: Input) -> str:
+    if isinstance(item, Circle):
+        return f"Circle of {item.radius_m:g} m"
+    return item.name if isinstance(item, Drawn) else item.source.path.name
+
+
+def shape_of(item: Input, crs: str | None) -> shapely.Geometry:
+    """Of a parcel of the boundary, or of a zone."""
+    if isinstance(item, Circle):
+        return circle(item.x, item.y, item.radius_m)
+    if isinstance(item, Drawn):
+        return shapely.union_all(shapely.get_parts(item.shape)) if item.role == "boundary" else item.shape
+    return item.placed(crs, _boundary if item.kind is Kind.BOUNDARY else placed_shapes)
+
+
+def extent_of(item: Input, crs: str | None) -> Bounds | None:
+    if not isinstance(item, Layer):
+        return shape_of(item, crs).bounds
+    if len(points := item.points()):
+        corners = shapely.get_coordinates(shapely.box(*bounds_of(points)))
+        return bounds_of(item.placed(crs, lambda _, to_project: to_project.apply(corners)))
+    return item.position and (*item.position, *item.position)
 
 
 def _wind_fields(inputs: Inputs, masts: Sequence[Mast]) -> Iterator[WindField]:
@@ -130,13 +156,12 @@ def _boundary(area: shapely.Geometry, to_project: Reprojection) -> shapely.Geome
     return area if (moved := placed_shapes(area, to_project)) is area else moved.buffer(0)
 
 
-def _idle_zones(inputs: Inputs, zones: Sequence[Zone], boundary: shapely.Geometry | None) -> Iterator[str]:
-    for layer, zone in zip(inputs.exclusions, zones, strict=True):
-        name = layer.source.path.name
+def _idle_zones(zones: Sequence[Zone], boundary: shapely.Geometry | None) -> Iterator[str]:
+    for zone in zones:
         if not zone.setback_m and not zone.shapes.area:
-            yield f"{name} holds only points or lines, and has no setback, so it excludes nothing."
+            yield f"{zone.name} holds only points or lines, and has no setback, so it excludes nothing."
         elif boundary and zone.shapes.distance(boundary) > zone.setback_m:
-            yield f"{name} lies outside the boundary, and excludes nothing. Check its coordinate system."
+            yield f"{zone.name} lies outside the boundary, and excludes nothing. Check its coordinate system."
 
 
 def _doubts(inputs: Inputs, resource: WindResource | None) -> Iterator[str]:

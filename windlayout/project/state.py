@@ -4,7 +4,7 @@ import math
 import statistics
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
-from typing import Any
+from pathlib import Path
 
 import numpy as np
 import shapely
@@ -17,8 +17,8 @@ from windlayout.energy.farm import Conditions, Farm
 from windlayout.energy.result import AepResult
 from windlayout.errors import InputError
 from windlayout.jobs import CancelToken, Report
-from windlayout.project.fleet import Fleet, TypeEntry
-from windlayout.project.inputs import Inputs, Layer
+from windlayout.project.fleet import Fleet
+from windlayout.project.inputs import Inputs
 from windlayout.project.settings import OptimizerSettings, Settings
 from windlayout.project.site import Site
 from windlayout.project.terms import Losses, Uncertainties, terms
@@ -66,19 +66,17 @@ class State:
         return (*self.site.warnings, *(text for entry in self.fleet.entries for text in entry.warnings), *self.notes)
 
     @property
-    def input_files(self) -> list[Layer[Any] | TypeEntry]:
-        return [*self.site.inputs.layers, *self.fleet.entries]
+    def input_paths(self) -> list[Path]:
+        types = (entry.path for entry in self.fleet.entries if entry.path)
+        return [*(layer.source.path for layer in self.site.inputs.layers), *types]
 
     def with_inputs(self, inputs: Inputs, report: Report, token: CancelToken) -> "State":
         return replace(self, site=self.site.rebuilt(inputs, report, token))
 
     def reprojected(self, crs: str, report: Report, token: CancelToken) -> "State":
         crs = crs_tools.for_project(crs)
-        turbines, neighbours = (
-            moved_to(group, crs_tools.Reprojection(self.crs, crs).apply(positions(group)))
-            for group in (self.fleet.turbines, self.fleet.neighbours)
-        )
-        moved = replace(self, fleet=replace(self.fleet, turbines=turbines, neighbours=neighbours))
+        move = crs_tools.Reprojection(self.crs, crs).apply
+        moved = replace(self, fleet=self.fleet.converted(lambda group: moved_to(group, move(positions(group)))))
         return moved.with_inputs(self.site.inputs.reprojected(crs), report, token)
 
     def farm(self) -> Farm:
@@ -133,14 +131,12 @@ class State:
         case = _flow_case(direction_deg, speed_ms)
         return analysis.wind_speeds_ms(farm, checked_surroundings(farm), *case, points, height_m)
 
-    def wake_outline(self, direction_deg: float) -> WakeOutline:
-        """Of the farm's turbines, and then the neighbours."""
-        turbines = self.fleet.all_turbines
-        diameters = np.array([self.fleet.type_named(turbine.type).diameter_m for turbine in turbines], dtype=float)
-        hubs = np.array([self.fleet.hub_height_m(turbine) for turbine in turbines], dtype=float)
-        return outline(
-            self.settings.wakes(), positions(turbines), diameters, hubs, direction_deg, len(self.fleet.turbines)
-        )
+    def wake_outline(self, direction_deg: float, speed_ms: float) -> WakeOutline:
+        """Of the farm's turbines, and then the neighbours. Each has the thrust of this free speed."""
+        fleet, thrusts = self.fleet, {kind.name: kind.thrust_coefficient(speed_ms) for kind in self.fleet.types}
+        points, ct = positions(fleet.all_turbines), np.array([thrusts[turbine.type] for turbine in fleet.all_turbines])
+        diameters_m, hubs_m = fleet.sizes_m
+        return outline(self.settings.wakes(), points, diameters_m, hubs_m, ct, direction_deg, len(fleet.turbines))
 
     def ground_m(self, points: Floats) -> Floats:
         """NaN where it is not known."""

@@ -19,6 +19,8 @@ from windlayout.project.record import complaint
 from windlayout.project.samples import SUFFIX, is_shipped
 from windlayout.project.schema import FORMAT, FileSource, ProjectFile
 
+_LISTS_OF_ROWS = ("turbines", "neighbours", "points")
+
 
 def read_project_file(path: Path) -> ProjectFile:
     """With the paths in it made absolute."""
@@ -63,17 +65,30 @@ def write_project_file(path: Path, document: ProjectFile) -> None:
         return source
 
     content = _plain(_with_paths(document, stored).model_dump(exclude_none=True))
-    head = {key: content.pop(key) for key in ("format", "name", "crs") if key in content}
-    text = tomli_w.dumps(head)
-    for key in ("turbines", "neighbours"):
-        stated = ({name: value for name, value in row.items() if value is not False} for row in content.pop(key))
-        rows = "".join(f"    {{ {', '.join(tomli_w.dumps(row).splitlines())} }},\n" for row in stated)
-        text += f"\n{key} = [\n{rows}]\n" if rows or key == "turbines" else ""
-    for key, value in content.items():
-        for table in value if isinstance(value, list) else [value]:
-            text += f"\n[[{key}]]\n" if isinstance(value, list) else f"\n[{key}]\n"
-            text += tomli_w.dumps(table)
-    write_atomically(path, text.encode())
+    stated = {key: value for key, value in content.items() if value != [] or key == "turbines"}
+    write_atomically(path, _toml(stated).encode())
+
+
+def _toml(table: dict[str, Any], prefix: str = "") -> str:
+    """As tomli-w writes it, but with each turbine and each point of a curve on one line."""
+    text = below = ""
+    for key, value in table.items():
+        if key in _LISTS_OF_ROWS:
+            text += f"\n{key} = [\n" + "".join(f"    {_row(row)},\n" for row in value) + "]\n"
+        elif isinstance(value, dict):
+            below += f"\n[{prefix}{key}]\n{_toml(value)}"
+        elif isinstance(value, list) and value and isinstance(value[0], dict):
+            below += "".join(f"\n[[{prefix}{key}]]\n{_toml(each, f'{key}.')}" for each in value)
+        else:
+            text += tomli_w.dumps({key: value})
+    return text + below
+
+
+def _row(row: dict[str, Any] | list[float]) -> str:
+    if isinstance(row, list):
+        return repr(row)
+    pairs = (tomli_w.dumps({key: value}).strip("\n") for key, value in row.items() if value is not False)
+    return f"{{ {', '.join(pairs)} }}"
 
 
 def _plain(value: Any) -> Any:

@@ -23,6 +23,7 @@ class Zone(NamedTuple):
 
     shapes: shapely.Geometry
     setback_m: float
+    name: str = "an exclusion zone"
 
 
 def buildable_area(
@@ -36,11 +37,11 @@ def buildable_area(
         near = parts[shapely.STRtree(parts).query(boundary.envelope, "dwithin", reach_m)]
         area = area.difference(shapely.union_all(shapely.buffer(near, reach_m, quad_segs=_SIDES)))
     if tin and max_slope_deg is not None and not area.is_empty:
-        area = area.intersection(_gentle_ground(tin, area, max_slope_deg))
+        area = area.intersection(gentle_ground(tin, area, max_slope_deg))
     return area if area is boundary else area.buffer(0)
 
 
-def _gentle_ground(tin: Tin, area: shapely.Geometry, max_slope_deg: float) -> shapely.Geometry:
+def gentle_ground(tin: Tin, area: shapely.Geometry, max_slope_deg: float) -> shapely.Geometry:
     west, south, east, north = area.bounds
     cell_m = max(SLOPE_BASE_M / 4, math.sqrt((east - west) * (north - south) / _MOST_SLOPE_NODES))
     x, y = (np.arange(low // cell_m - 1, high // cell_m + 3) * cell_m for low, high in ((west, east), (south, north)))

@@ -11,7 +11,7 @@ from windlayout.energy.farm import Farm
 from windlayout.errors import InputError, listing
 from windlayout.siting.spacing import Spacing
 
-_ROUNDING_M = 0.1  # files round coordinates; a breach this small is not worth a warning
+ROUNDING_M = 0.1  # files round coordinates; a breach this small is not worth a warning
 
 
 def circle(x: float, y: float, radius_m: float) -> shapely.Polygon:
@@ -44,11 +44,11 @@ def breaches(
             yield f"Outside the boundary: {turbines_named(farm, outside)}."
         if buildable not in (None, boundary) and (barred := _outside(farm, buildable) & ~outside).any():
             yield f"In a setback or exclusion zone, or on ground too steep: {turbines_named(farm, barred)}."
-    required_m = spacing.across * farm.all_diameters_m - _ROUNDING_M
+    required_m = spacing.across * farm.all_diameters_m - ROUNDING_M
     if pairs := close_pairs(farm, spacing.rounded(farm.all_points), required_m):
         yield f"Closer than the spacing of {spacing}: turbines {listing(pairs)}."
 
 
 def _outside(farm: Farm, area: shapely.Geometry) -> Bools:
     # Not `intersects_xy`, which builds an index inside the area that other threads share.
-    return ~np.less_equal(shapely.distance(area, shapely.points(farm.all_points[farm.own])), _ROUNDING_M)
+    return ~np.less_equal(shapely.distance(area, shapely.points(farm.all_points[farm.own])), ROUNDING_M)

@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from windlayout.arrays import Floats
+from windlayout.arrays import Floats, Ints
 from windlayout.crs import LARGEST_COORDINATE
 from windlayout.errors import InputError
+
+_SKEW = np.array([np.cos(1), np.sin(1)])  # a direction in which rows of turbines seldom run
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,15 @@ class Turbine:
 def positions(turbines: Sequence[Turbine]) -> Floats:
     """[turbine, (x, y)]"""
     return np.column_stack([[turbine.x for turbine in turbines], [turbine.y for turbine in turbines]])
+
+
+def near_pairs(points: Floats, distance_m: Floats) -> Ints:
+    """[pair, (lower, higher index)] of the points that are nearer to each other than the larger of their distances."""
+    furthest_m = distance_m.max(initial=0)
+    if np.diff(np.sort(points @ _SKEW)).min(initial=np.inf) > furthest_m:  # apart even along one line
+        return np.empty((0, 2), np.int64)
+    pairs = KDTree(points).query_pairs(furthest_m, output_type="ndarray")
+    return pairs[np.hypot(*(points[pairs[:, 0]] - points[pairs[:, 1]]).T) < distance_m[pairs].max(axis=1)]
 
 
 def moved_to(turbines: Sequence[Turbine], points: Floats) -> tuple[Turbine, ...]:

@@ -80,6 +80,12 @@ class TurbineType:
     def standard_curve(self) -> Curve:
         return nearest_to_standard_air(self.curves)
 
+    def thrust_coefficient(self, speed_ms: float) -> float:
+        """In standard air, and at most 1."""
+        curve = self.standard_curve
+        running = curve.cut_in_ms <= speed_ms <= curve.cut_out_ms
+        return min(float(np.interp(speed_ms, curve.speed_ms, curve.ct)) if running else curve.idle_ct, 1.0)
+
 
 def nearest_to_standard_air(curves: tuple[Curve, ...]) -> Curve:
     return min(curves, key=lambda curve: abs(curve.air_density - STANDARD_AIR_DENSITY))

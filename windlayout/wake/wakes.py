@@ -32,19 +32,25 @@ class Wakes:
 
     def air(self, hub_height_m: Floats, diameter_m: Floats, direction_deg: Floats) -> Air:
         decay, classes = self._by_sector(hub_height_m)
-        cone = _cone(
-            self.model, self.turbulence, float(diameter_m.max()) / 2, float(decay.max()), self.ambient_turbulence
-        )
+        radius_m = float(diameter_m.max(initial=1)) / 2
+        cone = _cone(self.model, self.turbulence, radius_m, float(decay.max(initial=0.001)), self.ambient_turbulence)
         ground = Sectors(len(decay)).indices_of(direction_deg).astype(np.uint64)
         return Air(ground, decay, classes, float(self.ambient_turbulence), cone)
 
     def single(
-        self, ct: float, diameter_m: Floats, hub_height_m: Floats, direction_deg: float, downwind_m: Floats
+        self,
+        ct: Floats,
+        diameter_m: Floats,
+        hub_height_m: Floats,
+        direction_deg: float,
+        downwind_m: Floats,
+        turbulence: Floats | None = None,
     ) -> tuple[Wake, Pair]:
-        """The wakes of turbines alone in a wind of 1 m/s, and points on their axes. Arrays are [turbine, point]."""
+        """The wakes of turbines alone in a wind of 1 m/s, and points on their axes at `downwind_m[turbine, point]`."""
         (decay, own_class), one = self.constants(hub_height_m, direction_deg), np.ones((len(diameter_m), 1))
         radius_m, ambient, own_decay = diameter_m[:, None] / 2, self.ambient_turbulence * one, decay[:, None]
-        wake = self.model.wake(Inflow(ct * one, one, one, ambient, ambient, radius_m, own_decay))
+        met = ambient if turbulence is None else turbulence[:, None]
+        wake = self.model.wake(Inflow(ct[:, None], one, one, ambient, met, radius_m, own_decay))
         hubs_m2 = hub_height_m[:, None] ** 2
         return wake, Pair(downwind_m, 0 * one, POINT_RADIUS_M * one, radius_m, hubs_m2, own_decay, own_class * one)
 
@@ -52,8 +58,8 @@ class Wakes:
         self, ct: float, diameter_m: float, hub_height_m: float, direction_deg: float, diameters: Floats
     ) -> Floats:
         """The speed behind a single rotor, over the free speed."""
-        sizes = np.array([diameter_m], dtype=float), np.array([hub_height_m], dtype=float)
-        wake, pair = self.single(ct, *sizes, direction_deg, diameter_m * diameters[None])
+        thrust, diameter, hub = np.array([[ct], [diameter_m], [hub_height_m]], dtype=float)
+        wake, pair = self.single(thrust, diameter, hub, direction_deg, diameter_m * diameters[None])
         return np.maximum(1 - self.model.shape(pair) * self.model.deficit_ms(wake, pair, np.ones(1)), 0)[0]
 
     def constants(self, hub_height_m: Floats, direction_deg: float) -> tuple[Floats, float]:

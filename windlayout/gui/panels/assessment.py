@@ -58,9 +58,9 @@ class AssessmentPanel(QWidget):
         layout.addWidget(self.totals)
         layout.addWidget(self.form)
         layout.addWidget(tables, stretch=1)
-        Derived(self, energy, lambda result: result.assessment, self._show)
+        Derived(self, lambda: (energy.state,), lambda state: state.aep().assessment, self._show, energy.paced)
         document.changed.connect(self._show_settings)
-        energy.changed.connect(lambda: None if energy.result else self._show(None))
+        energy.paced.connect(lambda: None if energy.result else self._show(None))
 
     def _grid(self) -> QGridLayout:
         grid = QGridLayout()

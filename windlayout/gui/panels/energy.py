@@ -4,14 +4,13 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QLabel, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QVBoxLayout, QWidget
 
-from windlayout.charts.plots import DirectionChart, PowerCurveChart
-from windlayout.gui.derived import Derived
 from windlayout.gui.document import Document
 from windlayout.gui.forms import Number, SettingsForm, tipped
 from windlayout.gui.live_energy import LiveEnergy
 from windlayout.gui.messages import plain_label
+from windlayout.gui.panels.energy_charts import EnergyCharts
 from windlayout.gui.panels.wakes import MODEL_CHOICES
 from windlayout.project.settings import Settings
 
@@ -35,7 +34,7 @@ _EDITORS: dict[str, Any] = {
 class EnergyPanel(QWidget):
     def __init__(self, document: Document, energy: LiveEnergy) -> None:
         super().__init__()
-        self._document, self._energy = document, energy
+        self._energy = energy
         self.figures: dict[str, QLabel] = {}
         grid = QGridLayout()
         grid.setVerticalSpacing(0)
@@ -52,32 +51,21 @@ class EnergyPanel(QWidget):
             grid.addWidget(self.figures[name], 2 * row + 1, column)
             grid.setColumnStretch(column, 1)
         self.remark = plain_label()
-        self.chart, self.power_curve = DirectionChart(), PowerCurveChart()
-        charts = QTabWidget(documentMode=True)
-        charts.addTab(self.chart, "By direction")
-        charts.addTab(self.power_curve, "Park power curve")
+        self.charts = EnergyCharts(document, energy)
         self.form = SettingsForm(Settings, _EDITORS, partial(document.change_setting, "settings"))
 
         layout = QVBoxLayout(self)
         layout.addLayout(grid)
         layout.addWidget(self.remark)
-        layout.addWidget(charts, stretch=1)
+        layout.addWidget(self.charts, stretch=1)
         layout.addWidget(self.form)
         energy.changed.connect(self._show_result)
         document.changed.connect(lambda: self.form.display(document.state.settings))
-        Derived(self.power_curve.viewport(), energy, lambda result: result.power_curve, self.power_curve.show_curve)
-        for signal in (document.view_changed, document.replaced):
-            signal.connect(self._show_direction)
-
-    def _show_direction(self) -> None:
-        for chart in (self.chart, self.power_curve):
-            chart.mark(self._document.direction_deg)
 
     def _show_result(self) -> None:
         result = self._energy.result
         for name, (_, pattern, _) in _FIGURES.items():
             self.figures[name].setText(_written(pattern, getattr(result, name)) if result else "–")
-        self.chart.show_sectors(result.sectors if result else ())
         self.remark.setText(self._energy.problem)
         self.remark.setVisible(result is None)
 

@@ -11,12 +11,14 @@ from PySide6.QtWidgets import QFrame, QPushButton, QToolButton, QVBoxLayout, QWi
 from windlayout.charts.rasters import QUANTITIES
 from windlayout.errors import listing
 from windlayout.flow.ruggedness import DOUBTFUL_PCT
+from windlayout.gui.derived import WhenSeen
 from windlayout.gui.document import Document
 from windlayout.gui.file_work import FileWork
 from windlayout.gui.forms import ChoiceBox, Number, NumberList, SettingsForm, Tick, form_layout, row_of, tipped
 from windlayout.gui.map_canvas import MapCanvas
 from windlayout.gui.messages import plain_label
 from windlayout.gui.table import Column, RecordTable
+from windlayout.gui.tools.tool import PickTool
 from windlayout.jobs import CancelToken, Report
 from windlayout.project import modelling
 from windlayout.project.inputs import Inputs
@@ -43,14 +45,13 @@ _TURBINES = (
 
 class FlowPanel(QWidget):
     edit_asked = Signal(object)
-    placing = Signal()
 
     def __init__(self, document: Document, work: FileWork, view: MapCanvas) -> None:
         super().__init__()
         self._document, self._work, self._view = document, work, view
         self._draft, self._applied = FlowSettings(), document.state.site.inputs.flow
         self._chosen: str | None = None
-        self._awaits_a_click = False
+        self._picker: PickTool | None = None
         self.masts, self.turbines = RecordTable(_MASTS, compact=True), RecordTable(_TURBINES)
         self.masts.setFixedHeight(80)
         self.place = tipped(QPushButton("Place on map"), "Click where the selected mast stands")
@@ -79,7 +80,7 @@ class FlowPanel(QWidget):
         layout.addStretch()
 
         self.masts.picked.connect(lambda name: setattr(self, "_chosen", name))
-        self.turbines.picked.connect(document.select)
+        self.turbines.picked.connect(document.select_one)
         self.place.clicked.connect(lambda: self._await_click(then_run=False))
         self.change.clicked.connect(lambda: self.edit_asked.emit(self._mast().layer))
         self.run.clicked.connect(self.start)
@@ -88,10 +89,8 @@ class FlowPanel(QWidget):
             lambda area: self._edit("cell_m", self._applied.cell_m if area == "same" and self._applied else None)
         )
         self.quantity.edited.connect(view.show_quantity)
-        view.escaped.connect(self._stop_waiting)
         document.replaced.connect(self._start_afresh)
-        for signal in (document.changed, document.view_changed):
-            signal.connect(self._follow)
+        WhenSeen(self, self._refresh, document.view_changed, view.tool_changed)
 
     @property
     def _inputs(self) -> Inputs:
@@ -99,7 +98,6 @@ class FlowPanel(QWidget):
 
     def _start_afresh(self) -> None:
         self._draft, self._applied = FlowSettings(), None
-        self._stop_waiting()
 
     def _edit(self, name: str, value: Any) -> None:
         self._draft = self._draft.but(**{name: value})
@@ -131,26 +129,17 @@ class FlowPanel(QWidget):
 
     def _await_click(self, then_run: bool) -> None:
         def take(x: float, y: float) -> None:
-            self._stop_waiting()
+            self._view.use(None)
             if not self._document.state.site.masts:  # removed meanwhile
                 return
-            mast, point = self._mast(), (round(x, 1), round(y, 1))
+            mast, point = self._mast(), (x, y)
             if then_run:
                 self._calculate({mast: point})
             else:
                 self._rebuild(f"Place {mast.name}", self._inputs.with_layer(mast.layer.but(x=point[0], y=point[1])))
 
-        self.placing.emit()
-        self._awaits_a_click = True
-        self._view.pick(take)
-        self._view.setFocus()
-        self._refresh()
-
-    def _stop_waiting(self) -> None:
-        if self._awaits_a_click:
-            self._awaits_a_click = False
-            self._view.pick(None)
-            self._refresh()
+        self._picker = PickTool(self._document, self._view, f"Click where {self._mast().name} stands.", take)
+        self._view.use(self._picker)
 
     def _rebuild(self, text: str, inputs: Inputs) -> None:
         state = self._document.state
@@ -159,11 +148,6 @@ class FlowPanel(QWidget):
             return state.with_inputs(inputs, report, token)
 
         self._work.run(job, lambda done: self._document.apply(text, done))
-
-    def _follow(self) -> None:
-        """Not during a drag, which should not wait for a table that is probably out of sight."""
-        if self._document.shown is self._document.state:
-            self._refresh()
 
     def _refresh(self) -> None:
         state = self._document.state
@@ -196,13 +180,13 @@ class FlowPanel(QWidget):
                 {"id": each.id, **dict(zip(figures._fields, own, strict=True))}
                 for each, own in zip(turbines, np.transpose(figures), strict=True)
             ]
-            self.turbines.display(rows, self._document.selected_id)
+            self.turbines.display(rows, *self._document.selected_ids)
 
     def _status(self, state: State, is_placed: bool) -> str:
         site = state.site
         if not (site.tin and site.masts):
             return "The flow model needs terrain, and a TAB file or mast records. Import them, or open the sample."
-        if self._awaits_a_click:
+        if self._view.tool is self._picker:
             return f"Click on the map where {self._mast().name} stands. Or press Esc, and Change… to type its position."
         if site.modelled is None:
             return "The model takes the masts that have a position." if is_placed else "First place a mast."

@@ -15,8 +15,8 @@ from windlayout.jobs import CancelToken, Report
 from windlayout.mast.capacity import IdealCurve
 from windlayout.mast.fits import METHODS
 from windlayout.mast.study import Choices, Study
-from windlayout.project.fleet import library_types
 from windlayout.project.masts import Mast
+from windlayout.project.types import library_types
 from windlayout.wind.climate import TurbulenceTable
 
 

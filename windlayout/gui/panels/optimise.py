@@ -16,6 +16,8 @@ from windlayout.gui.panels.search_form import SearchForm, Task
 from windlayout.gui.runner import Runner
 from windlayout.jobs import Progress
 from windlayout.optimize.objectives import Score
+from windlayout.project import layouts
+from windlayout.project.fleet import Fleet
 from windlayout.project.optimizing import Outcome, undominated
 from windlayout.turbine.layout import Turbine
 
@@ -45,6 +47,7 @@ class OptimisePanel(QWidget):
         self.pause.setCheckable(True)
         self.stop = tipped(QPushButton("Stop"), "End the search with the best so far")
         self.keep = tipped(QPushButton("Keep"), "Move the turbines to the best layout. This can be undone.")
+        self.keep_apart = tipped(QPushButton("Keep as new"), "Make the result another layout, to compare it with yours")
         self.discard = tipped(QPushButton("Discard"), "Forget the result, and leave the turbines where they are")
         self.progress = QProgressBar(textVisible=False)
         self.progress.setMaximumHeight(8)
@@ -60,13 +63,14 @@ class OptimisePanel(QWidget):
             layout.addWidget(chart, stretch=100)
         layout.addWidget(self.summary)
         layout.addStretch(1)
-        layout.addLayout(row_of(self.keep, self.discard))
+        layout.addLayout(row_of(self.keep, self.keep_apart, self.discard))
 
         self.run.clicked.connect(self.start)
         self.pause.toggled.connect(self.runner.pause)
         self.pause.toggled.connect(lambda paused: self.pause.setText("Resume" if paused else "Pause"))
         self.stop.clicked.connect(self.runner.cancel)
         self.keep.clicked.connect(self._keep)
+        self.keep_apart.clicked.connect(self._keep_apart)
         self.discard.clicked.connect(lambda: self._clear(_INTRODUCTION))
         self.curve.picked.connect(self._load)
         self.runner.busy_changed.connect(lambda busy: self._clear("" if busy else _INTRODUCTION))
@@ -104,17 +108,35 @@ class OptimisePanel(QWidget):
         show_error(self, error)
 
     def _keep(self) -> None:
-        fleet = self._document.state.fleet.merged(self._start.fleet.turbines, self.outcomes[0].state.fleet.turbines)
+        fleet = self._searched().merged(self._start.fleet.turbines, self.outcomes[0].state.fleet.turbines)
         self._clear("The layout is kept. Undo brings back the earlier one.")
         self._document.apply_fleet("Optimise", fleet)
+
+    def _keep_apart(self) -> None:
+        fleet = self._document.state.fleet
+        try:
+            for outcome in self.outcomes:
+                turbines = outcome.state.fleet.turbines
+                name = {"sweep": f"{len(turbines)} turbines", "trade-off": f"σ {outcome.score.wake_loss_std_pct:.2f}"}
+                fleet = layouts.added(fleet, name.get(self._task, "Optimised"), turbines)
+        except InputError as error:  # a type has gone meanwhile
+            show_error(self, error)
+            return
+        self._clear("Kept. Compare them in the Layouts panel.")
+        self._document.apply_fleet("Keep as a new layout", fleet)
+
+    def _searched(self) -> Fleet:
+        """With the layout in use from which the search began, unless that is gone."""
+        fleet, name = self._document.state.fleet, self._start.fleet.layout_name
+        return layouts.using(fleet, name) if name in fleet.turbines_by_layout else fleet
 
     def _load(self, index: int) -> None:
         """In place of whichever layout is in the project now, since Undo may have brought back another."""
         if self.outcomes:
-            fleet, self._taken = self._document.state.fleet, True
-            layouts = [state.fleet.turbines for state in (self._start, *(each.state for each in self.outcomes))]
-            present = min(layouts, key=lambda turbines: len(set(turbines) ^ set(fleet.turbines)))
-            self._document.apply_fleet("Load a layout", fleet.merged(present, layouts[index + 1]))
+            fleet, self._taken = self._searched(), True
+            offered = [state.fleet.turbines for state in (self._start, *(each.state for each in self.outcomes))]
+            present = min(offered, key=lambda turbines: len(set(turbines) ^ set(fleet.turbines)))
+            self._document.apply_fleet("Load a layout", fleet.merged(present, offered[index + 1]))
 
     def _forget(self) -> None:
         self.runner.abandon()
@@ -138,6 +160,7 @@ class OptimisePanel(QWidget):
             (self.pause, running),
             (self.stop, running),
             (self.keep, self.outcomes and self._task == "best"),
+            (self.keep_apart, self.outcomes),
             (self.discard, self.outcomes),
         ):
             widget.setEnabled(bool(possible))
@@ -146,11 +169,11 @@ class OptimisePanel(QWidget):
 
     def _show_results(self) -> None:
         now, start = self._document.state, self._start
-        layouts = [each.state.fleet.turbines for each in self.outcomes]
-        loaded = layouts.index(now.fleet.turbines) if now.fleet.turbines in layouts else None
+        found = [each.state.fleet.turbines for each in self.outcomes]
+        loaded = found.index(now.fleet.turbines) if now.fleet.turbines in found else None
         if self._task == "best":
             lines = self._figures(self.outcomes[0])
-            self.proposed.emit(_moves(start.fleet.turbines, layouts[0]))
+            self.proposed.emit(_moves(start.fleet.turbines, found[0]))
         else:
             lines = ["Click a point to load that layout."] if loaded is None else self._figures(self.outcomes[loaded])
         lines += dict.fromkeys(note for each in self.outcomes for note in each.state.notes if note not in start.notes)

@@ -1,5 +1,6 @@
-"""The selected turbine, as a form."""
+"""The selected turbines, as a form."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from windlayout.errors import InputError
 from windlayout.gui.document import Document
 from windlayout.gui.forms import ChoiceBox, Number, NumberBox, Tick, TickBox, form_layout, tipped
+from windlayout.gui.live_energy import LiveEnergy
 from windlayout.gui.messages import plain_label, show_error
 from windlayout.turbine.layout import positions
 
@@ -15,7 +17,7 @@ _COORDINATE = Number(-1e8, 1e8, 1, 10, "m")
 
 
 class PropertiesPanel(QWidget):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, energy: LiveEnergy) -> None:
         super().__init__()
         self._document = document
         self.id = tipped(QLineEdit(placeholderText="Select a turbine"), "The turbine's name, which no other may have")
@@ -26,6 +28,7 @@ class PropertiesPanel(QWidget):
         self.locked = TickBox(Tick(), "Neither an optimiser nor the mouse moves it")
         self.ground = plain_label()
         layout = form_layout(self)
+        layout.setContentsMargins(6, 4, 4, 4)
         rows = {
             "Id": self.id,
             "Type": self.type,
@@ -39,50 +42,47 @@ class PropertiesPanel(QWidget):
             layout.addRow(title, widget)
 
         self.id.editingFinished.connect(self._rename)
-        self.type.edited.connect(lambda name: self._change(type=name))
-        self.east.edited.connect(lambda x: self._change(x=x))
-        self.north.edited.connect(lambda y: self._change(y=y))
-        self.hub.edited.connect(self._change_hub)
-        self.locked.edited.connect(lambda locked: self._change(locked=locked))
-        document.changed.connect(self._refresh)
-        document.view_changed.connect(self._refresh)
+        for field, box in (
+            ("type", self.type),
+            ("x", self.east),
+            ("y", self.north),
+            ("hub_height_m", self.hub),
+            ("locked", self.locked),
+        ):
+            box.edited.connect(partial(self._change, field))
+        for signal in (document.view_changed, energy.paced):
+            signal.connect(self._refresh)
 
-    def _change(self, **changes: Any) -> None:
-        if turbine := self._document.selected:
-            fleet = self._document.state.fleet.changed(turbine.id, **changes)
-            self._document.selected_id = changes.get("id", turbine.id)
-            self._document.apply_fleet(f"Change turbine {turbine.id}", fleet)
-
-    def _change_hub(self, height_m: float) -> None:
-        if turbine := self._document.selected:
-            usual = self._document.state.fleet.type_named(turbine.type).hub_height_m
-            self._change(hub_height_m=None if height_m == usual else height_m)
+    def _change(self, field: str, value: Any) -> None:
+        self._document.change_turbines(self._document.selected_ids, **{field: value})
 
     def _rename(self) -> None:
         if not self.id.isModified():
             return
         self.id.setModified(False)
         try:
-            self._change(id=self.id.text().strip())
+            self._change("id", self.id.text().strip())
         except InputError as error:
             self._refresh()
             show_error(self, error)
 
     def _refresh(self) -> None:
-        state, turbine = self._document.shown, self._document.selected
-        self.setEnabled(turbine is not None)
-        self.type.offer({kind.name: kind.name for kind in state.fleet.types} if turbine else {})
+        """Of several turbines, it shows what they have in common."""
+        state, turbines, one = self._document.shown, self._document.selection, self._document.selected
+        self.setEnabled(bool(turbines))
+        for widget in (self.id, self.east, self.north):
+            widget.setEnabled(one is not None)
+        self.id.setPlaceholderText(f"{len(turbines)} turbines" if turbines else "Select a turbine")
         if not self.id.isModified():
-            self.id.setText(turbine.id if turbine else "")
-        self.locked.display(bool(turbine and turbine.locked))
-        if turbine is None:
-            for box in (self.east, self.north, self.hub):
-                box.display_nothing()
-            self.ground.clear()
-            return
-        self.type.display(turbine.type)
-        self.east.display(turbine.x)
-        self.north.display(turbine.y)
-        self.hub.display(state.fleet.hub_height_m(turbine))
-        ground_m = state.ground_m(positions([turbine]))[0]
-        self.ground.setText("unknown" if np.isnan(ground_m) else f"{ground_m:.1f} m")
+            self.id.setText(one.id if one else "")
+        types, hubs_m = {each.type for each in turbines}, set(map(state.fleet.hub_height_m, turbines))
+        self.type.offer({kind.name: kind.name for kind in state.fleet.types} if turbines else {})
+        self.type.setPlaceholderText("Several" if turbines else "")
+        self.type.setCurrentIndex(self.type.findData(types.pop()) if len(types) == 1 else -1)
+        self.locked.display(bool(turbines) and all(each.locked for each in turbines))
+        hub_m = hubs_m.pop() if len(hubs_m) == 1 else None
+        x, y = (one.x, one.y) if one else (None, None)
+        for box, number in ((self.east, x), (self.north, y), (self.hub, hub_m)):
+            box.display_nothing() if number is None else box.display(number)
+        ground_m = state.ground_m(positions([one]))[0] if one else None
+        self.ground.setText("" if ground_m is None else "unknown" if np.isnan(ground_m) else f"{ground_m:.1f} m")

@@ -10,8 +10,9 @@ from windlayout.gui.document import Document
 from windlayout.gui.forms import Number, SettingsForm, row_of, tipped
 from windlayout.gui.messages import plain_label, show_error
 from windlayout.gui.runner import Runner
+from windlayout.project.inputs import Layer
 from windlayout.project.settings import Settings
-from windlayout.project.site import setback_m
+from windlayout.project.site import name_of, setback_m
 
 _EDITORS = {
     "spacing_diameters": Number(0.1, 100, 2, 0.5, "diameters"),
@@ -32,9 +33,10 @@ class RulesPanel(QWidget):
         self._document, self._runner = document, Runner(self)
         self._asked: tuple[object, ...] = ()
         self.form = SettingsForm(Settings, _EDITORS, partial(document.change_setting, "settings"))
-        self.zones = tipped(QListWidget(), "Files of points, lines or polygons that turbines stay off")
+        self.zones = tipped(QListWidget(), "Points, lines or polygons that turbines stay off")
         self.zones.setWordWrap(True)
-        self.add = tipped(QPushButton("Add…"), "Import dwellings, roads, protected land or any other shapes")
+        self.add = tipped(QPushButton("Import…"), "Import dwellings, roads, protected land or any other shapes")
+        self.draw = tipped(QPushButton("Draw"), "Click its corners on the map")
         self.change = tipped(QPushButton("Change…"), "Its setback, layers or coordinate system")
         self.remove = tipped(QPushButton("Remove"), "Stop keeping turbines off it")
         self.summary = plain_label()
@@ -43,27 +45,29 @@ class RulesPanel(QWidget):
         for widget in (self.form, self.summary, plain_label("Exclusion zones")):
             layout.addWidget(widget)
         layout.addWidget(self.zones, stretch=1)
-        layout.addLayout(row_of(self.add, self.change, self.remove))
+        layout.addLayout(row_of(self.add, self.draw))
+        layout.addLayout(row_of(self.change, self.remove))
 
         self.change.clicked.connect(lambda: self.edit_asked.emit(self._chosen()))
         self.zones.activated.connect(self.change.click)
         self.remove.clicked.connect(lambda: self.removal_asked.emit(self._chosen()))
+        document.replaced.connect(lambda: setattr(self, "_asked", ()))
         document.changed.connect(self._refresh)
 
     def _chosen(self) -> object:
-        return self._document.state.site.inputs.exclusions[max(self.zones.currentRow(), 0)]
+        return self._document.state.site.inputs.zones[max(self.zones.currentRow(), 0)]
 
     def _refresh(self) -> None:
         state = self._document.state
-        settings, zones = state.settings, state.site.inputs.exclusions
+        settings, zones = state.settings, state.site.inputs.zones
         self.form.display(settings, unused=() if settings.spacing_along_diameters else ["spacing_axis_deg"])
-        if (asked := (state.site, settings.boundary_setback_m, settings.max_slope_deg)) == self._asked:
+        if (asked := (state.site, settings.picked(_EDITORS))) == self._asked:
             return
         self._asked = asked
         self.zones.clear()
         for zone in zones:
-            layers = f" ({', '.join(zone.source.layers)})" if zone.source.layers else ""
-            self.zones.addItem(f"{zone.source.path.name}{layers}, setback {setback_m(zone):g} m")
+            layers = f" ({', '.join(zone.source.layers)})" if isinstance(zone, Layer) and zone.source.layers else ""
+            self.zones.addItem(f"{name_of(zone)}{layers}, setback {setback_m(zone):g} m")
         self.zones.setCurrentRow(len(zones) - 1)
         for button in (self.change, self.remove):
             button.setEnabled(bool(zones))
@@ -73,7 +77,7 @@ class RulesPanel(QWidget):
     def _show(self, buildable: Buildable) -> None:
         state = self._document.state
         if state.site.boundary is None or buildable.area_m2 is None:
-            text = "There is no boundary yet. Import one from the Site menu."
+            text = "There is no boundary yet. Import or draw one, from the Site menu."
         else:
             text = f"Buildable: {buildable.area_m2 / 1e4:,.1f} of {state.site.boundary.area / 1e4:,.1f} ha."
         if state.settings.max_slope_deg is not None and state.site.tin is None:

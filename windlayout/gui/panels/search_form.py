@@ -13,9 +13,10 @@ from windlayout.jobs import Job
 from windlayout.optimize.objectives import OBJECTIVES
 from windlayout.optimize.registry import OPTIMIZERS
 from windlayout.project import optimizing
-from windlayout.project.optimizing import MOST_TURBINES, Outcome
+from windlayout.project.optimizing import Outcome
 from windlayout.project.record import Record
 from windlayout.project.settings import OptimizerSettings
+from windlayout.siting.patterns import MOST_TURBINES
 
 Task = Literal["best", "trade-off", "sweep"]
 

@@ -4,14 +4,13 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from PySide6.QtGui import QPaintEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from windlayout.charts.plots import AxisChart
+from windlayout.gui.derived import WhenSeen
 from windlayout.gui.document import Document
 from windlayout.gui.forms import Number, NumberList, SettingsForm, Tick
 from windlayout.gui.messages import plain_label
-from windlayout.project.fleet import thrust_coefficient
 from windlayout.project.settings import AUTOMATIC, Settings
 from windlayout.wake.registry import TURBULENCE_MODELS, WAKE_MODELS
 
@@ -41,11 +40,8 @@ class WakesPanel(QWidget):
         for widget in (self.form, self.derived, self.caption):
             layout.addWidget(widget)
         layout.addWidget(self.chart, stretch=1)
-        for signal in (document.changed, document.view_changed):
-            signal.connect(self._refresh)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        self._show_chart()
+        document.changed.connect(self._refresh)
+        WhenSeen(self, self._show_chart, document.view_changed)
 
     def _refresh(self) -> None:
         settings = self._document.state.settings
@@ -53,8 +49,6 @@ class WakesPanel(QWidget):
         overruled = {entry.decay or "", "roughness_class"} if from_z0 else set()
         self.form.display(settings, hidden=_BY_MODEL - {entry.decay, *entry.uses} | overruled)
         self.derived.setVisible(from_z0)
-        if not self.visibleRegion().isEmpty():
-            self._show_chart()
 
     def _show_chart(self) -> None:
         document, state = self._document, self._document.shown
@@ -72,7 +66,7 @@ class WakesPanel(QWidget):
             self.chart.show_axes({}, state.settings.wake)
             return
         ct, wakes = (
-            thrust_coefficient(kind, document.speed_ms),
+            kind.thrust_coefficient(document.speed_ms),
             {name: state.settings.wakes(name) for name in WAKE_MODELS},
         )
         (decay,), roughness_class = wakes[state.settings.wake].constants(np.array([hub_m]), document.direction_deg)

@@ -4,13 +4,14 @@ from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import Signal
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from windlayout.arrays import Floats
-from windlayout.charts.plots import RoseChart
+from windlayout.charts.polar import PolarChart
+from windlayout.gui.derived import WhenSeen
 from windlayout.gui.document import Document
 from windlayout.gui.forms import ChoiceBox, align_labels, form_layout
+from windlayout.gui.live_energy import LiveEnergy
 from windlayout.gui.messages import plain_label
 from windlayout.gui.panels.mast import MastView
 from windlayout.project.masts import Mast
@@ -24,12 +25,12 @@ _AT_TURBINE = ""
 class WindPanel(QWidget):
     map_height_chosen = Signal(object)
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, energy: LiveEnergy) -> None:
         super().__init__()
         self._document = document
         self.source = ChoiceBox({}, "Whose wind to show")
         self.map_height = ChoiceBox({}, "The height at which the map shows the mean wind speed")
-        self.rose, self.caption = RoseChart(), plain_label()
+        self.rose, self.caption = PolarChart(), plain_label()
         self.mast = MastView(document)
         form = form_layout()
         form.addRow("Map height", self.map_height)
@@ -42,15 +43,10 @@ class WindPanel(QWidget):
         layout.addWidget(self.mast, stretch=1)
         layout.setContentsMargins(4, 6, 4, 4)
         self.map_height.currentIndexChanged.connect(lambda: self.map_height_chosen.emit(self.map_height.currentData()))
-        for signal in (document.changed, document.view_changed, self.source.edited):
-            signal.connect(self._refresh)
-
-    def showEvent(self, event: QShowEvent) -> None:
-        self._refresh()
+        self.rose.turned.connect(document.turn_wind)
+        WhenSeen(self, self._refresh, document.view_changed, energy.paced, self.source.edited)
 
     def _refresh(self) -> None:
-        if not self.isVisible():
-            return
         site = self._document.shown.site
         observed = self._observed()
         self.source.offer({_AT_TURBINE: "Selected turbine", **{key: Path(key).name for key in observed}})
@@ -109,6 +105,5 @@ class WindPanel(QWidget):
 
     def _show(self, text: str, sectors: Sectors | None = None, frequency: Floats | None = None) -> None:
         self.caption.setText(text)
-        self.rose.show_rose(
-            sectors or Sectors(1), np.empty(0) if frequency is None else frequency, self._document.direction_deg
-        )
+        self.rose.show_rose(sectors or Sectors(1), np.empty(0) if frequency is None else frequency)
+        self.rose.mark(self._document.direction_deg)

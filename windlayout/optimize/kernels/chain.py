@@ -81,6 +81,18 @@ def survey(problem: Problem, goal: Goal, tally: Tally, points: Floats, turbines:
 
 
 @kernel
+def appraise(model: Model, tally: Tally, points: Floats, turbine: int, spots: Floats, net_mwh: Floats) -> None:
+    """Fill in what one turbine would add to the others' net energy at each spot."""
+    clear(tally)
+    for other in range(len(points)):
+        if other != turbine:
+            put(model, tally, other, points[other, 0], points[other, 1])
+    for spot in range(len(spots)):
+        gross_mwh, taken_mwh = try_at(model, tally, turbine, spots[spot, 0], spots[spot, 1], False)
+        net_mwh[spot] = gross_mwh - taken_mwh
+
+
+@kernel
 def anneal(problem: Problem, goal: Goal, schedule: Schedule, seed: int, tally: Tally, points: Floats) -> float:
     """Change the points, and return their fitness.
 

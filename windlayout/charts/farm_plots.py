@@ -1,0 +1,62 @@
+"""Charts that set turbines, or layouts, side by side."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QColor, QMouseEvent
+
+from windlayout.arrays import Floats
+from windlayout.charts import style
+from windlayout.charts.plots import Chart
+from windlayout.charts.style import pen
+
+_LONGEST_TICK = 5
+
+
+class BarChart(Chart):
+    """A click on a bar picks it."""
+
+    picked = Signal(str)
+
+    def __init__(self, x_label: str, y_label: str) -> None:
+        super().__init__(x_label, y_label, key_rows=0)
+        self.setMinimumHeight(100 if x_label else 80)
+        self.getAxis("left").setWidth(56)
+        self.names: Sequence[str] = ()
+        self.bars = pg.BarGraphItem(x=[], height=[], width=0.8, pen=pg.mkPen(None))
+        self.addItem(self.bars)
+        self.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
+
+    def show_bars(
+        self, names: Sequence[str], values: Sequence[float], colours: Sequence[QColor], ticks: Sequence[str] = ()
+    ) -> None:
+        self.names, ticks = names, [tick[:_LONGEST_TICK] for tick in ticks or names]
+        self.bars.setOpts(
+            x=np.arange(len(names)), height=values, brushes=list(colours), width=0.8 if len(names) < 60 else 1
+        )
+        self.setXRange(-0.6, len(names) - 0.4, padding=0)
+        room = max(self.width() - 80, 100) // (
+            self.fontMetrics().horizontalAdvance(max(ticks, key=len, default="")) + 8
+        )
+        self.getAxis("bottom").setTicks([list(enumerate(ticks))[:: math.ceil(len(names) / room) or 1]])
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        index = round(self.getViewBox().mapSceneToView(self.mapToScene(event.position().toPoint())).x())
+        if 0 <= index < len(self.names):
+            self.picked.emit(self.names[index])
+
+
+class LinesChart(Chart):
+    """One line for each layout. The list beside it is its key."""
+
+    def __init__(self, x_label: str, y_label: str) -> None:
+        super().__init__(x_label, y_label, key_rows=0)
+
+    def show_lines(self, lines: Mapping[int, tuple[Floats, Floats]]) -> None:
+        """By the layouts' places in the list."""
+        self.clear()
+        for index, (x, y) in lines.items():
+            self.addItem(pg.PlotCurveItem(x, y, pen=pen(style.series(index), 1.5), antialias=True))

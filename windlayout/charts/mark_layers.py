@@ -1,0 +1,238 @@
+"""The map's layers of marks: masts, other layouts, broken rules, and what the tools draw."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, Qt
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPolygonF
+
+from windlayout.arrays import Floats
+from windlayout.charts import style
+from windlayout.charts.pixel_layer import PixelLayer, in_view, square
+from windlayout.charts.style import draw_label, pen
+
+KNOB_RISE_PX = 34
+_NONE = np.empty((0, 2))
+_MOST_HANDLES = 1500
+_MOST_FAULTS = 300
+
+
+def _shape(centre: QPointF, *corners: tuple[float, float]) -> QPolygonF:
+    return QPolygonF([centre + QPointF(*corner) for corner in corners])
+
+
+class ProposalLayer(PixelLayer):
+    """An optimiser's best layout, tied by lines to where the turbines stood. Those to be removed are crossed out."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.moves = np.empty((0, 2, 2))
+
+    def show_moves(self, moves: Floats | None) -> None:
+        self.moves = np.empty((0, 2, 2)) if moves is None else moves
+        self.update()
+
+    def _draw(self, painter: QPainter) -> None:
+        if not len(self.moves):
+            return
+        painter.setPen(pen(style.INK, 1, Qt.PenStyle.DotLine))
+        removed = np.isnan(self.moves[:, 1, 0])
+        painter.drawLines(self._lines(self.moves[~removed]))
+        painter.setPen(pen(style.INK))
+        painter.setBrush(style.ORANGE)
+        painter.drawRects([square(centre, 5) for centre in self._points(self.moves[~removed, 1])])
+        painter.setPen(pen(style.ORANGE, 3))
+        for box in (square(centre, 8) for centre in self._points(self.moves[removed, 0])):
+            painter.drawLines([QLineF(box.topLeft(), box.bottomRight()), QLineF(box.topRight(), box.bottomLeft())])
+
+
+class MastLayer(PixelLayer):
+    def __init__(self) -> None:
+        super().__init__()
+        self.masts: dict[str, tuple[float, float]] = {}
+
+    def show_masts(self, masts: dict[str, tuple[float, float]]) -> None:
+        if masts != self.masts:
+            self.masts = masts
+            self.update()
+
+    def _draw(self, painter: QPainter) -> None:
+        for name, point in zip(self.masts, self._points(np.reshape(list(self.masts.values()), (-1, 2))), strict=True):
+            painter.setPen(pen(style.INK, 1.5))
+            painter.setBrush(style.MAST)
+            painter.drawPolygon(_shape(point, (0, -9), (7, 5), (-7, 5)))
+            if len(self.masts) > 1:
+                draw_label(painter, point + QPointF(10, 4.5), name)
+
+
+class OverlayLayer(PixelLayer):
+    """Other layouts, as diamonds."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.layouts: Mapping[str, tuple[QColor, Floats]] = {}
+
+    def show_layouts(self, layouts: Mapping[str, tuple[QColor, Floats]]) -> None:
+        self.layouts = layouts
+        self.update()
+
+    def _draw(self, painter: QPainter) -> None:
+        painter.setPen(pen(style.INK))
+        for colour, points in self.layouts.values():
+            painter.setBrush(colour)
+            for centre in self._points(points):
+                painter.drawPolygon(_shape(centre, (0, -7), (7, 0), (0, 7), (-7, 0)))
+
+
+class Link(NamedTuple):
+    source: tuple[float, float]
+    target: tuple[float, float]
+    mwh: float
+    inward: bool
+    """Towards the selected turbine."""
+
+
+class LinkLayer(PixelLayer):
+    """Arrows from the turbines that cast wakes to those that lose by them. They bend, to keep a pair's apart."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.links: Sequence[Link] = ()
+
+    def show_links(self, links: Sequence[Link]) -> None:
+        if links != self.links:
+            self.links = links
+            self.update()
+
+    def _draw(self, painter: QPainter) -> None:
+        labels, most_mwh = [], max((link.mwh for link in self.links), default=1)
+        for link in self.links:
+            line = QLineF(*self._points(np.array([link.source, link.target])))
+            if line.length() < 40:
+                continue
+            arc, colour = QPainterPath(line.p1()), style.LOSES if link.inward else style.TAKES
+            arc.quadTo(line.center() + QPointF(line.dy(), -line.dx()) * 0.16, line.p2())
+            first, neck, tip = (share / arc.length() for share in (13, arc.length() - 24, arc.length() - 13))
+            width = 1.5 + 3.5 * link.mwh / most_mwh
+            shaft = QPolygonF([arc.pointAtPercent(share) for share in np.linspace(first, neck, 12).tolist()])
+            base, point = arc.pointAtPercent(neck), arc.pointAtPercent(tip)
+            wing = QPointF((point - base).y(), -(point - base).x()) * (0.35 + width / 20)
+            for shade, thickness in ((style.HALO, width + 2), (colour, width)):
+                painter.setPen(pen(shade, thickness))
+                painter.drawPolyline(shaft)
+            painter.setPen(pen(style.HALO))
+            painter.setBrush(colour)
+            painter.drawPolygon(QPolygonF([point, base + wing, base - wing]))
+            labels.append((arc.pointAtPercent(0.36 if link.inward else 0.6), link.mwh, colour))
+        for place, mwh, colour in reversed(labels):
+            text = f"{mwh:,.0f}" if mwh >= 10 else f"{mwh:.1f}"
+            draw_label(painter, place + QPointF(-4 * len(text), 4.5), text, colour)
+
+
+class RingLayer(PixelLayer):
+    """The room that each turbine needs, in which no other may stand."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._ring, self._centres, self._diameters_m = _NONE, _NONE, np.empty(0)
+
+    def show_rings(self, unit_ring: Floats, centres: Floats, diameters_m: Floats) -> None:
+        if len(centres) or len(self._centres):
+            self._ring, self._centres, self._diameters_m = unit_ring, centres, diameters_m
+            self.update()
+
+    def _draw(self, painter: QPainter) -> None:
+        painter.setPen(pen(style.RING))
+        for diameter_m in np.unique(self._diameters_m):
+            offsets = diameter_m * self._ring * self._matrix[0]
+            ring = QPolygonF([QPointF(x, y) for x, y in offsets.tolist()])
+            centres = self._pixels(self._centres[self._diameters_m == diameter_m])
+            for x, y in centres[in_view(painter, centres, np.abs(offsets).max())].tolist():
+                painter.drawPolyline(ring.translated(x, y))
+
+
+class FaultLayer(PixelLayer):
+    """A ring around each turbine that breaks a rule. Some have their reasons under them."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.points = _NONE
+        self.reasons: Mapping[tuple[float, float], Sequence[str]] = {}
+
+    def show_faults(self, points: Floats, reasons: Mapping[tuple[float, float], Sequence[str]]) -> None:
+        if len(points) or len(self.points):
+            self.points, self.reasons = points, reasons
+            self.update()
+
+    def _draw(self, painter: QPainter) -> None:
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.setPen(pen(style.FAULT, 2.5))
+        centres = self._pixels(self.points)
+        for x, y in centres[in_view(painter, centres)][:_MOST_FAULTS].tolist():
+            painter.drawEllipse(QPointF(x, y), 14, 14)
+        for place, reasons in self.reasons.items():
+            (centre,), metrics = self._points(np.array([place])), painter.fontMetrics()
+            for line, text in enumerate(reasons):
+                width = metrics.horizontalAdvance(text)
+                left = min(max(centre.x() - width / 2, 6), painter.device().width() - width - 6)
+                draw_label(
+                    painter,
+                    QPointF(left, centre.y() + 32 + line * (metrics.height() + 3)),
+                    text,
+                    style.PAPER,
+                    style.FAULT,
+                )
+
+
+class Marks(NamedTuple):
+    lines: Sequence[Floats] = ()
+    frames: Sequence[Floats] = ()
+    """Dashed."""
+    handles: Floats = _NONE
+    spare_handles: Floats = _NONE
+    """Smaller."""
+    active: Floats = _NONE
+    knob: Floats | None = None
+    """The foot of the handle for turning."""
+    labels: Sequence[tuple[Floats, str]] = ()
+
+
+class MarkLayer(PixelLayer):
+    def __init__(self) -> None:
+        super().__init__()
+        self.marks = Marks()
+
+    def show_marks(self, marks: Marks) -> None:
+        self.marks = marks
+        self.update()
+
+    def _draw(self, painter: QPainter) -> None:
+        marks = self.marks
+        for lines, dashes, width in ((marks.lines, Qt.PenStyle.SolidLine, 2), (marks.frames, Qt.PenStyle.DashLine, 1)):
+            for line in map(self._polygon, lines):
+                for stroke in (pen(style.HALO, width + 2.5), pen(style.INK, width, dashes)):
+                    painter.setPen(stroke)
+                    painter.drawPolyline(line)
+        painter.setPen(pen(style.INK))
+        for points, reach, colour in (
+            (marks.spare_handles, 2.5, style.HALO),
+            (marks.handles, 4, QColor("white")),
+            (marks.active, 5, style.SELECTED),
+        ):
+            if len(points) and len(seen := points[in_view(painter, self._pixels(points))]) <= _MOST_HANDLES:
+                painter.setBrush(colour)
+                painter.drawRects([square(centre, reach) for centre in self._points(seen)])
+        if marks.knob is not None:
+            (foot,) = self._points(marks.knob[None])
+            painter.drawLine(foot, knob := foot - QPointF(0, KNOB_RISE_PX))
+            painter.setBrush(style.SELECTED)
+            painter.drawEllipse(knob, 9, 9)
+            painter.setPen(pen(style.INK, 1.5))
+            painter.drawArc(square(knob, 4.5), 16 * 90, 16 * 280)
+            painter.setBrush(style.INK)
+            painter.drawPolygon(_shape(knob, (2.5, -4.5), (0, -6.5), (0, -2.5)))
+        for place, text in marks.labels:
+            (anchor,), width = self._points(place[None]), painter.fontMetrics().horizontalAdvance(text)
+            fits = anchor.x() + width + 16 < painter.device().width()
+            draw_label(painter, anchor + QPointF(10 if fits else -10 - width, -10), text)

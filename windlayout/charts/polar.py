@@ -1,0 +1,131 @@
+"""Charts by wind direction. A click on one turns the wind."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPalette, QPolygonF, QTransform
+from PySide6.QtWidgets import QWidget
+
+from windlayout.arrays import Floats
+from windlayout.charts import style
+from windlayout.charts.style import pen, round_down
+from windlayout.wind.sectors import Sectors
+
+_ARC_DEG = 3
+_MOST_PETALS = 72
+
+
+def petals(sectors: Sectors, reach: Floats) -> QPolygonF:
+    """The outline of a wedge for each sector, in pixels from the centre."""
+    steps = math.ceil(sectors.width_deg / _ARC_DEG)
+    angle = np.radians(sectors.centres_deg[:, None] + sectors.width_deg * np.linspace(-0.5, 0.5, steps + 1))
+    x, y = reach[:, None] * np.sin(angle), -reach[:, None] * np.cos(angle)
+    if sectors.size <= _MOST_PETALS:  # lines between them
+        x, y = (np.pad(each, ((0, 0), (0, 1))) for each in (x, y))
+    return pg.functions.arrayToQPolygonF(x.ravel(), y.ravel())
+
+
+def direction_of(offset: QPointF) -> float:
+    return math.degrees(math.atan2(offset.x(), -offset.y())) % 360
+
+
+class Series(NamedTuple):
+    name: str
+    values: Floats
+    colour: QColor
+
+
+class PolarChart(QWidget):
+    turned = Signal(float)
+
+    def __init__(self, least_px: int = 220) -> None:
+        super().__init__()
+        self.setMinimumHeight(least_px)
+        self.sectors, self._unit, self._low = Sectors(1), "", 0.0
+        self.series: Sequence[Series] = ()
+        self.direction_deg: float | None = None
+        self.caption = ""
+
+    def show_series(self, sectors: Sectors, series: Sequence[Series], unit: str, low: float = 0.0) -> None:
+        """Later ones are drawn over earlier ones. `low` is the value at the centre."""
+        self.sectors, self.series, self._unit, self._low = sectors, series, unit, low
+        self.update()
+
+    def show_rose(self, sectors: Sectors, frequency: Floats) -> None:
+        self.show_series(sectors, [Series("", 100 * frequency, style.BLUE)] if len(frequency) else [], "%")
+
+    def mark(self, direction_deg: float, caption: str = "") -> None:
+        self.direction_deg, self.caption = direction_deg, caption
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.update()
+
+    @property
+    def centre(self) -> QPointF:
+        return self._area.center()
+
+    @property
+    def _area(self) -> QRectF:
+        line, has_key = self.fontMetrics().height() + 4, len(self.series) > 1
+        return QRectF(self.rect()).adjusted(0, line * has_key, 0, -line * bool(self.caption))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self.series and event.buttons() & Qt.MouseButton.LeftButton:
+            self.turned.emit(direction_of(event.position() - self.centre))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self.mousePressEvent(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if not self.series:
+            return
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            self._draw_key(painter)
+            painter.translate(self.centre)
+            radius = min(self._area.width(), self._area.height()) / 2 - painter.fontMetrics().height() - 2
+            span = max(max(each.values.max() for each in self.series) - self._low, 1e-9)
+            step = round_down(span / 2)
+            lines = pen(self.palette().color(QPalette.ColorRole.Window))
+            painter.setPen(lines if self.sectors.size <= _MOST_PETALS else Qt.PenStyle.NoPen)
+            for each in self.series:
+                painter.setBrush(each.colour)
+                painter.drawPolygon(petals(self.sectors, radius * np.maximum(each.values - self._low, 0) / span))
+            self._draw_axes(painter, radius, (np.arange(step, span * 1.001, step) / span).tolist(), span)
+
+    def _draw_key(self, painter: QPainter) -> None:
+        metrics, left = painter.fontMetrics(), 4
+        painter.drawText(self.rect(), Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignBottom, self.caption)
+        for each in reversed(self.series) if len(self.series) > 1 else ():
+            painter.fillRect(QRectF(left, 4 + metrics.ascent() - 10, 10, 10), each.colour)
+            painter.drawText(left + 14, 4 + metrics.ascent(), each.name)
+            left += metrics.horizontalAdvance(each.name) + 26
+
+    def _draw_axes(self, painter: QPainter, radius: float, rings: list[float], span: float) -> None:
+        text, line = self.palette().color(QPalette.ColorRole.Text), painter.fontMetrics().height()
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.setPen(pen(self.palette().color(QPalette.ColorRole.PlaceholderText)))
+        painter.drawEllipse(QPointF(), radius, radius)
+        painter.setPen(pen(text, 1, Qt.PenStyle.DotLine))
+        for share in rings:
+            painter.drawEllipse(QPointF(), share * radius, share * radius)
+        for name, (x, y) in zip("NESW", ((0, -1), (1, 0), (0, 1), (-1, 0)), strict=True):
+            box = QRectF(-line, -line, 2 * line, 2 * line).translated(QPointF(x, y) * (radius + line / 2 + 2))
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, name)
+        if self.direction_deg is not None:
+            turn = QTransform().rotate(self.direction_deg)
+            painter.setPen(pen(text, 1.5))
+            painter.setBrush(text)
+            painter.drawLine(QPointF(), turn.map(QPointF(0, -radius)))
+            head = ((0, 5 - radius), (5, -6 - radius), (-5, -6 - radius))
+            painter.drawPolygon(turn.map(QPolygonF([QPointF(*corner) for corner in head])))
+        for share in rings if radius / len(rings) > 1.3 * line else rings[-1:]:
+            label, reach = (
+                f"{self._low + share * span:,.6g}" + f" {self._unit}" * (share == rings[-1]),
+                0.71 * share * radius,
+            )
+            width = painter.fontMetrics().horizontalAdvance(label)
+            style.draw_label(painter, QPointF(min(reach - 6, self.width() / 2 - width - 3), reach + line / 2), label)

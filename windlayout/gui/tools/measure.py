@@ -1,0 +1,85 @@
+"""Measuring on the map."""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+
+from windlayout.arrays import Floats
+from windlayout.charts.map_view import MapView
+from windlayout.charts.mark_layers import Marks
+from windlayout.gui.document import Document
+from windlayout.gui.tools.tool import PathTool, Pointer
+from windlayout.siting.patterns import bearing_deg
+
+
+class MeasureTool(PathTool):
+    """Diameters are of the larger turbine at a leg's ends, or else of the type in the tool bar."""
+
+    hint = "Click points or turbines. A right click ends the line."
+    _has_ended = False
+
+    def marks(self) -> Marks:
+        path = self.path
+        legs = [(start, end) for start, end in pairwise(path) if (start != end).any()]
+        labels = [((start + end) / 2, self._described(start, end)) for start, end in legs]
+        if len(legs) > 1:
+            labels.append((path[-1], f"In all {sum(math.dist(*leg) for leg in legs):,.0f} m"))
+        return Marks(lines=[path], spare_handles=path, labels=labels)
+
+    def hover(self, pointer: Pointer) -> None:
+        if not self._has_ended:
+            super().hover(pointer)
+
+    def click(self, pointer: Pointer) -> None:
+        if self._has_ended:
+            self.cancel()
+        super().click(pointer)
+
+    def finish(self) -> bool:
+        self._has_ended, self._next = True, None
+        return bool(self.clicked)
+
+    def cancel(self) -> bool:
+        self._has_ended = False
+        return super().cancel()
+
+    def _described(self, start: Floats, end: Floats) -> str:
+        length_m, state = math.dist(start, end), self.document.state
+        parts = [f"{length_m:,.{int(length_m < 100)}f} m", f"{bearing_deg(end - start):.0f}°"]
+        if state.fleet.types:
+            at_ends = np.flatnonzero((state.points[:, None] == [start, end]).all(axis=2).any(axis=1))
+            diameter_m = max(state.fleet.sizes_m[0][at_ends], default=self.document.new_type.diameter_m)
+            parts.insert(1, f"{length_m / diameter_m:.2f} D of {diameter_m:g} m")
+        return " · ".join(parts)
+
+
+class ProfileTool(PathTool):
+    hint = "Click two points or turbines for the height profile between them."
+
+    def __init__(self, document: Document, view: MapView, show: Callable[[Floats], None]) -> None:
+        super().__init__(document, view)
+        self._show = show
+
+    @property
+    def is_possible(self) -> bool:
+        return self.document.state.site.tin is not None
+
+    def marks(self) -> Marks:
+        return Marks(lines=[self.path], labels=list(zip(self.path, "AB", strict=False)))
+
+    def hover(self, pointer: Pointer) -> None:
+        if len(self.clicked) == 1:
+            super().hover(pointer)
+            self._tell()
+
+    def click(self, pointer: Pointer) -> None:
+        if len(self.clicked) == 2:
+            self.cancel()
+        super().click(pointer)
+        self._tell()
+
+    def _tell(self) -> None:
+        if len(path := self.path) == 2 and (path[0] != path[1]).any():
+            self._show(path)

@@ -1,0 +1,117 @@
+"""How the window is arranged and looks. It is remembered between runs, apart from any project."""
+
+import contextlib
+import json
+from collections.abc import Mapping
+
+from PySide6.QtCore import QByteArray, QObject, QSettings, QSize, Qt
+from PySide6.QtWidgets import (
+    QApplication,
+    QDockWidget,
+    QFrame,
+    QMainWindow,
+    QScrollArea,
+    QSplitter,
+    QTabWidget,
+    QWidget,
+)
+
+from windlayout.charts.map_view import MapView
+from windlayout.gui.theme import THEMES, apply_theme
+
+_LEFT, _RIGHT = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
+_FIRST_SIZE = QSize(1920, 1080)
+_VERSION = 1
+"""Raise it when docks come or go, so that a remembered arrangement does not hide them."""
+
+
+class Workspace(QObject):
+    def __init__(
+        self,
+        window: QMainWindow,
+        settings: QSettings,
+        view: MapView,
+        centre: QSplitter,
+        left: Mapping[str, QWidget],
+        right: Mapping[str, QWidget],
+    ) -> None:
+        super().__init__(window)
+        self._window, self._settings, self._view, self._centre = window, settings, view, centre
+        self._left = [self._dock(title, panel) for title, panel in left.items()]
+        self._right = [self._dock(title, _scrolling(panel)) for title, panel in right.items()]
+        self.docks = {dock.windowTitle(): dock for dock in (*self._left, *self._right)}
+        window.setTabPosition(_RIGHT, QTabWidget.TabPosition.East)
+        QApplication.styleHints().colorSchemeChanged.connect(self._follow_the_system)
+
+    @property
+    def theme(self) -> str:
+        return name if (name := str(self._settings.value("theme"))) in THEMES else "system"
+
+    def choose_theme(self, name: str) -> None:
+        self._settings.setValue("theme", name)
+        apply_theme(name)
+
+    def bring_forward(self, title: str) -> None:
+        self.docks[title].show()
+        self.docks[title].raise_()
+
+    def reset(self) -> None:
+        window, is_large = self._window, self._window.width() > 1600
+        for docks, area in ((self._left, _LEFT), (self._right, _RIGHT)):
+            for dock in docks:
+                if dock.isFloating():
+                    dock.setFloating(False)
+                window.addDockWidget(area, dock)
+                dock.show()
+        for dock in self._right[1:]:
+            window.tabifyDockWidget(self._right[0], dock)
+        self._right[0].raise_()
+        window.resizeDocks(
+            [self._left[0], self._right[0]], [230, 420] if is_large else [190, 325], Qt.Orientation.Horizontal
+        )
+        window.resizeDocks(self._left, [1000, 1], Qt.Orientation.Vertical)
+        self._centre.setSizes([720, 250] if is_large else [500, 160])
+        self._view.arrange((), {})
+
+    def restore(self) -> None:
+        window, stored = self._window, self._settings.value
+        window.resize(window.screen().availableSize().boundedTo(_FIRST_SIZE))
+        if isinstance(geometry := stored("window/geometry"), QByteArray):
+            window.restoreGeometry(geometry)
+        elif window.size() != _FIRST_SIZE:  # its frame would not fit on the screen
+            window.setWindowState(Qt.WindowState.WindowMaximized)
+        self.reset()
+        if isinstance(docks := stored("window/docks"), QByteArray):
+            window.restoreState(docks, _VERSION)
+        if isinstance(centre := stored("window/centre"), QByteArray):
+            self._centre.restoreState(centre)
+        with contextlib.suppress(ValueError, TypeError, AttributeError):  # none yet, or damaged
+            opacities = {name: float(opacity) for name, opacity in json.loads(str(stored("window/layers"))).items()}
+            self._view.arrange(list(opacities), opacities)
+
+    def remember(self) -> None:
+        opacities = {name: self._view.layers[name].opacity() for name in self._view.order}
+        for key, value in (
+            ("geometry", self._window.saveGeometry()),
+            ("docks", self._window.saveState(_VERSION)),
+            ("centre", self._centre.saveState()),
+            ("layers", json.dumps(opacities)),
+        ):
+            self._settings.setValue(f"window/{key}", value)
+
+    def _follow_the_system(self) -> None:
+        if self.theme == "system":
+            apply_theme("system")
+
+    def _dock(self, title: str, content: QWidget) -> QDockWidget:
+        dock = QDockWidget(title, self._window)
+        dock.setObjectName(title)
+        dock.setWidget(content)
+        return dock
+
+
+def _scrolling(panel: QWidget) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setWidget(panel)
+    return area

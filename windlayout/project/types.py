@@ -1,0 +1,93 @@
+"""A project's turbine types: where each comes from, and the checks on it."""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from windlayout.errors import InputError
+from windlayout.formats import registry
+from windlayout.formats.curves import checked_curve
+from windlayout.formats.reading import Kind, Reading
+from windlayout.project.samples import library
+from windlayout.project.schema import CurveTable, OwnType, TypeSource
+from windlayout.turbine.types import Curve, Datasheet, TurbineType, nearest_to_standard_air
+
+_SPECIFIC_POWER_W_M2 = (20, 3000)  # real machines have 150 to 700
+
+
+@dataclass(frozen=True, eq=False)
+class TypeEntry:
+    source: TypeSource | OwnType
+    sheet: Datasheet
+    type: TurbineType
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def read(cls, source: TypeSource | OwnType) -> "TypeEntry":
+        if isinstance(source, OwnType):
+            return cls.of(source, Reading(Datasheet(source.name, tuple(map(curve_of, source.curves)))))
+        return cls.of(source, registry.read(source.path, Kind.TURBINE, options=source.options))
+
+    @classmethod
+    def of(cls, source: TypeSource | OwnType, reading: Reading[Datasheet]) -> "TypeEntry":
+        sheet, path = reading.data, source.path if isinstance(source, TypeSource) else None
+        if len({curve.air_density for curve in sheet.curves}) < len(sheet.curves) and path is None:
+            raise InputError(f"Two curves of {sheet.name} are for the same air density.")
+        diameter, hub = source.diameter_m or sheet.diameter_m, source.hub_height_m or sheet.hub_height_m
+        if not diameter or not hub:
+            what, key, flag = (
+                ("hub height", "hub_height_m", "hub-height")
+                if diameter
+                else ("rotor diameter", "diameter_m", "diameter")
+            )
+            raise InputError(
+                f"The {what} is not stated. Give it with --{flag}, or in a table as a first line '# {key}: 80'.",
+                path,
+            )
+        specific_power = 1000 * sheet.peak_power_kw / (math.pi * diameter**2 / 4)
+        if not _SPECIFIC_POWER_W_M2[0] < specific_power < _SPECIFIC_POWER_W_M2[1]:
+            raise InputError(
+                f"A peak of {sheet.peak_power_kw:g} kW does not suit a rotor of {diameter:g} m. Check the units.",
+                path,
+            )
+        kind = TurbineType(
+            name=source.name or sheet.name,
+            curves=sheet.curves,
+            diameter_m=diameter,
+            hub_height_m=hub,
+            rated_power_kw=source.rated_power_kw or likely_rated_power_kw(sheet),
+            control=source.control or sheet.likely_control,
+        )
+        if not 0.5 < kind.rated_power_kw / sheet.peak_power_kw < 2:
+            raise InputError(
+                f"A rated power of {kind.rated_power_kw:g} kW does not suit a curve that peaks at "
+                f"{sheet.peak_power_kw:g} kW. Give it in kW, without a thousands separator.",
+                path,
+            )
+        # The name and a guessed control are saved, so that the project never changes its mind about them.
+        control = source.control if sheet.control else kind.control
+        source = source.but(name=kind.name, control=control)
+        return cls(source.but(path=path.resolve()) if path else source, sheet, kind, reading.warnings)
+
+    @property
+    def path(self) -> Path | None:
+        return self.source.path if isinstance(self.source, TypeSource) else None
+
+
+def curve_of(table: CurveTable) -> Curve:
+    """An error's line is the number of the point."""
+    points, limits = np.reshape(table.points, (-1, 3)), (table.cut_in_ms, table.cut_out_ms)
+    return checked_curve(None, range(1, len(points) + 1), points, table.air_density, *limits, table.idle_ct)
+
+
+@cache
+def library_types() -> tuple[TurbineType, ...]:
+    return tuple(TypeEntry.read(TypeSource(path=path)).type for path in library().values())
+
+
+def likely_rated_power_kw(sheet: Datasheet) -> float:
+    """As stated, or else the peak of the curve that is nearest to standard air."""
+    return sheet.rated_power_kw or nearest_to_standard_air(sheet.curves).peak_power_kw
