@@ -13,7 +13,7 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QEvent, QEventLoop, QObject, QPoint, QSettings, Qt, QTimer
+from PySide6.QtCore import QEvent, QEventLoop, QPoint, QSettings, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -133,7 +133,11 @@ def opened(window, source):
 
 def report_starts(folder):
     """Cold is without compiled kernels and bytecode. The disk's cache stays warm."""
-    caches = {"NUMBA_CACHE_DIR": folder / "kernels", "PYTHONPYCACHEPREFIX": folder / "bytecode", "XDG_CONFIG_HOME": folder}
+    caches = {
+        "NUMBA_CACHE_DIR": folder / "kernels",
+        "PYTHONPYCACHEPREFIX": folder / "bytecode",
+        "XDG_CONFIG_HOME": folder,
+    }
     environment = os.environ | {name: str(path) for name, path in caches.items()}
     environment.pop("PYTHONDONTWRITEBYTECODE", None)
     for name in ("cold", "warm", "warm"):

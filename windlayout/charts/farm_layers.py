@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from itertools import compress
 from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
+import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPixmap
 
@@ -14,6 +16,7 @@ from windlayout.charts import style
 from windlayout.charts.pixel_layer import PixelLayer, in_view, segments, square
 from windlayout.charts.style import draw_label, pen, sprite
 from windlayout.energy.result import AepResult
+from windlayout.project.state import State
 from windlayout.wake.outline import WakeOutline, wind_axes
 
 _HUB_RADIUS_PX = 3.5, 6.0
@@ -22,7 +25,7 @@ _MOST_FILLED_WAKES = 30  # more would be slow, and would whiten the whole map
 _MOST_SMOOTH_WAKES = 300
 _DEEPEST_LOSS_PCT = 60.0
 _SHADES = 16
-_LOSS_COLOURS = [style.LOSSES.mapToQColor(step / (_SHADES - 1)) for step in range(_SHADES)]
+_COLOURS = [*(style.LOSSES.mapToQColor(step / (_SHADES - 1)) for step in range(_SHADES)), style.NEIGHBOUR]
 
 
 class WakeLayer(PixelLayer):
@@ -32,7 +35,7 @@ class WakeLayer(PixelLayer):
 
     def show_wakes(self, outline: WakeOutline) -> None:
         self._edges = outline.edges
-        self.update()
+        self._redraw()
 
     def _draw(self, painter: QPainter) -> None:
         count, colour = len(self._edges) // 2, QColor(style.WAKE_EDGE)
@@ -45,7 +48,10 @@ class WakeLayer(PixelLayer):
             colour.setAlphaF(colour.alphaF() * (_MOST_FILLED_WAKES / count) ** 0.5)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, count <= _MOST_SMOOTH_WAKES)
         painter.setPen(pen(colour))
-        painter.drawLines(self._lines(self._edges))
+        if count:
+            joins = np.tile(np.arange(self._edges.shape[1])[::-1] > 0, 2 * count)
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawPath(pg.arrayToQPath(*self._pixels(self._edges).reshape(-1, 2).T, joins, finiteCheck=False))
 
 
 class Rotors(NamedTuple):
@@ -66,9 +72,9 @@ class Losses(NamedTuple):
     most_pct: float = 1.0
 
     @classmethod
-    def of(cls, result: AepResult, direction_deg: float | None) -> "Losses":
+    def of(cls, state: State, result: AepResult, direction_deg: float | None) -> "Losses":
         """In one direction, on a scale that is the same for all; or over the year."""
-        ids = [turbine.id for turbine in result.turbines]
+        ids = [turbine.id for turbine in state.fleet.turbines]
         if direction_deg is not None:
             now = result.turbine_losses_pct(direction_deg)
             return cls(dict(zip(ids, now, strict=True)), "Loss in this direction, %", _DEEPEST_LOSS_PCT)
@@ -84,14 +90,14 @@ class TurbineLayer(PixelLayer):
 
     def show_rotors(self, rotors: Rotors) -> None:
         self._rotors = rotors
-        self.update()
+        self._redraw()
 
     def show_shares(self, shares: Floats) -> None:
         """Each turbine's place on the scale of losses, from 0 to 1."""
         shades = np.round((_SHADES - 1) * np.clip(shares, 0, 1)).astype(int)
         if not np.array_equal(shades, self._shades):
             self._shades = shades
-            self.update()
+            self._redraw()
 
     def _draw(self, painter: QPainter) -> None:
         if self._rotors is None or not len(self._rotors.outline.rotors):
@@ -101,46 +107,62 @@ class TurbineLayer(PixelLayer):
         hubs, rotor_px = ends.mean(axis=1), np.hypot(*(ends[:, 1] - ends[:, 0]).T)
         # Seen from afar, hubs shrink so as not to hide their rotors.
         radius = round(2 * float(np.clip(rotor_px.mean() / 5, *_HUB_RADIUS_PX))) / 2
-        seen = np.flatnonzero(in_view(painter, hubs, rotor_px.max() / 2 + 20))
-        centres = {index: QPointF(x, y) for index, (x, y) in zip(seen.tolist(), hubs[seen].tolist(), strict=True)}
-        shades = [*self._shades.tolist(), *[-1] * (len(hubs) - own)]
-        colours = {index: _LOSS_COLOURS[shades[index]] if index < own else style.NEIGHBOUR for index in centres}
-        ratio, seen = painter.device().devicePixelRatioF(), seen[seen < own]
+        seen = in_view(painter, hubs, rotor_px.max() / 2 + 20)
+        shades = np.append(self._shades, np.full(len(hubs) - own, _SHADES))
+        groups = {_COLOURS[shade].rgb(): seen & (shades == shade) for shade in np.unique(shades[seen]).tolist()}
 
         # Labels come first, so that none hides a turbine, and stand clear of their own rotors.
-        clearance = np.clip(np.abs(ends[:, 1, 0] - ends[:, 0, 0]) / 2 + 5, radius + 5, 60).tolist()
-        labelled = seen if len(seen) <= _MOST_LABELS else seen[selected[seen]][: int(selected.sum() == 1)]
-        for index in labelled[np.argsort(selected[labelled], kind="stable")].tolist():
-            draw_label(
-                painter,
-                centres[index] + QPointF(max(clearance[index], (radius + 9) * selected[index]), 4.5),
-                labels[index],
-                small=len(seen) > _MOST_LARGE_LABELS,
-            )
-        for index in seen[selected[seen]].tolist():
-            _stamp(painter, centres[index], _disc(radius + 6, style.SELECTED.rgb(), ratio))
-
+        clearance = np.clip(np.abs(ends[:own, 1, 0] - ends[:own, 0, 0]) / 2 + 5, radius + 5 + 4 * selected, 60)
+        self._draw_labels(painter, hubs[:own] + np.column_stack([clearance, np.full(own, 4.5)]), seen[:own])
+        _stamp(painter, hubs[:own][seen[:own] & selected], radius + 6, style.SELECTED.rgb())
         if rotor_px.max() > 2 * radius + 2:  # or else the hubs hide them
-            lines = segments(ends)
             casing = pen(style.INK, 4.5)
             casing.setCapStyle(Qt.PenCapStyle.RoundCap)
             painter.setPen(casing)
-            painter.drawLines([lines[index] for index in centres])
-            for index, colour in colours.items():
-                painter.setPen(pen(colour, 2.5))
-                painter.drawLine(lines[index])
-        upwind_px = (radius + 2.5) * wind_axes(direction_deg)[0] * [-1, 1]
-        painter.setPen(pen(style.WAKED, 3))
-        painter.drawLines(segments(self._pixels(outline.waked_parts) + upwind_px))
-        for index in seen[locked[seen]].tolist():
-            painter.fillRect(square(centres[index], radius + 2.5), style.INK)
-        for index, colour in colours.items():
-            _stamp(painter, centres[index], _disc(radius, colour.rgb(), ratio))
+            painter.drawLines(segments(ends[seen]))
+            for rgb, group in groups.items():
+                painter.setPen(pen(QColor(rgb), 2.5))
+                painter.drawLines(segments(ends[group]))
+        if rotor_px.max() > radius:
+            upwind_px = (radius + 2.5) * wind_axes(direction_deg)[0] * [-1, 1]
+            painter.setPen(pen(style.WAKED, 3))
+            painter.drawLines(segments(self._pixels(outline.waked_parts) + upwind_px))
+        for x, y in hubs[:own][seen[:own] & locked].tolist():
+            painter.fillRect(square(QPointF(x, y), radius + 2.5), style.INK)
+        for rgb, group in groups.items():
+            _stamp(painter, hubs[group], radius, rgb)
+
+    def _draw_labels(self, painter: QPainter, baselines: Floats, seen: Bools) -> None:
+        """Those of the turbines that are not selected stand still during a drag, and are kept as one picture."""
+        assert self._rotors
+        labels, selected, count = self._rotors.labels, self._rotors.selected, int(seen.sum())
+        still, moving = seen & ~selected, seen & selected
+        if count > _MOST_LABELS:
+            still, moving = np.zeros_like(seen), moving & (selected.sum() == 1)
+        small, device = count > _MOST_LARGE_LABELS, painter.device()
+        if still.any():
+            places = tuple(zip(compress(labels, still.tolist()), *baselines[still].round(2).T.tolist(), strict=True))
+            painter.drawPixmap(
+                0, 0, _labels(places, small, device.width(), device.height(), device.devicePixelRatioF())
+            )
+        for index in np.flatnonzero(moving).tolist():
+            draw_label(painter, QPointF(*baselines[index]), labels[index], small=small and int(selected.sum()) > 1)
 
 
-def _stamp(painter: QPainter, centre: QPointF, picture: QPixmap) -> None:
-    half = picture.deviceIndependentSize().width() / 2
-    painter.drawPixmap(centre - QPointF(half, half), picture)
+@lru_cache(maxsize=1)
+def _labels(
+    places: tuple[tuple[str, float, float], ...], small: bool, width: int, height: int, ratio: float
+) -> QPixmap:
+    with sprite(width, height, ratio) as (picture, painter):
+        for text, x, y in places:
+            draw_label(painter, QPointF(x, y), text, small=small)
+    return picture
+
+
+def _stamp(painter: QPainter, centres: Floats, radius: float, rgb: int) -> None:
+    picture, draw = _disc(radius, rgb, painter.device().devicePixelRatioF()), painter.drawPixmap
+    for x, y in (centres - picture.deviceIndependentSize().width() / 2).tolist():
+        draw(QPointF(x, y), picture)
 
 
 @lru_cache(maxsize=256)

@@ -31,11 +31,9 @@ class ProposalLayer(PixelLayer):
 
     def show_moves(self, moves: Floats | None) -> None:
         self.moves = np.empty((0, 2, 2)) if moves is None else moves
-        self.update()
+        self._redraw(len(self.moves))
 
     def _draw(self, painter: QPainter) -> None:
-        if not len(self.moves):
-            return
         painter.setPen(pen(style.INK, 1, Qt.PenStyle.DotLine))
         removed = np.isnan(self.moves[:, 1, 0])
         painter.drawLines(self._lines(self.moves[~removed]))
@@ -55,7 +53,7 @@ class MastLayer(PixelLayer):
     def show_masts(self, masts: dict[str, tuple[float, float]]) -> None:
         if masts != self.masts:
             self.masts = masts
-            self.update()
+            self._redraw(masts)
 
     def _draw(self, painter: QPainter) -> None:
         for name, point in zip(self.masts, self._points(np.reshape(list(self.masts.values()), (-1, 2))), strict=True):
@@ -75,7 +73,7 @@ class OverlayLayer(PixelLayer):
 
     def show_layouts(self, layouts: Mapping[str, tuple[QColor, Floats]]) -> None:
         self.layouts = layouts
-        self.update()
+        self._redraw(layouts)
 
     def _draw(self, painter: QPainter) -> None:
         painter.setPen(pen(style.INK))
@@ -103,7 +101,7 @@ class LinkLayer(PixelLayer):
     def show_links(self, links: Sequence[Link]) -> None:
         if links != self.links:
             self.links = links
-            self.update()
+            self._redraw(links)
 
     def _draw(self, painter: QPainter) -> None:
         labels, most_mwh = [], max((link.mwh for link in self.links), default=1)
@@ -138,9 +136,8 @@ class RingLayer(PixelLayer):
         self._ring, self._centres, self._diameters_m = _NONE, _NONE, np.empty(0)
 
     def show_rings(self, unit_ring: Floats, centres: Floats, diameters_m: Floats) -> None:
-        if len(centres) or len(self._centres):
-            self._ring, self._centres, self._diameters_m = unit_ring, centres, diameters_m
-            self.update()
+        self._ring, self._centres, self._diameters_m = unit_ring, centres, diameters_m
+        self._redraw(len(centres))
 
     def _draw(self, painter: QPainter) -> None:
         painter.setPen(pen(style.RING))
@@ -161,9 +158,8 @@ class FaultLayer(PixelLayer):
         self.reasons: Mapping[tuple[float, float], Sequence[str]] = {}
 
     def show_faults(self, points: Floats, reasons: Mapping[tuple[float, float], Sequence[str]]) -> None:
-        if len(points) or len(self.points):
-            self.points, self.reasons = points, reasons
-            self.update()
+        self.points, self.reasons = points, reasons
+        self._redraw(len(points))
 
     def _draw(self, painter: QPainter) -> None:
         painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -197,6 +193,10 @@ class Marks(NamedTuple):
     """The foot of the handle for turning."""
     labels: Sequence[tuple[Floats, str]] = ()
 
+    @property
+    def has_content(self) -> bool:
+        return any(part is not None and len(part) for part in self)
+
 
 class MarkLayer(PixelLayer):
     def __init__(self) -> None:
@@ -204,8 +204,9 @@ class MarkLayer(PixelLayer):
         self.marks = Marks()
 
     def show_marks(self, marks: Marks) -> None:
-        self.marks = marks
-        self.update()
+        had_content, self.marks = self.marks.has_content, marks
+        if had_content or marks.has_content:
+            self._redraw(marks.has_content)
 
     def _draw(self, painter: QPainter) -> None:
         marks = self.marks

@@ -32,7 +32,7 @@ def save_map(state: State, direction_deg: float, speed_ms: float | None, path: P
         view.show_buildable(Buildable.of(state))
         view.show_scene(Scene(state, direction_deg, USUAL_SPEED_MS if speed_ms is None else speed_ms))
         with contextlib.suppress(InputError):  # a map needs no wind
-            view.show_losses(Losses.of(result := state.aep(), direction_deg))
+            view.show_losses(Losses.of(state, result := state.aep(), direction_deg))
             view.show_rose([sector.frequency_pct for sector in result.sectors])
         view.zoom_to(state.focus())
         if speed_ms is not None:

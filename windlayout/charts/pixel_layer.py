@@ -16,6 +16,7 @@ class PixelLayer(pg.GraphicsObject):
     def __init__(self) -> None:
         super().__init__()
         self._matrix = np.zeros((2, 2))
+        self.setFlag(self.GraphicsItemFlag.ItemHasNoContents)
 
     def boundingRect(self) -> QRectF:
         return self.viewRect() or QRectF()
@@ -23,6 +24,11 @@ class PixelLayer(pg.GraphicsObject):
     def viewTransformChanged(self) -> None:
         super().viewTransformChanged()
         self.prepareGeometryChange()
+
+    def _redraw(self, has_content: object = True) -> None:
+        """An empty layer is not even asked to paint."""
+        self.setFlag(self.GraphicsItemFlag.ItemHasNoContents, not has_content)
+        self.getViewBox().update()
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         view = painter.transform()

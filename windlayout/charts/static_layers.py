@@ -75,17 +75,16 @@ class LineLayer(_CachedLayer):
     def __init__(self, line_pen: QPen, dot_px: float = 3, brush: QBrush | None = None) -> None:
         super().__init__()
         self._pen, self._dot_px, self._brush = line_pen, dot_px, brush or QBrush()
-        self._paths: list[tuple[float, QPainterPath]] = []
+        self._levels: Sequence[Polylines] = ()
+        self._paths: dict[float, QPainterPath] = {}
+        """By tolerance. Each is made when it is first drawn."""
         self._dots = QPolygonF()
 
     def show_lines(self, levels: Sequence[Polylines], dots: Floats | None = None) -> None:
-        self._paths = [
-            (level.tolerance_m, pg.arrayToQPath(*level.points.T, connect=level.joins_next, finiteCheck=False))
-            for level in levels
-        ]
+        self._levels, self._paths = levels, {}
         dots = np.empty((0, 2)) if dots is None else dots
         self._dots = pg.functions.arrayToQPolygonF(*dots.T) if len(dots) else QPolygonF()
-        points = np.concatenate([dots, *(level.points for level in levels[-1:])])
+        points = np.concatenate([dots, *(level.points for level in levels[:1])])
         if not len(points):
             self._cover(QRectF())
             return
@@ -97,8 +96,11 @@ class LineLayer(_CachedLayer):
         painter.setPen(self._pen)
         painter.setBrush(self._brush)
         pixel_m = 1 / abs(painter.transform().m11())
-        if self._paths:
-            painter.drawPath(next(path for tolerance_m, path in self._paths if tolerance_m <= pixel_m / 2))
+        if self._levels:
+            tolerance_m, points, joins = next(level for level in self._levels if level.tolerance_m <= pixel_m / 2)
+            if tolerance_m not in self._paths:
+                self._paths[tolerance_m] = pg.arrayToQPath(*points.T, connect=joins, finiteCheck=False)
+            painter.drawPath(self._paths[tolerance_m])
         dot = pen(self._pen.color(), self._dot_px)
         dot.setCapStyle(Qt.PenCapStyle.SquareCap)
         painter.setPen(dot)

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QHBoxLayout, QLabel, QSlider, QToolButton, QWidget
 from windlayout.gui.document import SPEEDS_MS, Document
 from windlayout.gui.forms import Number, NumberBox, tipped
 from windlayout.gui.live_energy import LiveEnergy
-from windlayout.gui.messages import plain_label
+from windlayout.gui.messages import readout
 from windlayout.gui.theme import icon
 from windlayout.wind.sectors import Sectors
 
@@ -39,8 +39,7 @@ class DirectionBar(QWidget):
         )
         self.speed.edited.connect(document.set_speed)
         self.speeds_button = QToolButton(autoRaise=True)
-        self.figures = plain_label(wrap=False)
-        self.figures.setFixedWidth(self.fontMetrics().horizontalAdvance("Net 88,888.8 MWh, wake loss 88.8 %"))
+        self.figures = readout("Net 888,888.8 MWh, wake loss 88.8 %")
 
         layout = QHBoxLayout(self)
         layout.setContentsMargins(8, 2, 8, 2)

@@ -25,7 +25,8 @@ class LiveEnergy(QObject):
         self.state: State | None = None
         """Whose result it is."""
         self.pace = QTimer(self, singleShot=True, interval=_PACE_MS)
-        self.pace.timeout.connect(self.paced)
+        self.pace.timeout.connect(self._ask_for_details)
+        self._details_are_due = False
         self.problem = ""
         """Why there is no result."""
         self.gain_pct: float | None = None
@@ -50,30 +51,39 @@ class LiveEnergy(QObject):
 
     def _ask(self) -> None:
         state = self._document.shown
+        in_detail = self._details_are_due or not self._document.is_previewing
 
         def calculate(report: Report, token: CancelToken) -> AepResult:
             result = state.aep()
-            result.turbines, result.sectors, result.warnings  # noqa: B018 (built here, and not in the window's thread)
+            if in_detail:  # built here, and not in the window's thread
+                result.turbines, result.sectors, result.warnings  # noqa: B018
             return result
 
-        self.runner.submit(calculate, lambda result: self._take(state, result), self._fail)
+        self.runner.submit(calculate, lambda result: self._take(state, result, in_detail), self._fail)
 
-    def _take(self, state: State, result: AepResult) -> None:
+    def _ask_for_details(self) -> None:
+        self._details_are_due = True
+        self._ask()
+
+    def _take(self, state: State, result: AepResult, in_detail: bool) -> None:
         if self._settled and self._settled[0] is not state and self._settled[1].net_mwh > 0:
             self.gain_pct = 100 * (result.net_mwh / self._settled[1].net_mwh - 1)
         else:
             self.gain_pct = None
         if state is self._document.state:
             self._settled = state, result
-        self._publish(result, "", state)
+        self._publish(result, "", state, in_detail)
 
     def _fail(self, error: Exception) -> None:
         self._publish(None, explain(error))
 
-    def _publish(self, result: AepResult | None, problem: str, state: State | None = None) -> None:
+    def _publish(
+        self, result: AepResult | None, problem: str, state: State | None = None, in_detail: bool = True
+    ) -> None:
         self.result, self.problem, self.state = result, problem, state
         self.changed.emit()
-        if not self._document.is_previewing:
+        if in_detail:
+            self._details_are_due = False
             self.pace.stop()
             self.paced.emit()
         elif not self.pace.isActive():

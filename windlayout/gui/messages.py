@@ -32,5 +32,14 @@ def message_box(parent: QWidget, icon: QMessageBox.Icon, text: str) -> QMessageB
     return box
 
 
+def readout(widest: str, label: QLabel | None = None) -> QLabel:
+    """For a figure that follows a drag. With a fixed size, new text does not lay the whole window out again."""
+    label = label or plain_label(wrap=False)
+    label.setText(widest)
+    label.setFixedSize(label.sizeHint())
+    label.clear()
+    return label
+
+
 def plain_label(text: str = "", wrap: bool = True) -> QLabel:
     return QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)

@@ -1,7 +1,7 @@
 """Jobs on worker threads, with their outcomes delivered in the window's thread."""
 
-import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any, TypeVar
 
@@ -23,19 +23,19 @@ class Runner(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._thread: threading.Thread | None = None
+        # It keeps its thread, since starting one can take a fifth of a frame.
+        self._pool = ThreadPoolExecutor(1, "windlayout job")
+        self.busy = self._is_shut = False
         self._token = CancelToken()
         self._waiting: Callable[[], None] | None = None
         self._abandoned = False
         self._deliver.connect(self._call, Qt.ConnectionType.QueuedConnection)
 
-    @property
-    def busy(self) -> bool:
-        return self._thread is not None
-
     def submit(
         self, job: Job[T], done: Callable[[T], None], failed: Callable[[Exception], None], progressed: Report = ignore
     ) -> None:
+        if self._is_shut:
+            return
         self._waiting = partial(self._start, job, done, failed, progressed)
         if not self.busy:
             self._start_waiting()
@@ -56,8 +56,8 @@ class Runner(QObject):
 
     def shut_down(self) -> None:
         self.abandon()
-        if self._thread:
-            self._thread.join()
+        self._is_shut = True
+        self._pool.shutdown()
 
     def _start_waiting(self) -> None:
         start, self._waiting = self._waiting, None
@@ -86,13 +86,11 @@ class Runner(QObject):
                 outcome = partial(failed, error)
             self._deliver.emit(partial(self._finish, outcome))
 
-        self._thread = threading.Thread(target=work, args=(self._token,), name="windlayout job")
-        self._thread.start()
+        self.busy = True
+        self._pool.submit(work, self._token)
 
     def _finish(self, outcome: Callable[[], None] | None) -> None:
-        if self._thread:
-            self._thread.join()
-        self._thread, wanted = None, not self._abandoned
+        self.busy, wanted = False, not self._abandoned
         self._start_waiting()
         if not self.busy:
             self.busy_changed.emit(False)

@@ -8,7 +8,7 @@ from windlayout import crs
 from windlayout.gui.document import Document
 from windlayout.gui.forms import tipped
 from windlayout.gui.live_energy import LiveEnergy
-from windlayout.gui.messages import plain_label
+from windlayout.gui.messages import plain_label, readout
 from windlayout.jobs import Progress
 
 
@@ -16,7 +16,12 @@ class StatusBar(QStatusBar):
     def __init__(self, document: Document, energy: LiveEnergy) -> None:
         super().__init__()
         self._document, self._energy = document, energy
-        self.pointer, self.system, self.figures = (plain_label(wrap=False) for _ in range(3))
+        self.pointer = readout(
+            "E 8,888,888    N 8,888,888    ground 8888.8 m    88.88 m/s at 888 m    about +88,888 MWh"
+        )
+        self.figures = readout("Net 88,888,888 MWh (+88.88 %)    wake loss 88.88 %")
+        self.figures.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.system = plain_label(wrap=False)
         self.warnings = tipped(QToolButton(autoRaise=True), "Show the warnings")
         self.warnings.setIcon(self.style().standardIcon(self.style().StandardPixmap.SP_MessageBoxWarning))
         self.warnings.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
@@ -24,12 +29,13 @@ class StatusBar(QStatusBar):
         self._progress.setMaximumWidth(120)
         self.cancel = QPushButton("Cancel")
         self.setMinimumHeight(self.cancel.sizeHint().height() + 6)  # so that the map never jumps
-        self.addWidget(self.pointer, stretch=1)
+        self.addWidget(self.pointer)
         for widget in (self._progress, self.cancel, self.warnings, self.figures, self.system):
             widget.setContentsMargins(6, 0, 6, 0)
             self.addPermanentWidget(widget)
         self.show_busy(False)
-        energy.changed.connect(self._refresh)
+        energy.changed.connect(self._show_figures)
+        energy.paced.connect(self._refresh)
 
     def show_position(self, x: float, y: float, height_m: float | None, gain_mwh: float) -> None:
         state, point = self._document.shown, np.array([[x, y]])
@@ -55,14 +61,17 @@ class StatusBar(QStatusBar):
         self._progress.setMaximum(0 if progress.fraction is None else 100)
         self._progress.setValue(round(100 * (progress.fraction or 0)))
 
-    def _refresh(self) -> None:
-        state, result, gain = self._document.shown, self._energy.result, self._energy.gain_pct
-        self.system.setText(crs.describe(state.crs).partition(" (")[0] if state.crs else "CRS unknown")
-        self.system.setToolTip(crs.describe(state.crs))
+    def _show_figures(self) -> None:
+        result, gain = self._energy.result, self._energy.gain_pct
         change = f" ({gain:+.2f} %)" if gain else ""
         self.figures.setText(
             f"Net {result.net_mwh:,.0f} MWh{change}    wake loss {result.wake_loss_pct:.2f} %" if result else ""
         )
+
+    def _refresh(self) -> None:
+        system = self._document.shown.crs
+        self.system.setText(crs.describe(system).partition(" (")[0] if system else "CRS unknown")
+        self.system.setToolTip(crs.describe(system))
         count = len(self._energy.warnings)
         self.warnings.setText(f"{count} warning{'s' if count > 1 else ''}")
         self.warnings.setVisible(count > 0)

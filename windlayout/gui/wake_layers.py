@@ -66,8 +66,9 @@ class WakeLayers(QObject):
             self._document.apply_fleet(text, self._document.state.fleet.updated([best]))
 
     def _show_losses(self) -> None:
-        result, direction_deg = self._energy.result, None if self._by_year else self._document.direction_deg
-        self._view.show_losses(Losses.of(result, direction_deg) if result else Losses())
+        state, result = self._energy.state, self._energy.result
+        direction_deg = None if self._by_year else self._document.direction_deg
+        self._view.show_losses(Losses.of(state, result, direction_deg) if state and result else Losses())
 
     def _show_rose(self) -> None:
         if (result := self._energy.result) is None or not self._document.is_previewing:

@@ -58,7 +58,7 @@ class State:
     @property
     def usual_hub_height_m(self) -> float:
         """The commonest."""
-        return statistics.mode(map(self.fleet.hub_height_m, self.fleet.turbines))
+        return statistics.mode(self.fleet.sizes_m[1, : len(self.fleet.turbines)].tolist())
 
     @property
     def warnings(self) -> tuple[str, ...]:

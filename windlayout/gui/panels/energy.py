@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QVBoxLayout, QWidget
 from windlayout.gui.document import Document
 from windlayout.gui.forms import Number, SettingsForm, tipped
 from windlayout.gui.live_energy import LiveEnergy
-from windlayout.gui.messages import plain_label
+from windlayout.gui.messages import plain_label, readout
 from windlayout.gui.panels.energy_charts import EnergyCharts
 from windlayout.gui.panels.wakes import MODEL_CHOICES
 from windlayout.project.settings import Settings
@@ -47,6 +47,7 @@ class EnergyPanel(QWidget):
             self.figures[name].setFont(large)
             self.figures[name].setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             self.figures[name].setContentsMargins(0, 0, 0, 6)
+            readout("888,888 MWh", self.figures[name])
             grid.addWidget(tipped(QLabel(title), tooltip), 2 * row, column)
             grid.addWidget(self.figures[name], 2 * row + 1, column)
             grid.setColumnStretch(column, 1)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QProgressBar, QPushButton, QVBoxLayout, QWidget
 
 from windlayout.arrays import Floats
@@ -21,6 +21,7 @@ from windlayout.project.fleet import Fleet
 from windlayout.project.optimizing import Outcome, undominated
 from windlayout.turbine.layout import Turbine
 
+_YIELD_MS = 200
 _INTRODUCTION = (
     "Moves the turbines within the boundary, as the Rules panel allows. "
     "Your layout stays as it is until you take a result."
@@ -66,7 +67,10 @@ class OptimisePanel(QWidget):
         layout.addLayout(row_of(self.keep, self.keep_apart, self.discard))
 
         self.run.clicked.connect(self.start)
-        self.pause.toggled.connect(self.runner.pause)
+        self._yielding = QTimer(self, singleShot=True, interval=_YIELD_MS)
+        self._yielding.timeout.connect(self._hold)
+        document.shown_changed.connect(self._yield_to_a_drag)
+        self.pause.toggled.connect(self._hold)
         self.pause.toggled.connect(lambda paused: self.pause.setText("Resume" if paused else "Pause"))
         self.stop.clicked.connect(self.runner.cancel)
         self.keep.clicked.connect(self._keep)
@@ -88,6 +92,15 @@ class OptimisePanel(QWidget):
             return
         self._start, self._task = self._document.state, self.form.run.task
         self.runner.submit(job, self._finish, self._fail, self._progress)
+
+    def _yield_to_a_drag(self) -> None:
+        """The search takes all cores, so it waits while the mouse moves a turbine. Its clock waits too."""
+        if self.runner.busy and self._document.is_previewing:
+            self._yielding.start()
+            self._hold()
+
+    def _hold(self) -> None:
+        self.runner.pause(self.pause.isChecked() or self._yielding.isActive())
 
     def _progress(self, progress: Progress) -> None:
         self.progress.setValue(round(100 * (progress.fraction or 0)))
