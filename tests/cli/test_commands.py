@@ -171,7 +171,7 @@ def test_export_writes_the_layout_with_its_results(cli, gasiri, tmp_path):
     ("arguments", "message"),
     [
         (["aep"], "--layout, --turbine and --wind"),
-        (["aep", "nowhere"], "nor a sample (gasiri)"),
+        (["aep", "nowhere"], "nor a sample (gasiri, horns-rev and iea37-16)"),
         (["aep", "absent.toml"], "does not exist"),
         (["aep", "gasiri", "--wake", "best"], "There are jensen, modified-jensen, park2"),
         (["aep", "gasiri", "--directions", 0], "'directions' cannot be 0"),

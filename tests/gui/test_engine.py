@@ -4,13 +4,12 @@ import math
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PySide6.QtGui import QDropEvent
+from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from tests.formats.test_plants import PLANT
-from tests.gui.user import CTRL, LEFT, Key, count, pick_files, pixels, press_ok
+from tests.gui.user import CTRL, Key, count, pick_files, pixels, press_ok
 from tests.support import read_csv, write
 from windlayout import Project
 from windlayout.charts import style
@@ -146,10 +145,7 @@ def test_the_park_power_curve_follows_the_direction(at_gasiri, gasiri):
 
 
 def test_a_dropped_plant_opens_as_a_project_that_is_never_saved_over_it(user, tmp_path):
-    mime = QMimeData()
-    mime.setUrls([QUrl.fromLocalFile(str(PLANT))])
-    user.window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, mime, LEFT, Qt.KeyboardModifier.NoModifier))
-    user.wait()
+    user.drop(PLANT)
     assert (user.net_mwh, user.window.document.path) == (round(Project.open(PLANT).aep().net_mwh), None)
     user.open_tab("Wind")
     assert "from a table of speeds" in user.window.wind_panel.caption.text()

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 from tests.gui.user import CTRL, Key, count, pick_files, pixels, press_ok, type_into
@@ -16,13 +15,6 @@ from windlayout.gui.panels.mast_pages import PAGES
 def bring_in(user, *paths, answers=(press_ok,), menu=("File", "Import files")):
     user.will(pick_files(*paths), *answers)
     user.menu(*menu)
-
-
-def toggle(user, name):
-    tree = user.window.layers.tree
-    (item,) = tree.findItems(name, Qt.MatchFlag.MatchRecursive | Qt.MatchFlag.MatchExactly)
-    user.click(tree.viewport(), tree.visualItemRect(item).topLeft() + QPoint(9, 8))
-    user.wait()
 
 
 def test_terrain_and_a_tab_offer_the_flow_model_whose_wind_gives_the_energy(user, tmp_path):
@@ -43,7 +35,7 @@ def test_terrain_and_a_tab_offer_the_flow_model_whose_wind_gives_the_energy(user
         user.cell(panel.turbines, "foot", "Shear").data()
     )
     user.choose(panel.quantity, "Inflow angle")
-    toggle(user, "Shaded relief")
+    user.toggle("Shaded relief")
     user.menu("View", "Zoom to everything")
     rising, falling = (np.median(user.look(x, -x) @ [1, 0, -1]) for x in (-350, 350))
     assert rising > 20 > -20 > falling, "red where the prevailing wind rises, and blue where it falls"
@@ -173,9 +165,9 @@ def test_slope_wireframe_new_contours_and_a_profile(user, tmp_path):
         True,
         *[False] * 3,
     )
-    toggle(user, "TIN")
+    user.toggle("TIN")
     assert has_a_line(440, 440) != has_a_line(440, 560), "one of the diagonals"
-    toggle(user, "Slope")
+    user.toggle("Slope")
     assert user.map.slopes.raster.scale == (0, 10)
     assert user.look(440, 200, 0)[0, 0, 2] < 60, "orange, for 5.7°"
 

@@ -1,6 +1,6 @@
 import pytest
-from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
-from PySide6.QtGui import QDragEnterEvent, QDragMoveEvent, QDropEvent, QImage
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel, QMessageBox
 
@@ -107,9 +107,8 @@ def test_an_id_cannot_be_used_twice(at_gasiri):
 
 
 def test_a_layer_can_be_hidden(at_gasiri):
-    user, tree = at_gasiri, at_gasiri.window.layers.tree
-    (item,) = tree.findItems("Boundary", Qt.MatchFlag.MatchRecursive | Qt.MatchFlag.MatchExactly)
-    user.click(tree.viewport(), tree.visualItemRect(item).topLeft() + QPoint(9, 8))
+    user = at_gasiri
+    user.toggle("Boundary")
     assert count(pixels(user.map)[:, 200:], style.BOUNDARY) == 0, "right of the legend"
 
 
@@ -194,14 +193,8 @@ def test_input_files_can_be_changed_and_removed_with_undo(at_gasiri):
 
 
 def test_a_dropped_shapefile_is_imported_without_its_sidecars_and_the_map_can_be_saved(user, tmp_path):
-    dropped = QMimeData()
-    dropped.setUrls([QUrl.fromLocalFile(path) for path in GASIRI.glob("boundary.*")])
     user.will(press_ok)
-    over_the_map = user.map.mapTo(user.window, user.map.rect().center())
-    for event in (QDragEnterEvent, QDragMoveEvent, QDropEvent):
-        details = Qt.DropAction.CopyAction, dropped, LEFT, Qt.KeyboardModifier.NoModifier
-        QApplication.sendEvent(user.window.windowHandle(), event(QPointF(over_the_map), *details))
-    user.wait()
+    user.drop(*GASIRI.glob("boundary.*"))
     assert user.window.status.system.text() == "EPSG:32652"
     user.will(pick_files(tmp_path / "map.png"))
     user.menu("File", "Export", "Map")

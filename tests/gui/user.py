@@ -1,14 +1,15 @@
 """A user of the window, who has only a mouse, a keyboard and eyes."""
 
 import numpy as np
-from PySide6.QtCore import QPoint, Qt, QTimer
-from PySide6.QtGui import QImage
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDragMoveEvent, QDropEvent, QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialogButtonBox, QLabel, QLineEdit, QTabBar
 
 from windlayout.gui.runner import Runner
 
 LEFT, CTRL, Key = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ControlModifier, Qt.Key
+RIGHT, SHIFT, NONE = Qt.MouseButton.RightButton, Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.NoModifier
 PATIENCE_MS = 120_000  # the first calculation compiles the kernels
 
 
@@ -101,8 +102,8 @@ class User:
     def press(self, key, modifier=Qt.KeyboardModifier.NoModifier):
         QTest.keyClick(self.window.windowHandle(), key, modifier)
 
-    def menu(self, *titles):
-        menu = self.window.menuBar()
+    def menu(self, *titles, start=None):
+        menu = start or self.window.menuBar()
         for title in titles:
             action = next(action for action in menu.actions() if action.text().replace("&", "").startswith(title))
             QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
@@ -135,28 +136,61 @@ class User:
                     self.click(bar, bar.tabRect(index).center())
         QApplication.processEvents()
 
+    def drop(self, *paths):
+        mime, over = QMimeData(), QPointF(self.map.mapTo(self.window, self.map.rect().center()))
+        mime.setUrls([QUrl.fromLocalFile(path) for path in paths])
+        for event in (QDragEnterEvent, QDragMoveEvent, QDropEvent):
+            QApplication.sendEvent(self.window.windowHandle(), event(over, Qt.DropAction.CopyAction, mime, LEFT, NONE))
+        self.wait()
+
+    def undo(self):
+        self.press(Key.Key_Z, CTRL)
+        self.wait()
+
+    def click_cell(self, table, key, title, held=NONE):
+        table.scrollTo(index := self.cell(table, key, title))
+        at = table.viewport().mapTo(self.window, table.visualRect(index).center())
+        QTest.mouseClick(self.window.windowHandle(), LEFT, held, at)
+        self.wait()
+
+    def layer(self, name):
+        """Where its tick is."""
+        tree = self.window.layers.tree
+        (item,) = tree.findItems(name, Qt.MatchFlag.MatchRecursive | Qt.MatchFlag.MatchExactly)
+        tree.scrollToItem(item)
+        return tree.visualItemRect(item).topLeft() + QPoint(9, 8)
+
+    def toggle(self, name):
+        self.click(self.window.layers.tree.viewport(), self.layer(name))
+        self.wait()
+
     def _on_map(self, x, y):
         return self.map.viewport().mapTo(self.window, self.map.pixel_at(x, y).toPoint())
 
-    def mouse_down(self, x, y):
-        QTest.mousePress(self.window.windowHandle(), LEFT, pos=self._on_map(x, y))
+    def mouse_down(self, x, y, button=LEFT, held=NONE):
+        QTest.mousePress(self.window.windowHandle(), button, held, self._on_map(x, y))
 
-    def mouse_to(self, x, y):
-        QTest.mouseMove(self.window.windowHandle(), self._on_map(x, y))
+    def mouse_to(self, x, y, held=NONE):
+        QTest.mouseEvent(
+            QTest.MouseAction.MouseMove, self.window.windowHandle(), Qt.MouseButton.NoButton, held, self._on_map(x, y)
+        )
         self.wait()
 
-    def mouse_up(self, x, y):
-        QTest.mouseRelease(self.window.windowHandle(), LEFT, pos=self._on_map(x, y))
+    def mouse_up(self, x, y, button=LEFT, held=NONE):
+        QTest.mouseRelease(self.window.windowHandle(), button, held, self._on_map(x, y))
         self.wait()
 
-    def click_map(self, x, y):
-        self.mouse_down(x, y)
-        self.mouse_up(x, y)
+    def click_map(self, x, y, button=LEFT, held=NONE):
+        self.mouse_down(x, y, button, held)
+        self.mouse_up(x, y, button, held)
+
+    def sweep(self, start, end, button=LEFT, held=NONE):
+        self.mouse_down(*start, button, held)
+        self.mouse_to(*end, held)
+        self.mouse_up(*end, button, held)
 
     def drag(self, turbine, x, y):
-        self.mouse_down(turbine.x, turbine.y)
-        self.mouse_to(x, y)
-        self.mouse_up(x, y)
+        self.sweep((turbine.x, turbine.y), (x, y))
 
     def look(self, x, y, reach=3):
         """The map's pixels around a position."""
@@ -166,6 +200,10 @@ class User:
     @property
     def turbines(self):
         return self.window.document.state.fleet.turbines
+
+    @property
+    def selected(self):
+        return set(self.window.document.selected_ids)
 
     @property
     def net_mwh(self):

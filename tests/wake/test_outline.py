@@ -32,3 +32,13 @@ def test_a_curved_wake_is_drawn_through_the_radius_that_pywake_gives():
     downwind, aside = drawn.edges[0].T
     assert len(downwind) > 2
     assert np.abs(aside) == pytest.approx(get_Rw(downwind, 50.0, 0.1, 0.6)[0])
+
+
+def test_overlapping_wakes_make_one_mark_and_a_turbine_at_rest_casts_none():
+    points, sizes = (
+        np.array([[0.0, 90], [100, 100], [0, -130], [0, -20], [500, 0]]),
+        (np.full(5, 100.0), np.full(5, 80.0)),
+    )
+    drawn = outline(jensen(0.1), points, *sizes, np.array([0.8, 0.8, 0.8, 0, 0.8]), 270)
+    on_the_last = drawn.waked_parts[drawn.waked_parts[:, 0, 0] > 400, :, 1]
+    assert (on_the_last, len(drawn.edges)) == (pytest.approx(np.array([[-50, -30], [-10, 50]])), 8)

@@ -169,7 +169,7 @@ def _stamp(painter: QPainter, centres: Floats, radius: float, rgb: int) -> None:
 def _disc(radius: float, rgb: int, ratio: float) -> QPixmap:
     size = 2 * int(radius + 2)
     with sprite(size, size, ratio) as (picture, painter):
-        painter.setPen(pen(style.INK, ratio))
+        painter.setPen(pen(style.INK, 1.1))
         painter.setBrush(QColor(rgb))
         painter.drawEllipse(QPointF(size / 2, size / 2), radius, radius)
     return picture

@@ -16,6 +16,7 @@ KNOB_RISE_PX = 34
 _NONE = np.empty((0, 2))
 _MOST_HANDLES = 1500
 _MOST_FAULTS = 300
+_LABEL_SHARES = 0.4, 0.55, 0.27, 0.68  # of an arrow's length, from its far end
 
 
 def _shape(centre: QPointF, *corners: tuple[float, float]) -> QPolygonF:
@@ -91,6 +92,11 @@ class Link(NamedTuple):
     """Towards the selected turbine."""
 
 
+def _clearance(between_labels: QPointF) -> float:
+    """1 where they do not overlap."""
+    return min(max(abs(between_labels.x()) / 30, abs(between_labels.y()) / 15), 1)
+
+
 class LinkLayer(PixelLayer):
     """Arrows from the turbines that cast wakes to those that lose by them. They bend, to keep a pair's apart."""
 
@@ -104,7 +110,8 @@ class LinkLayer(PixelLayer):
             self._redraw(links)
 
     def _draw(self, painter: QPainter) -> None:
-        labels, most_mwh = [], max((link.mwh for link in self.links), default=1)
+        labels: list[tuple[QPointF, float, QColor]] = []
+        most_mwh = max((link.mwh for link in self.links), default=1)
         for link in self.links:
             line = QLineF(*self._points(np.array([link.source, link.target])))
             if line.length() < 40:
@@ -122,7 +129,9 @@ class LinkLayer(PixelLayer):
             painter.setPen(pen(style.HALO))
             painter.setBrush(colour)
             painter.drawPolygon(QPolygonF([point, base + wing, base - wing]))
-            labels.append((arc.pointAtPercent(0.36 if link.inward else 0.6), link.mwh, colour))
+            places = [arc.pointAtPercent(share if link.inward else 1 - share) for share in _LABEL_SHARES]
+            room = [min((_clearance(place - other) for other, *_ in labels), default=1) for place in places]
+            labels.append((places[int(np.argmax(room))], link.mwh, colour))
         for place, mwh, colour in reversed(labels):
             text = f"{mwh:,.0f}" if mwh >= 10 else f"{mwh:.1f}"
             draw_label(painter, place + QPointF(-4 * len(text), 4.5), text, colour)
@@ -163,10 +172,10 @@ class FaultLayer(PixelLayer):
 
     def _draw(self, painter: QPainter) -> None:
         painter.setBrush(Qt.BrushStyle.NoBrush)
-        painter.setPen(pen(style.FAULT, 2.5))
+        painter.setPen(pen(style.FAULT, 2))
         centres = self._pixels(self.points)
         for x, y in centres[in_view(painter, centres)][:_MOST_FAULTS].tolist():
-            painter.drawEllipse(QPointF(x, y), 14, 14)
+            painter.drawEllipse(QPointF(x, y), 13, 13)
         for place, reasons in self.reasons.items():
             (centre,), metrics = self._points(np.array([place])), painter.fontMetrics()
             for line, text in enumerate(reasons):

@@ -25,7 +25,7 @@ class Chart(pg.PlotWidget):
             axis = self.getAxis(side)
             axis.enableAutoSIPrefix(False)
             axis.setLabel(label or None)
-        self.getAxis("bottom").setTickDensity(0.75)
+        self.getAxis("bottom").setStyle(textFillLimits=[(0, 0.5)])  # or else labels run together
         self.key = pg.LegendItem(colCount=2, verSpacing=-8)
         self.plotItem.layout.removeItem(self.plotItem.titleLabel)
         self.plotItem.layout.addItem(self.key, 0, 0, 1, 2)

@@ -69,8 +69,11 @@ class PolarChart(QWidget):
 
     @property
     def _area(self) -> QRectF:
+        """Between the key and the caption, and no taller than wide."""
         line, has_key = self.fontMetrics().height() + 4, len(self.series) > 1
-        return QRectF(self.rect()).adjusted(0, line * has_key, 0, -line * bool(self.caption))
+        room = QRectF(self.rect()).adjusted(0, line * has_key, 0, -line * bool(self.caption))
+        spare = max(room.height() - room.width(), 0) / 2
+        return room.adjusted(0, spare, 0, -spare)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self.series and event.buttons() & Qt.MouseButton.LeftButton:
@@ -97,11 +100,13 @@ class PolarChart(QWidget):
             self._draw_axes(painter, radius, (np.arange(step, span * 1.001, step) / span).tolist(), span)
 
     def _draw_key(self, painter: QPainter) -> None:
-        metrics, left = painter.fontMetrics(), 4
-        painter.drawText(self.rect(), Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignBottom, self.caption)
+        metrics, area, left = painter.fontMetrics(), self._area, 4
+        painter.drawText(
+            QRectF(0, area.bottom(), area.width(), metrics.height() + 4), Qt.AlignmentFlag.AlignCenter, self.caption
+        )
         for each in reversed(self.series) if len(self.series) > 1 else ():
-            painter.fillRect(QRectF(left, 4 + metrics.ascent() - 10, 10, 10), each.colour)
-            painter.drawText(left + 14, 4 + metrics.ascent(), each.name)
+            painter.fillRect(QRectF(left, area.top() - 14, 10, 10), each.colour)
+            painter.drawText(QPointF(left + 14, area.top() - 4), each.name)
             left += metrics.horizontalAdvance(each.name) + 26
 
     def _draw_axes(self, painter: QPainter, radius: float, rings: list[float], span: float) -> None:
@@ -120,7 +125,7 @@ class PolarChart(QWidget):
             painter.setPen(pen(text, 1.5))
             painter.setBrush(text)
             painter.drawLine(QPointF(), turn.map(QPointF(0, -radius)))
-            head = ((0, 5 - radius), (5, -6 - radius), (-5, -6 - radius))
+            head = ((0, 10 - radius), (4.5, -radius), (-4.5, -radius))
             painter.drawPolygon(turn.map(QPolygonF([QPointF(*corner) for corner in head])))
         for share in rings if radius / len(rings) > 1.3 * line else rings[-1:]:
             label, reach = (

@@ -70,11 +70,11 @@ class RotorChart(QWidget):
         edges = list(zip(view.crossings[:_MOST_EDGES], style.EDGES, strict=False))
         for wake, colour in edges:
             centre = QPointF(sky.center().x() + scale * wake.aside_m, sky.bottom() - scale * wake.height_m)
-            painter.setPen(pen(colour, 2, Qt.PenStyle.DashLine))
-            painter.drawEllipse(centre, scale * wake.radius_m, scale * wake.radius_m)
-            painter.setPen(pen(colour, 2))
-            for arm in (QPointF(4, 4), QPointF(4, -4)):
-                painter.drawLine(centre - arm, centre + arm)
+            for stroke in (pen(style.HALO, 3.5), pen(colour, 2)):
+                painter.setPen(stroke)
+                painter.drawEllipse(centre, scale * wake.radius_m, scale * wake.radius_m)
+                for arm in (QPointF(4, 4), QPointF(4, -4)):
+                    painter.drawLine(centre - arm, centre + arm)
         labels = [(f"From {wake.source}, {wake.distance_diameters:.1f} D", colour) for wake, colour in edges]
         if (more := len(view.crossings) - len(edges)) or not edges:
             labels.append((f"and {more} more" if more else "No wake", style.INK))

@@ -46,7 +46,9 @@ def series(index: int) -> QColor:
 
 
 def pen(colour: QColor, width: float = 1.0, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
-    """Its width is in pixels, at any zoom."""
+    """Its width is in pixels, at any zoom. On a dense screen a thin one stays thin, since wider ones are slow."""
+    if width > 1 and (screen := QGuiApplication.primaryScreen()):
+        width *= screen.devicePixelRatio()
     result = QPen(colour, width, style, Qt.PenCapStyle.FlatCap)
     result.setCosmetic(True)
     return result

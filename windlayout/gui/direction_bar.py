@@ -57,6 +57,15 @@ class DirectionBar(QWidget):
             layout.addWidget(widget)
         for signal in (document.view_changed, energy.paced):
             signal.connect(self._refresh)
+        self._has_had_energy = False
+        document.replaced.connect(lambda: setattr(self, "_has_had_energy", bool(document.direction_deg)))
+        energy.paced.connect(self._face_the_first_wind)
+
+    def _face_the_first_wind(self) -> None:
+        """A project that is being built has no prevailing wind until it first yields energy."""
+        if not self._has_had_energy and (state := self._energy.state):
+            self._has_had_energy = True
+            self._document.turn_wind(self._document.direction_deg or state.prevailing_direction_deg())
 
     @property
     def _directions(self) -> Sectors:

@@ -1,5 +1,6 @@
 """Bringing files into the open project: read, ask, then apply as one undoable edit for each file."""
 
+import contextlib
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -27,6 +28,8 @@ from windlayout.project.site import name_of
 from windlayout.project.state import State
 from windlayout.project.types import TypeEntry
 
+_DRAWINGS = (".shp", ".dxf")
+
 Item = Input | TypeEntry | NeighbouringFarm
 
 
@@ -34,8 +37,11 @@ class _File(NamedTuple):
     source: MapSource
     kind: Kind
     reading: Reading[Any]
-    as_neighbour: bool
-    replacing: Layer[Any] | None
+    as_neighbour: bool = False
+    replacing: Layer[Any] | None = None
+    uses: tuple[Kind, ...] = ()
+    """Of shapes that came without a word on what they are for."""
+    remark: str = ""
 
 
 class Importer:
@@ -114,10 +120,7 @@ class Importer:
             files = []
             for source in sources:
                 begin(f"Reading {source.path.name}", report, token)
-                entry = registry.format_of(source.path, *kinds)
-                files.append(
-                    _File(source, entry.kind, entry.read(source.path, source.options), as_neighbour, replacing)
-                )
+                files.append(_opened(source, kinds)._replace(as_neighbour=as_neighbour, replacing=replacing))
             crs_tools.catalogue()  # for the dialogs, and too slow for the window's thread
             token.check()
             return sorted(files, key=lambda file: list(Kind).index(file.kind))
@@ -149,9 +152,11 @@ class Importer:
     def _ask_map_file(self, file: _File, rest: list[_File]) -> Job[State] | None:
         state, suffix = self._document.state, file.source.path.suffix.lower()
         alike = [each for each in rest if (each.kind, each.source.path.suffix.lower()) == (Kind.TERRAIN, suffix)]
-        dialog = MapFileDialog(
-            self._work.window, file.source, file.kind, file.reading, state.crs, len(alike), not file.replacing
-        )
+        uses = file.uses
+        if file.kind is Kind.BOUNDARY and uses and (state.site.boundary or "exclu" in file.source.path.stem.lower()):
+            uses = (uses[1], uses[0], *uses[2:])
+        details = file.source, file.kind, file.reading, state.crs, len(alike), not file.replacing
+        dialog = MapFileDialog(self._work.window, *details, uses, file.remark)
         if (answer := dialog.ask()) is None:
             return None
         sheets = [file, *(alike if answer.for_all else ())]
@@ -161,7 +166,13 @@ class Importer:
             inputs = state.site.inputs
             for sheet in sheets:
                 source = answer.source_for(sheet.source, sheet.reading)
-                inputs = inputs.with_layer(_layer(sheet, source, report, token), sheet.replacing)
+                is_as_read = answer.kind is sheet.kind
+                layer = (
+                    _layer(sheet, source, report, token)
+                    if is_as_read
+                    else Layer.read(source, [answer.kind], report, token)
+                )
+                inputs = inputs.with_layer(layer, sheet.replacing)
                 others = tuple(each.name for each in sheet.reading.layers if each.name not in (source.layers or ()))
                 if answer.with_background and others:
                     inputs = inputs.with_layer(Layer.read(source.but(layers=others), [Kind.BACKGROUND], report, token))
@@ -211,6 +222,22 @@ class Importer:
         return lambda report, token: loading.with_layout(
             state, path, replace(file.reading, crs=crs), report, token, types, role
         )
+
+
+def _opened(source: MapSource, kinds: Sequence[Kind]) -> _File:
+    entry = registry.format_of(source.path, *kinds)
+    may_be_anything = not kinds and source.path.suffix.lower() in _DRAWINGS
+    try:
+        reading = entry.read(source.path, source.options)
+    except InputError as error:
+        if may_be_anything and entry.kind is Kind.TERRAIN:
+            with contextlib.suppress(InputError):
+                shapes = registry.read(source.path, Kind.BACKGROUND)
+                uses, remark = (Kind.BACKGROUND, Kind.EXCLUSION), f"It cannot be terrain. {error.cause}"
+                return _File(source, Kind.BACKGROUND, shapes, uses=uses, remark=remark)
+        raise
+    is_open = may_be_anything and entry.kind is Kind.BOUNDARY
+    return _File(source, entry.kind, reading, uses=(Kind.BOUNDARY, Kind.EXCLUSION, Kind.BACKGROUND) if is_open else ())
 
 
 def _layer(file: _File, source: MapSource, report: Report, token: CancelToken) -> Layer[Any]:

@@ -168,6 +168,7 @@ class MapCanvas(MapView):
         if self._has_moved:
             if self._drags == "tool":
                 self._act(lambda: self.tool.drop(self._pointer(event)))
+                self._act(lambda: self.tool.hover(self._pointer(event)), keeps_a_refusal=True)
         elif button == _Button.LeftButton and self._drags != "wind":
             self._act(lambda: self.tool.click(pressed))
         elif button == _Button.RightButton and not self._act(self.tool.finish):

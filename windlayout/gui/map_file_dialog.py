@@ -1,5 +1,6 @@
 """The questions about a file that lies on the map: its layers, its height field and its coordinate system."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from windlayout.terrain.heights import Heights
 
 class MapAnswer(NamedTuple):
     source: MapSource
+    kind: Kind
     offered_layers: tuple[str, ...]
     with_background: bool
     for_all: bool
@@ -42,9 +44,12 @@ class MapFileDialog(Question[MapAnswer]):
         project_crs: str | None,
         more_sheets: int,
         is_new: bool,
+        uses: Sequence[Kind] = (),
+        remark: str = "",
     ) -> None:
-        summary = _summary(reading.data) if isinstance(reading.data, Heights) and not reading.layers else ""
-        super().__init__(parent, f"Import {kind.label}", f"{source.path.name}\n{summary}".strip())
+        """`uses` are what shapes of unknown purpose may be taken as, the likeliest first."""
+        summary = _summary(reading.data) if isinstance(reading.data, Heights) and not reading.layers else remark
+        super().__init__(parent, f"Import {'shapes' if uses else kind.label}", f"{source.path.name}\n{summary}".strip())
         self._source, self._offered = source, tuple(layer.name for layer in reading.layers)
         self.layers = tipped(QTreeWidget(), f"The layers that hold the {kind.label}")
         self.layers.setRootIsDecorated(False)
@@ -63,10 +68,17 @@ class MapFileDialog(Question[MapAnswer]):
         self.field.display(reading.chosen.height_field)
         if fields:
             self.form.addRow("Height field", self.field)
+        self.use = ChoiceBox(
+            {each.value: each.label.capitalize() for each in uses or [kind]}, "What the shapes are for"
+        )
+        if uses:
+            self.form.addRow("Use as", self.use)
         self.setback = NumberBox(Number(0, 100_000, 1, 10, "m"), "How far turbines stay from the shapes")
-        if isinstance(source, ExclusionSource):
-            self.setback.display(source.setback_m)
+        self.setback.display(source.setback_m if isinstance(source, ExclusionSource) else 0)
+        if Kind.EXCLUSION in (kind, *uses):
             self.form.addRow("Setback", self.setback)
+            self.use.currentIndexChanged.connect(self._offer_setback)
+            self._offer_setback()
         self.crs = self._add_crs(source.crs, without_a_code(reading.crs, project_crs))
 
         self.background = tipped(QCheckBox("Show the other layers as background"), "Such as roads, rivers and houses")
@@ -78,6 +90,9 @@ class MapFileDialog(Question[MapAnswer]):
             if applies and kind is Kind.TERRAIN:
                 box.setChecked(True)
                 self.form.addRow(box)
+
+    def _offer_setback(self) -> None:
+        self.setback.setEnabled(self.use.currentData() == Kind.EXCLUSION)
 
     def _add_preview(self, reading: Reading[Any]) -> None:
         if reading.layers:
@@ -99,8 +114,9 @@ class MapFileDialog(Question[MapAnswer]):
         source = self._source.but(
             crs=self.crs.value(), layers=self._ticked() or None, height_field=self.field.currentData()
         )
-        source = source.but(setback_m=self.setback.number) if isinstance(source, ExclusionSource) else source
-        return MapAnswer(source, self._offered, self.background.isChecked(), self.for_all.isChecked())
+        if (kind := Kind(self.use.currentData())) is Kind.EXCLUSION:
+            source = ExclusionSource.of(**{**dict(source), "setback_m": self.setback.number})
+        return MapAnswer(source, kind, self._offered, self.background.isChecked(), self.for_all.isChecked())
 
 
 def _span(limits: tuple[float, float]) -> str:

@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QPoint
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu
 
@@ -60,8 +59,9 @@ class Menus:
         self._on_the_map = QMenu(window)
         for name in _ON_THE_MAP:
             self._on_the_map.addAction(self.actions[name]) if name else self._on_the_map.addSeparator()
-        window.map.menu_asked.connect(self._pop_up)
-        for signal in (window.document.history_changed, window.document.view_changed, window.map.tool_changed):
+        window.map.menu_asked.connect(self._on_the_map.popup)
+        document, view = window.document, window.map
+        for signal in (document.history_changed, document.view_changed, view.tool_changed, view.gains.visibleChanged):
             signal.connect(self._refresh)
 
     def _add(
@@ -244,9 +244,6 @@ class Menus:
         self._add(menu, "keys", "&Mouse and keys", lambda: show_keys(self._window, self.actions.values()), "F1")
         self._add(menu, "about", "&About windlayout", partial(show_about, self._window))
 
-    def _pop_up(self, at: QPoint) -> None:
-        self._on_the_map.popup(at)
-
     def _refresh(self) -> None:
         window, document, actions = self._window, self._window.document, self.actions
         stack = document.undo_stack
@@ -259,6 +256,7 @@ class Menus:
             actions[name].setToolTip(actions[name].iconText())
         for name in _FOR_A_SELECTION:
             actions[name].setEnabled(bool(document.selection))
+        actions["best"].setEnabled(window.map.gains.isVisible())
         for name, tool in window.tool_bar.tools.items():
             actions[name].setEnabled(tool.is_possible)
             actions[name].setChecked(tool is window.map.tool)

@@ -3,6 +3,7 @@
 from typing import Generic, TypeVar
 
 from PySide6.QtWidgets import (
+    QAbstractSpinBox,
     QDialog,
     QDialogButtonBox,
     QHBoxLayout,
@@ -51,6 +52,8 @@ class Question(QDialog, Generic[T]):
         return self._given
 
     def accept(self) -> None:
+        for box in self.findChildren(QAbstractSpinBox):  # on macOS, a click on OK leaves the keyboard in the box
+            box.interpretText()
         try:
             self._given = self._answer()
         except InputError as error:

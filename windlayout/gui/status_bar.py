@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QProgressBar, QPushButton, QStatusBar, QToolButton
+from PySide6.QtWidgets import QProgressBar, QPushButton, QStatusBar, QToolButton, QWidget
 
 from windlayout import crs
 from windlayout.gui.document import Document
@@ -29,12 +29,16 @@ class StatusBar(QStatusBar):
         self._progress.setMaximumWidth(120)
         self.cancel = QPushButton("Cancel")
         self.setMinimumHeight(self.cancel.sizeHint().height() + 6)  # so that the map never jumps
-        self.addWidget(self.pointer)
-        for widget in (self._progress, self.cancel, self.warnings, self.figures, self.system):
+        frame = QWidget()  # which cuts the readout off in a narrow window
+        frame.setFixedHeight(self.pointer.height())
+        self.pointer.setParent(frame)
+        self.addWidget(frame, stretch=1)
+        for widget in (self._progress, self.cancel, self.figures, self.warnings, self.system):
             widget.setContentsMargins(6, 0, 6, 0)
             self.addPermanentWidget(widget)
         self.show_busy(False)
         energy.changed.connect(self._show_figures)
+        document.replaced.connect(self.pointer.clear)
         energy.paced.connect(self._refresh)
 
     def show_position(self, x: float, y: float, height_m: float | None, gain_mwh: float) -> None:

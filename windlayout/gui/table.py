@@ -143,8 +143,9 @@ class RecordTable(QTableView):
             descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
             records = sorted(records, key=lambda record: _order(column.value(record)), reverse=descending)
         self._following, is_new = True, records != model.records
+        current_column = max(self.currentIndex().column(), 0)
         model.display(records)
-        self._select([row for row in range(len(records)) if model.key(row) in self._keys])
+        self._select([row for row in range(len(records)) if model.key(row) in self._keys], current_column)
         self._following = False
         if is_new:
             self._fit_columns()
@@ -166,7 +167,7 @@ class RecordTable(QTableView):
         for number, column in enumerate(self._model.columns):
             cell = max((column.text(record) for record in sample), key=len, default="")
             title = max(map(width_of, column.title.split("\n"))) + 18 * (number == header.sortIndicatorSection())
-            needs.append(min(max(title + 6, width_of(cell) + 10), _WIDEST_PX))
+            needs.append(min(max(title + 6, width_of(cell) + 7), _WIDEST_PX))
         spare = max(self.viewport().width() - sum(needs), 0)
         for number, need in enumerate(needs):
             header.resizeSection(number, need + (spare + number) // len(needs))
@@ -175,13 +176,13 @@ class RecordTable(QTableView):
         parts = self.selectionModel().selection()
         return sorted({row for part in parts.toList() for row in range(part.top(), part.bottom() + 1)})
 
-    def _select(self, rows: list[int]) -> None:
+    def _select(self, rows: list[int], column: int) -> None:
         if rows == self._selected_rows():
             return
         model, selection = self._model, QItemSelection()
         for row in rows:
             selection.select(model.index(row, 0), model.index(row, len(model.columns) - 1))
-        current = model.index(rows[0], max(self.currentIndex().column(), 0)) if rows else QModelIndex()
+        current = model.index(rows[0], column) if rows else QModelIndex()
         self.selectionModel().setCurrentIndex(current, _Flag.NoUpdate)
         self.selectionModel().select(selection, _Flag.ClearAndSelect)
 

@@ -1,5 +1,7 @@
 """The light and the dark theme, and icons that follow them."""
 
+from typing import cast
+
 import qtawesome
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QIcon, QPalette
@@ -18,6 +20,10 @@ _COLOURS = {  # light, dark
     (_Role.HighlightedText,): ("#ffffff", "#ffffff"),
 }
 _FADED = ("#a5a8ad", "#6f747b")
+_IN_THE_DARK = """
+QTreeView::indicator:unchecked, QCheckBox::indicator:unchecked { border: 1px solid #80858d; width: 12px; height: 12px }
+QToolButton:checked { background: #2b76b4; border: none; border-radius: 3px }
+"""  # Fusion draws these in shades of the window's colour
 # qtawesome keeps the colour that it is given, and looks at it each time that it paints.
 _ICON, _IDLE_ICON = QColor("#14181c"), QColor(_FADED[0])
 
@@ -40,3 +46,4 @@ def apply_theme(name: str) -> None:
     _IDLE_ICON.setRgb(QColor(_FADED[is_dark]).rgb())
     if palette != QApplication.palette():
         QApplication.setPalette(palette)
+        cast(QApplication, QApplication.instance()).setStyleSheet(_IN_THE_DARK if is_dark else "")

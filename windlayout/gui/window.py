@@ -52,7 +52,7 @@ from windlayout.gui.theme import apply_theme
 from windlayout.gui.tool_bar import ToolBar
 from windlayout.gui.wake_layers import WakeLayers
 from windlayout.gui.workspace import Workspace
-from windlayout.project.samples import SUFFIX
+from windlayout.project.samples import FIRST_SAMPLE, SUFFIX
 from windlayout.project.state import State
 
 _MESSAGE_MS = 6000
@@ -133,6 +133,7 @@ class MainWindow(QMainWindow):
         self.rules_panel.buildable_changed.connect(self.map.show_buildable)
         self.rules_panel.add.clicked.connect(actions["exclusion"].trigger)
         self.rules_panel.draw.clicked.connect(actions["zone"].trigger)
+        self.energy_panel.sample.clicked.connect(lambda: self.files.open(FIRST_SAMPLE))
         self.offer.accept.clicked.connect(self.start_flow_model)
         self.flow_panel.export.clicked.connect(self.files.export_grid)
         self.wind_panel.mast.export_asked.connect(self.files.export_climate)

@@ -59,12 +59,13 @@ class Workspace(QObject):
         window, is_large = self._window, self._window.width() > 1600
         for docks, area in ((self._left, _LEFT), (self._right, _RIGHT)):
             for dock in docks:
-                if dock.isFloating():
-                    dock.setFloating(False)
+                dock.hide()  # or the window would grow to hold them all, until they are tabs again
+                dock.setFloating(False)
                 window.addDockWidget(area, dock)
-                dock.show()
         for dock in self._right[1:]:
             window.tabifyDockWidget(self._right[0], dock)
+        for dock in self.docks.values():
+            dock.show()
         self._right[0].raise_()
         window.resizeDocks(
             [self._left[0], self._right[0]], [230, 420] if is_large else [190, 325], Qt.Orientation.Horizontal
@@ -78,7 +79,9 @@ class Workspace(QObject):
         window.resize(window.screen().availableSize().boundedTo(_FIRST_SIZE))
         if isinstance(geometry := stored("window/geometry"), QByteArray):
             window.restoreGeometry(geometry)
-        elif window.size() != _FIRST_SIZE:  # its frame would not fit on the screen
+        elif (
+            window.screen().availableSize().height() < 1.1 * _FIRST_SIZE.height()
+        ):  # its frame would not fit on the screen
             window.setWindowState(Qt.WindowState.WindowMaximized)
         self.reset()
         if isinstance(docks := stored("window/docks"), QByteArray):

@@ -5,22 +5,23 @@ from dataclasses import replace
 import shapely
 
 from windlayout.jobs import CancelToken, ignore
-from windlayout.project.inputs import Input, Inputs
+from windlayout.project.inputs import Input, Inputs, Layer
 from windlayout.project.layouts import unused_name
-from windlayout.project.schema import Circle, Drawn, Role, written
+from windlayout.project.schema import Drawn, Role, written
 from windlayout.project.site import name_of, setback_m, shape_of
 from windlayout.project.state import State
 
 _STRAIGHT_M = 0.05  # reprojecting cuts edges into many pieces, which nobody wants to move one by one
+_MOST_VERTICES = 20_000
 _FIRST_NAMES = {"boundary": "Parcel 1", "exclusion": "Zone 1"}
 
 
 def editable_shapes(inputs: Inputs) -> dict[Input, shapely.Geometry]:
-    """A circle has no vertices to speak of."""
+    """Neither a circle nor a very large file."""
     return {
         item: item.shape if isinstance(item, Drawn) else shape_of(item, inputs.crs).simplify(_STRAIGHT_M)
         for item in (*inputs.parcels, *inputs.zones)
-        if not isinstance(item, Circle)
+        if isinstance(item, Drawn) or (isinstance(item, Layer) and len(item.points()) <= _MOST_VERTICES)
     }
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from windlayout.arrays import Bools, Floats
+from windlayout.arrays import Bools, Floats, Ints
 from windlayout.errors import InputError
 from windlayout.optimize.arena import score_of
 from windlayout.optimize.estimate import added_mwh
@@ -18,7 +18,8 @@ from windlayout.terrain.surface import Lattice, widened
 from windlayout.turbine.layout import Turbine
 
 _CELLS = 200
-_FINALISTS = 8
+_FINALISTS, _PROBES = 8, 12
+_LEAST_GAIN_MWH = 0.5
 _MARGIN = 0.15  # of the farm's size
 _LEAST_MARGIN_DIAMETERS = 8
 
@@ -75,16 +76,42 @@ def prospects(state: State, turbine_id: str | None, type_name: str | None) -> Pr
     lattice = Lattice.dividing(widened(bounds, max(_MARGIN * size_m, _LEAST_MARGIN_DIAMETERS * diameter_m)), _CELLS)
     spots = lattice.points().round(1)
 
-    added = added_mwh(farm, index, np.vstack([spots, farm.all_points[index]]))
-    known = shapely.intersects_xy(usable_area(shapely.box(*widened(lattice.bounds, 1)), farm), spots)
-    gain_mwh = np.where(known, added[:-1] - (0 if is_new else added[-1]), np.nan)
-    inspector, others = inspector_of(state), np.arange(len(farm.all_points)) != index
-    crowded = inspector.crowded(spots, diameter_m, farm.all_points[others], farm.all_diameters_m[others])
-    allowed = known & ~crowded & ~inspector.barred(spots)
+    def exact_mwh(nodes: Ints) -> Floats:
+        layouts = np.repeat(farm.all_points[None, farm.own], len(nodes), axis=0)
+        layouts[:, index] = spots[nodes]
+        return np.array([score.net_mwh - before_mwh if (score := score_of(farm, each)) else np.nan for each in layouts])
 
-    best, most_mwh, points = None, 0.0, farm.all_points[farm.own].copy()
-    for node in np.flatnonzero(allowed)[np.argsort(-gain_mwh[allowed])[:_FINALISTS]]:
-        points[index] = spots[node]
-        if (score := score_of(farm, points)) and score.net_mwh - before_mwh > most_mwh:
-            best, most_mwh = replace(turbine, x=spots[node, 0], y=spots[node, 1]), score.net_mwh - before_mwh
+    known = shapely.intersects_xy(usable_area(shapely.box(*widened(lattice.bounds, 1)), farm), spots)
+    inspector, others = inspector_of(state), np.arange(len(farm.all_points)) != index
+    roomy = known & ~inspector.crowded(spots, diameter_m, farm.all_points[others], farm.all_diameters_m[others])
+    allowed = roomy & ~inspector.barred(spots)
+
+    added = added_mwh(farm, index, np.vstack([spots, farm.all_points[index]]))
+    gain_mwh = added - (0 if is_new else added[-1])
+    if len(probes := _probes(gain_mwh[:-1], allowed, roomy)):
+        gain_mwh = _calibrated(gain_mwh, gain_mwh[probes], exact_mwh(probes))
+    if not is_new:  # where it stands, the gain is nil
+        gain_mwh[:-1] -= gain_mwh[-1] * np.exp(
+            -((spots - farm.all_points[index]) ** 2).sum(axis=1) / (2 * diameter_m) ** 2
+        )
+    gain_mwh = np.where(known, gain_mwh[:-1], np.nan)
+
+    finalists = np.flatnonzero(allowed)[np.argsort(-gain_mwh[allowed])[:_FINALISTS]]
+    most_mwh, node = max(zip(np.nan_to_num(exact_mwh(finalists)).tolist(), finalists, strict=True), default=(0.0, 0))
+    best = replace(turbine, x=spots[node, 0], y=spots[node, 1]) if most_mwh > _LEAST_GAIN_MWH else None
     return Prospects(turbine, is_new, lattice, gain_mwh, allowed, best, most_mwh)
+
+
+def _probes(gain_mwh: Floats, *grounds: Bools) -> Ints:
+    """Nodes of each ground, spread evenly from its worst to its best."""
+    ranked = [np.flatnonzero(ground)[np.argsort(gain_mwh[ground])] for ground in grounds if ground.any()]
+    shares = (np.arange(_PROBES) + 0.5) / _PROBES
+    return np.unique([node for nodes in ranked for node in nodes[(shares * len(nodes)).astype(int)]]).astype(int)
+
+
+def _calibrated(estimates: Floats, probed: Floats, exact: Floats) -> Floats:
+    """The estimate knows one typical thrust and turbulence, which a straight line through the probes makes up for."""
+    probed, error = probed[~np.isnan(exact)], (exact - probed)[~np.isnan(exact)]
+    if len(probed) < 3 or not np.ptp(probed):
+        return estimates
+    return estimates + np.polynomial.Polynomial.fit(probed, error, 1)(estimates)

@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QLabel, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton, QVBoxLayout, QWidget
 
 from windlayout.gui.document import Document
 from windlayout.gui.forms import Number, SettingsForm, tipped
@@ -48,18 +48,23 @@ class EnergyPanel(QWidget):
             self.figures[name].setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             self.figures[name].setContentsMargins(0, 0, 0, 6)
             readout("888,888 MWh", self.figures[name])
-            grid.addWidget(tipped(QLabel(title), tooltip), 2 * row, column)
-            grid.addWidget(self.figures[name], 2 * row + 1, column)
+            grid.addWidget(tipped(QLabel(title), tooltip), 2 * row, column, Qt.AlignmentFlag.AlignLeft)
+            grid.addWidget(self.figures[name], 2 * row + 1, column, Qt.AlignmentFlag.AlignLeft)
             grid.setColumnStretch(column, 1)
         self.remark = plain_label()
+        self.sample = tipped(QPushButton("Open the sample"), "13 turbines on hills, with a map, wind grids and a mast")
         self.charts = EnergyCharts(document, energy)
         self.form = SettingsForm(Settings, _EDITORS, partial(document.change_setting, "settings"))
 
         layout = QVBoxLayout(self)
         layout.addLayout(grid)
         layout.addWidget(self.remark)
+        layout.addWidget(self.sample)
         layout.addWidget(self.charts, stretch=1)
         layout.addWidget(self.form)
+        document.changed.connect(
+            lambda: self.sample.setVisible(not (document.state.input_paths or document.state.fleet.types))
+        )
         energy.changed.connect(self._show_result)
         document.changed.connect(lambda: self.form.display(document.state.settings))
 

@@ -82,6 +82,7 @@ class FlowPanel(QWidget):
         self.masts.picked.connect(lambda name: setattr(self, "_chosen", name))
         self.turbines.picked.connect(document.select_one)
         self.place.clicked.connect(lambda: self._await_click(then_run=False))
+        self.change.clicked.connect(lambda: view.use(None))
         self.change.clicked.connect(lambda: self.edit_asked.emit(self._mast().layer))
         self.run.clicked.connect(self.start)
         self.remove.clicked.connect(lambda: self._rebuild("Turn the flow model off", replace(self._inputs, flow=None)))
@@ -187,7 +188,7 @@ class FlowPanel(QWidget):
         if not (site.tin and site.masts):
             return "The flow model needs terrain, and a TAB file or mast records. Import them, or open the sample."
         if self._view.tool is self._picker:
-            return f"Click on the map where {self._mast().name} stands. Or press Esc, and Change… to type its position."
+            return f"Click on the map where {self._mast().name} stands. Or press Change… to type its position."
         if site.modelled is None:
             return "The model takes the masts that have a position." if is_placed else "First place a mast."
         lattice, rix = site.modelled.lattice, [f"{each:.1f} %" for each in site.modelled.mast_rix_pct.values()]

@@ -9,12 +9,11 @@ from PySide6.QtWidgets import QHeaderView, QPushButton, QTreeWidget, QTreeWidget
 
 from windlayout.charts import style
 from windlayout.charts.farm_plots import BarChart, LinesChart
-from windlayout.errors import InputError
 from windlayout.gui.derived import Derived
 from windlayout.gui.dialogs import NameDialog
 from windlayout.gui.document import Document
 from windlayout.gui.forms import ChoiceBox, row_of, tipped
-from windlayout.gui.messages import plain_label, show_error
+from windlayout.gui.messages import plain_label
 from windlayout.project import layouts
 from windlayout.project.layouts import Entry
 
@@ -98,10 +97,7 @@ class LayoutsPanel(QWidget):
 
     def _use(self) -> None:
         for item in self.list.selectedItems():
-            try:
-                self._document.use_layout(item.text(0))
-            except InputError as error:
-                show_error(self, error)
+            self._document.use_layout(item.text(0))
         self._show_list()
 
     def _show_list(self) -> None:

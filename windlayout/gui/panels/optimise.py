@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QProgressBar, QPushButton, QVBoxLayout, QWidget
 
 from windlayout.arrays import Floats
 from windlayout.charts.search_plots import FitnessChart, LayoutsChart
+from windlayout.crs import Reprojection
 from windlayout.errors import InputError
 from windlayout.gui.document import Document
 from windlayout.gui.forms import row_of, tipped
@@ -19,7 +20,7 @@ from windlayout.optimize.objectives import Score
 from windlayout.project import layouts
 from windlayout.project.fleet import Fleet
 from windlayout.project.optimizing import Outcome, undominated
-from windlayout.turbine.layout import Turbine
+from windlayout.turbine.layout import Turbine, moved_to
 
 _YIELD_MS = 200
 _INTRODUCTION = (
@@ -126,10 +127,10 @@ class OptimisePanel(QWidget):
         self._document.apply_fleet("Optimise", fleet)
 
     def _keep_apart(self) -> None:
-        fleet = self._document.state.fleet
+        fleet, move = self._document.state.fleet, Reprojection(self._start.crs, self._document.state.crs).apply
         try:
             for outcome in self.outcomes:
-                turbines = outcome.state.fleet.turbines
+                turbines = moved_to(outcome.state.fleet.turbines, move(outcome.state.points))
                 name = {"sweep": f"{len(turbines)} turbines", "trade-off": f"σ {outcome.score.wake_loss_std_pct:.2f}"}
                 fleet = layouts.added(fleet, name.get(self._task, "Optimised"), turbines)
         except InputError as error:  # a type has gone meanwhile

@@ -45,6 +45,7 @@ class WindPanel(QWidget):
         self.map_height.currentIndexChanged.connect(lambda: self.map_height_chosen.emit(self.map_height.currentData()))
         self.rose.turned.connect(document.turn_wind)
         WhenSeen(self, self._refresh, document.view_changed, energy.paced, self.source.edited)
+        self._refresh()
 
     def _refresh(self) -> None:
         site = self._document.shown.site
