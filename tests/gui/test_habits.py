@@ -125,6 +125,17 @@ def test_an_unexpected_error_in_mid_drag_is_told_once_and_the_project_is_kept(at
     assert (user.window.document.shown, count(user.look(0, 0, reach=12), style.SELECTED) > 30) == (state, True)
 
 
+@pytest.mark.qt_no_exception_capture
+def test_an_error_in_painting_the_map_does_not_end_the_program(at_sea, monkeypatch):
+    user = at_sea
+    monkeypatch.setattr(sys, "excepthook", Mishaps(user.window))
+    monkeypatch.setattr(user.map.turbines, "_draw", lambda painter: 1 / 0)
+    user.will(user.read_message)
+    user.drag(user.turbines[0], 0, 300)
+    assert (len(user.messages), user.window.document.undo_stack.canRedo()) == (1, False)
+    monkeypatch.delattr(user.map.turbines, "_draw")
+
+
 def test_no_two_actions_share_a_key_and_the_help_lists_them(user):
     keys = [key.toString() for action in user.window.menus.actions.values() for key in action.shortcuts()]
     assert len(keys) == len(set(keys))

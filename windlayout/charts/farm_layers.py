@@ -21,6 +21,7 @@ from windlayout.wake.outline import WakeOutline, wind_axes
 
 _HUB_RADIUS_PX = 3.5, 6.0
 _MOST_LABELS, _MOST_LARGE_LABELS = 150, 40
+_REACH_PX, _FURTHEST_LABEL_PX = 16, 60  # of what is drawn around a rotor
 _MOST_FILLED_WAKES = 30  # more would be slow, and would whiten the whole map
 _MOST_SMOOTH_WAKES = 300
 _DEEPEST_LOSS_PCT = 60.0
@@ -34,8 +35,12 @@ class WakeLayer(PixelLayer):
         self._edges = np.empty((0, 2, 2))
 
     def show_wakes(self, outline: WakeOutline) -> None:
-        self._edges = outline.edges
-        self._redraw()
+        old, self._edges = self._edges, outline.edges
+        if len(old) == len(self._edges):
+            before, now = (each.reshape(-1, 2 * each.shape[1], 2) for each in (old, self._edges))
+            self._redraw_changes(before, now, (3, 3))
+        else:
+            self._redraw()
 
     def _draw(self, painter: QPainter) -> None:
         count, colour = len(self._edges) // 2, QColor(style.WAKE_EDGE)
@@ -62,6 +67,8 @@ class Rotors(NamedTuple):
     labels: Sequence[str]
     selected: Bools
     locked: Bools
+    is_moving: bool
+    """Only positions differ from the last time."""
 
 
 class Losses(NamedTuple):
@@ -89,20 +96,30 @@ class TurbineLayer(PixelLayer):
         self._shades = np.empty(0, dtype=int)
 
     def show_rotors(self, rotors: Rotors) -> None:
-        self._rotors = rotors
-        self._redraw()
+        old, self._rotors = self._rotors, rotors
+        if old is None or not rotors.is_moving:
+            self._redraw()
+            return
+        labels = (label for each in (old, rotors) for label in compress(each.labels, each.selected.tolist()))
+        label_px = self.getViewWidget().fontMetrics().horizontalAdvance(max(labels, key=len, default=""))
+        self._redraw_changes(
+            old.outline.rotors, rotors.outline.rotors, (_FURTHEST_LABEL_PX + 1.2 * label_px + 6, _REACH_PX)
+        )
+        self._redraw_changes(old.outline.waked_parts, rotors.outline.waked_parts, (_REACH_PX, _REACH_PX))
 
     def show_shares(self, shares: Floats) -> None:
         """Each turbine's place on the scale of losses, from 0 to 1."""
         shades = np.round((_SHADES - 1) * np.clip(shares, 0, 1)).astype(int)
-        if not np.array_equal(shades, self._shades):
-            self._shades = shades
+        old, self._shades = self._shades, shades
+        if self._rotors and len(old) == len(shades):
+            self._redraw_around(self._rotors.outline.rotors[np.flatnonzero(old != shades)], (_REACH_PX, _REACH_PX))
+        else:
             self._redraw()
 
     def _draw(self, painter: QPainter) -> None:
         if self._rotors is None or not len(self._rotors.outline.rotors):
             return
-        outline, direction_deg, labels, selected, locked = self._rotors
+        outline, direction_deg, labels, selected, locked, _ = self._rotors
         ends, own = self._pixels(outline.rotors), len(labels)
         hubs, rotor_px = ends.mean(axis=1), np.hypot(*(ends[:, 1] - ends[:, 0]).T)
         # Seen from afar, hubs shrink so as not to hide their rotors.
@@ -112,7 +129,9 @@ class TurbineLayer(PixelLayer):
         groups = {_COLOURS[shade].rgb(): seen & (shades == shade) for shade in np.unique(shades[seen]).tolist()}
 
         # Labels come first, so that none hides a turbine, and stand clear of their own rotors.
-        clearance = np.clip(np.abs(ends[:own, 1, 0] - ends[:own, 0, 0]) / 2 + 5, radius + 5 + 4 * selected, 60)
+        clearance = np.clip(
+            np.abs(ends[:own, 1, 0] - ends[:own, 0, 0]) / 2 + 5, radius + 5 + 4 * selected, _FURTHEST_LABEL_PX
+        )
         self._draw_labels(painter, hubs[:own] + np.column_stack([clearance, np.full(own, 4.5)]), seen[:own])
         _stamp(painter, hubs[:own][seen[:own] & selected], radius + 6, style.SELECTED.rgb())
         if rotor_px.max() > 2 * radius + 2:  # or else the hubs hide them

@@ -147,6 +147,9 @@ class MapView(pg.GraphicsView):
         state, fleet = scene.state, scene.state.fleet
         if (area := state.site.boundary) is not self.scene_shown.state.site.boundary:
             self.boundary.show_lines([] if area is None else [polylines(shapely.get_parts(area.boundary))])
+        before = self.scene_shown
+        is_moving = scene.is_moving and before.is_moving and scene[1:] == before[1:]
+        is_moving &= len(fleet.turbines) == len(before.state.fleet.turbines)
         self.scene_shown, self._is_empty = scene, not fleet.turbines and state.focus() is None
         self.masts.show_masts({mast.name: point for mast in state.site.masts if (point := mast.layer.position)})
         labels = [turbine.id for turbine in fleet.turbines]
@@ -156,7 +159,7 @@ class MapView(pg.GraphicsView):
         outline = state.wake_outline(scene.direction_deg, scene.speed_ms)
         locked = np.array([turbine.locked for turbine in fleet.turbines], dtype=bool)
         self.wakes.show_wakes(outline)
-        self.turbines.show_rotors(Rotors(outline, scene.direction_deg, labels, selected, locked))
+        self.turbines.show_rotors(Rotors(outline, scene.direction_deg, labels, selected, locked, is_moving))
         self.show_losses(self.losses)
         self._show_rules(selected)
 

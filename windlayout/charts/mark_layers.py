@@ -145,8 +145,15 @@ class RingLayer(PixelLayer):
         self._ring, self._centres, self._diameters_m = _NONE, _NONE, np.empty(0)
 
     def show_rings(self, unit_ring: Floats, centres: Floats, diameters_m: Floats) -> None:
-        self._ring, self._centres, self._diameters_m = unit_ring, centres, diameters_m
-        self._redraw(len(centres))
+        is_alike = (
+            len(centres) and np.array_equal(unit_ring, self._ring) and np.array_equal(diameters_m, self._diameters_m)
+        )
+        old, self._ring, self._centres, self._diameters_m = self._centres, unit_ring, centres, diameters_m
+        if is_alike:
+            reach_px = np.abs(unit_ring).max() * diameters_m.max() * self._matrix[0, 0] + 3
+            self._redraw_changes(old[:, None], centres[:, None], (reach_px, reach_px))
+        elif len(old) or len(centres):
+            self._redraw(len(centres))
 
     def _draw(self, painter: QPainter) -> None:
         painter.setPen(pen(style.RING))
@@ -167,8 +174,18 @@ class FaultLayer(PixelLayer):
         self.reasons: Mapping[tuple[float, float], Sequence[str]] = {}
 
     def show_faults(self, points: Floats, reasons: Mapping[tuple[float, float], Sequence[str]]) -> None:
+        old, explained = self.points, {**self.reasons, **reasons}
+        longest = max(
+            (text for each in (*self.reasons.values(), *reasons.values()) for text in each), key=len, default=""
+        )
         self.points, self.reasons = points, reasons
-        self._redraw(len(points))
+        if bool(len(old)) != bool(len(points)):
+            self._redraw(len(points))
+        elif len(points):
+            self._redraw_changes(old[:, None], points[:, None], (18, 18))
+            metrics = self.getViewWidget().fontMetrics()
+            text_px = 1.2 * metrics.horizontalAdvance(longest) + 12, 40 + 2 * metrics.height()
+            self._redraw_around(np.reshape(list(explained), (-1, 1, 2)), text_px)
 
     def _draw(self, painter: QPainter) -> None:
         painter.setBrush(Qt.BrushStyle.NoBrush)

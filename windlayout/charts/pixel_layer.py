@@ -3,14 +3,16 @@
 from typing import Any
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QPainter, QPolygonF
 
 from windlayout.arrays import Floats
+from windlayout.charts.map_layer import MapLayer
+
+_MOST_PATCHES = 24
 
 
-class PixelLayer(pg.GraphicsObject):
+class PixelLayer(MapLayer):
     """Fills the view and paints in pixels, so that symbols and text keep their size."""
 
     def __init__(self) -> None:
@@ -26,19 +28,36 @@ class PixelLayer(pg.GraphicsObject):
         self.prepareGeometryChange()
 
     def _redraw(self, has_content: object = True) -> None:
-        """An empty layer is not even asked to paint."""
+        """All of the map. An empty layer is not even asked to paint."""
         self.setFlag(self.GraphicsItemFlag.ItemHasNoContents, not has_content)
         self.getViewBox().update()
+
+    def _redraw_changes(self, old: Floats, new: Floats, margin_px: tuple[float, float]) -> None:
+        """Only around the shapes, [shape, point, (x, y)], that have come or gone. A large screen needs this."""
+        if old.shape[1:] != new.shape[1:]:
+            self._redraw()
+            return
+        width = 2 * new.shape[1]
+        before, now = (
+            np.ascontiguousarray(each.round(3)).reshape(-1, width).view(f"V{8 * width}") for each in (old, new)
+        )
+        self._redraw_around(np.setxor1d(before, now).view(float).reshape(-1, *new.shape[1:]), margin_px)
+
+    def _redraw_around(self, shapes: Floats, margin_px: tuple[float, float]) -> None:
+        if not (len(shapes) and self.isVisible()):
+            return
+        viewport, pixels = self.getViewWidget().viewport(), self._pixels(shapes)
+        pixels = pixels if len(pixels) <= _MOST_PATCHES else pixels.reshape(1, -1, 2)
+        corners = np.hstack([pixels.min(axis=1) - margin_px, pixels.max(axis=1) + margin_px]).clip(-1, 1e5)
+        for left, top, right, bottom in corners.astype(int).tolist():
+            viewport.update(left, top, right - left + 1, bottom - top + 1)
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         view = painter.transform()
         self._matrix = np.array([[view.m11(), view.m22()], [view.dx(), view.dy()]])
         painter.resetTransform()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        self._draw(painter)
-
-    def _draw(self, painter: QPainter) -> None:
-        raise NotImplementedError
+        super().paint(painter)
 
     def _pixels(self, points: Floats) -> Floats:
         return points * self._matrix[0] + self._matrix[1]

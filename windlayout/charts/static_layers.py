@@ -2,24 +2,27 @@
 
 from collections.abc import Sequence
 from itertools import zip_longest
-from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QBrush, QImage, QPainter, QPainterPath, QPen, QPolygonF
+from PySide6.QtGui import QBrush, QImage, QPainter, QPainterPath, QPen, QPixmapCache, QPolygonF
 from PySide6.QtWidgets import QGraphicsItem
 
 from windlayout.arrays import Floats
 from windlayout.charts.backdrop import Polylines
+from windlayout.charts.map_layer import MapLayer
 from windlayout.charts.rasters import Raster
 from windlayout.charts.style import pen
 
+_CACHE_KB = 512_000  # Qt's own 10 MB hold less than one layer of a 4K screen
 
-class _CachedLayer(pg.GraphicsObject):
+
+class _CachedLayer(MapLayer):
     def __init__(self) -> None:
         super().__init__()
         self._bounds = QRectF()
+        QPixmapCache.setCacheLimit(_CACHE_KB)
         self.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
 
     def boundingRect(self) -> QRectF:
@@ -48,7 +51,7 @@ class RasterLayer(_CachedLayer):
             bounds = QRectF(west, south, east - west, north - south)
         self._cover(bounds)
 
-    def paint(self, painter: QPainter, *_: Any) -> None:
+    def _draw(self, painter: QPainter) -> None:
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         painter.drawImage(self._bounds, self._image)
 
@@ -91,7 +94,7 @@ class LineLayer(_CachedLayer):
         margin = 0.05 * np.ptp(points, axis=0).max() + 10  # room for the pen's width
         self._cover(QRectF(*(points.min(axis=0) - margin), *(np.ptp(points, axis=0) + 2 * margin)))
 
-    def paint(self, painter: QPainter, *_: Any) -> None:
+    def _draw(self, painter: QPainter) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(self._pen)
         painter.setBrush(self._brush)
