@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QLabel, QMessageBox
 from tests.gui.user import CTRL, LEFT, Key, count, pixels, press_ok
 from tests.support import GASIRI, write
 from windlayout.charts import style
+from windlayout.charts.rasters import Raster
 from windlayout.gui.application import Mishaps
 from windlayout.gui.window import MainWindow
 
@@ -157,3 +158,11 @@ def test_every_panel_fits_a_small_screen(at_gasiri):
         assert (title, [bar.maximum() for bar in bars]) == (title, [0, 0])
     assert (window.width(), window.height()) == (1366, 740)
     assert window.tables.turbines.horizontalScrollBar().maximum() == 0
+
+
+def test_a_layer_that_grows_keeps_nothing_of_its_old_picture(at_sea):
+    user = at_sea
+    for colour, bounds in ((style.MAST, (-500, -3000, 1500, 1500)), (style.VIOLET, (-3000, -3000, 2000, 2500))):
+        user.map.relief.show_raster(Raster(np.full((2, 2, 4), colour.getRgb(), np.uint8), bounds, colours=style.LOSSES))
+        user.map.viewport().repaint()
+    assert count(pixels(user.map), style.MAST) == 0

@@ -23,7 +23,6 @@ class _CachedLayer(MapLayer):
         super().__init__()
         self._bounds = QRectF()
         QPixmapCache.setCacheLimit(_CACHE_KB)
-        self.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
 
     def boundingRect(self) -> QRectF:
         return self._bounds
@@ -31,7 +30,9 @@ class _CachedLayer(MapLayer):
     def _cover(self, bounds: QRectF) -> None:
         self.prepareGeometryChange()
         self._bounds = bounds
-        self.update()
+        # This empties the cache. After `update`, Qt would keep the old pixels wherever the old bounds overlap the new.
+        for mode in (QGraphicsItem.CacheMode.NoCache, QGraphicsItem.CacheMode.DeviceCoordinateCache):
+            self.setCacheMode(mode)
 
 
 class RasterLayer(_CachedLayer):

@@ -4,7 +4,7 @@ import contextlib
 import json
 from collections.abc import Mapping
 
-from PySide6.QtCore import QByteArray, QObject, QSettings, QSize, Qt
+from PySide6.QtCore import QByteArray, QObject, QSettings, QSize, Qt, QTimer
 from PySide6.QtWidgets import (
     QApplication,
     QDockWidget,
@@ -21,6 +21,7 @@ from windlayout.gui.theme import THEMES, apply_theme
 
 _LEFT, _RIGHT = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
 _FIRST_SIZE = QSize(1920, 1080)
+_AFTER_THE_WINDOW_MS = 200
 _VERSION = 1
 """Raise it when docks come or go, so that a remembered arrangement does not hide them."""
 
@@ -86,6 +87,10 @@ class Workspace(QObject):
         self.reset()
         if isinstance(docks := stored("window/docks"), QByteArray):
             window.restoreState(docks, _VERSION)
+        for dock in self.docks.values():
+            if dock.isFloating() and not dock.isHidden():  # shown before the window, it would stay behind it
+                dock.hide()
+                QTimer.singleShot(_AFTER_THE_WINDOW_MS, dock, dock.show)
         if isinstance(centre := stored("window/centre"), QByteArray):
             self._centre.restoreState(centre)
         with contextlib.suppress(ValueError, TypeError, AttributeError):  # none yet, or damaged
@@ -109,6 +114,7 @@ class Workspace(QObject):
     def _dock(self, title: str, content: QWidget) -> QDockWidget:
         dock = QDockWidget(title, self._window)
         dock.setObjectName(title)
+        dock.setAllowedAreas(_LEFT | _RIGHT)
         dock.setWidget(content)
         return dock
 

@@ -38,7 +38,9 @@ class _Tree(QTreeWidget):
     dropped = Signal()
 
     def dropEvent(self, event: QDropEvent) -> None:
+        dragged = self.currentItem()
         super().dropEvent(event)
+        self.setCurrentItem(dragged)
         self.dropped.emit()
 
 
