@@ -40,7 +40,8 @@ class _Tree(QTreeWidget):
     def dropEvent(self, event: QDropEvent) -> None:
         dragged = self.currentItem()
         super().dropEvent(event)
-        self.setCurrentItem(dragged)
+        if dragged:
+            self.setCurrentItem(dragged)
         self.dropped.emit()
 
 
