@@ -15,15 +15,16 @@ from windlayout import Project
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
 
+_WINDOW_WITHOUT_SEARCHES = ("test_engine", "test_inspecting")  # so many that both processes take equally long
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Keep tests that need the same kernels in one process, so that each kernel is compiled only once."""
     for item in items:
         if not item.get_closest_marker("xdist_group"):
-            item.add_marker(
-                pytest.mark.xdist_group("searches" if item.path.parent.name in ("optimize", "gui") else "rest")
-            )
+            searches = item.path.parent.name in ("optimize", "gui") and item.path.stem not in _WINDOW_WITHOUT_SEARCHES
+            item.add_marker(pytest.mark.xdist_group("searches" if searches else "rest"))
 
 
 @pytest.fixture(scope="session")

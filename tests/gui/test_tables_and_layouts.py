@@ -53,6 +53,31 @@ def test_cells_are_edited_in_place_and_bad_entries_change_nothing(at_sea):
     assert user.window.document.undo_stack.count() == 3
 
 
+def test_a_type_is_chosen_in_its_cell_and_saving_takes_a_cell_that_is_still_being_typed(at_sea, tmp_path):
+    user, table = at_sea, at_sea.window.tables.turbines
+    user.will(press_ok)
+    user.menu("Layout", "Type from the library", "NREL-5MW")
+    user.click_cell(table, "3", "Type")
+    user.press(Key.Key_F2)
+    user.choose(QApplication.focusWidget(), "NREL-5MW")
+    user.click_cell(table, "3", "East")
+    user.press(Key.Key_F2)
+    type_into(QApplication.focusWidget(), "1200")
+    assert save_and_open(user, tmp_path).turbines[2] == Turbine("3", "NREL-5MW", 1200, 0)
+
+
+def test_turbines_are_cut_from_one_layout_and_pasted_into_another(at_sea):
+    user, start = at_sea, at_sea.turbines
+    user.click_map(560, 1400)
+    user.press(Key.Key_X, CTRL)
+    assert user.turbines == start[:3]
+    user.open_tab("Layouts")
+    user.click(user.window.layouts_panel.new)
+    user.press(Key.Key_V, CTRL)
+    user.press(Key.Key_J, CTRL)
+    assert (user.turbines, user.map.shown_bounds[1] > 1000) == (start[3:], True)
+
+
 def test_rows_go_to_a_spreadsheet_and_come_back_changed(at_sea):
     user, table = at_sea, at_sea.window.tables.turbines
     user.click_cell(table, "2", "Net")

@@ -211,6 +211,20 @@ def test_a_shape_that_crosses_itself_is_refused_and_a_double_click_ends_a_good_o
     user.wait()
     assert site(user).zones[0].shapes.area == pytest.approx(600 * 400 / 2, rel=0.05)
 
+    def widen(dialog):
+        type_into(dialog.setback, "450")
+        press_ok(dialog)
+
+    rules = user.window.rules_panel
+    user.open_tab("Rules")
+    user.will(widen)
+    user.click(rules.change)
+    user.wait()
+    assert "exclusion zone, or on ground too steep: turbine 1." in user.window.tables.warnings.toPlainText()
+    user.click(rules.remove)
+    user.wait()
+    assert site(user).zones == ()
+
 
 def test_the_vertices_of_an_imported_boundary_are_moved_added_and_removed_but_its_file_is_left_alone(at_gasiri):
     user, before, content = at_gasiri, site(at_gasiri).boundary, (GASIRI / "boundary.shp").read_bytes()

@@ -116,7 +116,8 @@ def test_a_drag_during_an_optimisation_is_not_overwritten(at_gasiri):
     user, start = at_gasiri, at_gasiri.turbines
     panel = start_a_long_search(user)
     user.drag(start[0], 290100, 3697500)
-    dragged = user.turbines[0]
+    dragged, reports = user.turbines[0], len(panel.chart.best.getData()[0])
+    user.wait_for(lambda: len(panel.chart.best.getData()[0]) > reports + 3)  # it goes on after the drag
     user.click(panel.stop)
     user.wait_for(panel.keep.isEnabled)
     assert "changed since the run began" in panel.summary.text()

@@ -86,6 +86,7 @@ def test_the_comparison_gives_the_studys_gain_and_names_a_layout_without_energy(
     ("text", "fields", "expected"),
     [
         ("100\t200\r\n", (), Turbine("14", "HJWT77", 100, 200)),
+        ("A\t100\t200\nTotal\t100\t200", (), Turbine("A", "HJWT77", 100, 200)),
         ("A,100.5,200", (), Turbine("A", "HJWT77", 100.5, 200)),
         ("A\tu 50\t100,5\t200\t60\tyes\n\n", (), Turbine("A", "U50", 100.5, 200, 60, True)),
         ("Northing [m];Easting [m];Name\n200;100;A", ("type",), Turbine("A", "HJWT77", 100, 200)),

@@ -13,7 +13,7 @@ from PySide6.QtCore import QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QBrush, QPainter, QPolygonF
 from PySide6.QtWidgets import QGraphicsView
 
-from windlayout.arrays import Bools, Bounds, Floats
+from windlayout.arrays import Bounds, Floats
 from windlayout.charts import legend, style
 from windlayout.charts.backdrop import Backdrop, Backgrounds, polylines
 from windlayout.charts.buildable import Buildable
@@ -27,17 +27,16 @@ from windlayout.charts.decorations import (
 )
 from windlayout.charts.farm_layers import Losses, Rotors, TurbineLayer, WakeLayer
 from windlayout.charts.mark_layers import (
-    FaultLayer,
     LinkLayer,
     MarkLayer,
     MastLayer,
     OverlayLayer,
     ProposalLayer,
-    RingLayer,
 )
 from windlayout.charts.pixel_layer import PixelLayer
 from windlayout.charts.polar import direction_of, petals
 from windlayout.charts.rasters import MEAN_SPEED
+from windlayout.charts.rule_layers import FaultLayer, RingLayer, RuleLayers
 from windlayout.charts.static_layers import LineLayer, PicturesLayer, RasterLayer
 from windlayout.charts.style import HATCH, pen
 from windlayout.project.state import State
@@ -47,7 +46,6 @@ from windlayout.wind.sectors import Sectors
 
 USUAL_SPEED_MS = 8.0
 _SMALLEST_VIEW_M = 600.0
-_MOST_REASONS = 3
 _OPACITIES = {"Wind resource": 0.45, "Wind speed": 0.85, "Where to go": 0.85}
 
 
@@ -78,7 +76,8 @@ class MapView(pg.GraphicsView):
         self.roughness, self.background = LineLayer(pen(style.ROUGHNESS, 2)), LineLayer(pen(style.BACKGROUND))
         self.pictures, self.masts, self.overlays = PicturesLayer(), MastLayer(), OverlayLayer()
         self.wakes, self.turbines, self.links = WakeLayer(), TurbineLayer(), LinkLayer()
-        self.rings, self.near_rings, self.faults = RingLayer(), RingLayer(), FaultLayer()
+        self._rules = RuleLayers(RingLayer(), RingLayer(), FaultLayer())
+        self.rings, self.near_rings, self.faults = self._rules
         self.proposal, self.best, self.marks = ProposalLayer(), MarkLayer(), MarkLayer()
         self.allowed = LineLayer(pen(style.INK))
         self.allowed.setParentItem(self.gains)
@@ -161,31 +160,7 @@ class MapView(pg.GraphicsView):
         self.wakes.show_wakes(outline)
         self.turbines.show_rotors(Rotors(outline, scene.direction_deg, labels, selected, locked, is_moving))
         self.show_losses(self.losses)
-        self._show_rules(selected)
-
-    def _show_rules(self, selected: Bools) -> None:
-        if (inspector := self.buildable.inspector) is None:
-            for layer in (self.rings, self.near_rings):
-                layer.show_rings(np.empty((0, 2)), np.empty((0, 2)), np.empty(0))
-            self.faults.show_faults(np.empty((0, 2)), {})
-            return
-        fleet, ring = self.scene_shown.state.fleet, inspector.spacing.ring(1)
-        points, diameters_m = positions(fleet.all_turbines), fleet.sizes_m[0]
-        faults = inspector.faults([each.id for each in fleet.all_turbines], points, diameters_m, len(fleet.turbines))
-        explained = [index for index in faults if selected[index]][:_MOST_REASONS]
-        self.faults.show_faults(points[list(faults)], {tuple(points[index]): faults[index] for index in explained})
-        self.rings.show_rings(ring, points, diameters_m)
-        # While one turbine is dragged, the others near it show the room that they need from it.
-        near = np.zeros(len(points), dtype=bool)
-        if self.scene_shown.is_moving and selected.sum() == 1:
-            moved = selected.argmax()
-            diameters_m = np.maximum(diameters_m, diameters_m[moved])
-            near = (
-                np.hypot(*inspector.spacing.rounded(points - points[moved]).T)
-                < 1.5 * inspector.spacing.across * diameters_m
-            )
-            near[moved] = False
-        self.near_rings.show_rings(ring, points[near], diameters_m[near])
+        self._rules.show_fleet(fleet, self.buildable.inspector, selected, scene.is_moving)
 
     def show_losses(self, losses: Losses) -> None:
         if (losses.title, losses.most_pct) != (self.losses.title, self.losses.most_pct):

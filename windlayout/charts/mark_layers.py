@@ -1,4 +1,4 @@
-"""The map's layers of marks: masts, other layouts, broken rules, and what the tools draw."""
+"""The map's layers of marks: masts, other layouts, who wakes whom, and what the tools draw."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -15,7 +15,6 @@ from windlayout.charts.style import draw_label, pen
 KNOB_RISE_PX = 34
 _NONE = np.empty((0, 2))
 _MOST_HANDLES = 1500
-_MOST_FAULTS = 300
 _LABEL_SHARES = 0.4, 0.55, 0.27, 0.68  # of an arrow's length, from its far end
 
 
@@ -135,76 +134,6 @@ class LinkLayer(PixelLayer):
         for place, mwh, colour in reversed(labels):
             text = f"{mwh:,.0f}" if mwh >= 10 else f"{mwh:.1f}"
             draw_label(painter, place + QPointF(-4 * len(text), 4.5), text, colour)
-
-
-class RingLayer(PixelLayer):
-    """The room that each turbine needs, in which no other may stand."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._ring, self._centres, self._diameters_m = _NONE, _NONE, np.empty(0)
-
-    def show_rings(self, unit_ring: Floats, centres: Floats, diameters_m: Floats) -> None:
-        is_alike = (
-            len(centres) and np.array_equal(unit_ring, self._ring) and np.array_equal(diameters_m, self._diameters_m)
-        )
-        old, self._ring, self._centres, self._diameters_m = self._centres, unit_ring, centres, diameters_m
-        if is_alike:
-            reach_px = np.abs(unit_ring).max() * diameters_m.max() * self._matrix[0, 0] + 3
-            self._redraw_changes(old[:, None], centres[:, None], (reach_px, reach_px))
-        elif len(old) or len(centres):
-            self._redraw(len(centres))
-
-    def _draw(self, painter: QPainter) -> None:
-        painter.setPen(pen(style.RING))
-        for diameter_m in np.unique(self._diameters_m):
-            offsets = diameter_m * self._ring * self._matrix[0]
-            ring = QPolygonF([QPointF(x, y) for x, y in offsets.tolist()])
-            centres = self._pixels(self._centres[self._diameters_m == diameter_m])
-            for x, y in centres[in_view(painter, centres, np.abs(offsets).max())].tolist():
-                painter.drawPolyline(ring.translated(x, y))
-
-
-class FaultLayer(PixelLayer):
-    """A ring around each turbine that breaks a rule. Some have their reasons under them."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.points = _NONE
-        self.reasons: Mapping[tuple[float, float], Sequence[str]] = {}
-
-    def show_faults(self, points: Floats, reasons: Mapping[tuple[float, float], Sequence[str]]) -> None:
-        old, explained = self.points, {**self.reasons, **reasons}
-        longest = max(
-            (text for each in (*self.reasons.values(), *reasons.values()) for text in each), key=len, default=""
-        )
-        self.points, self.reasons = points, reasons
-        if bool(len(old)) != bool(len(points)):
-            self._redraw(len(points))
-        elif len(points):
-            self._redraw_changes(old[:, None], points[:, None], (18, 18))
-            metrics = self.getViewWidget().fontMetrics()
-            text_px = 1.2 * metrics.horizontalAdvance(longest) + 12, 40 + 2 * metrics.height()
-            self._redraw_around(np.reshape(list(explained), (-1, 1, 2)), text_px)
-
-    def _draw(self, painter: QPainter) -> None:
-        painter.setBrush(Qt.BrushStyle.NoBrush)
-        painter.setPen(pen(style.FAULT, 2))
-        centres = self._pixels(self.points)
-        for x, y in centres[in_view(painter, centres)][:_MOST_FAULTS].tolist():
-            painter.drawEllipse(QPointF(x, y), 13, 13)
-        for place, reasons in self.reasons.items():
-            (centre,), metrics = self._points(np.array([place])), painter.fontMetrics()
-            for line, text in enumerate(reasons):
-                width = metrics.horizontalAdvance(text)
-                left = min(max(centre.x() - width / 2, 6), painter.device().width() - width - 6)
-                draw_label(
-                    painter,
-                    QPointF(left, centre.y() + 32 + line * (metrics.height() + 3)),
-                    text,
-                    style.PAPER,
-                    style.FAULT,
-                )
 
 
 class Marks(NamedTuple):

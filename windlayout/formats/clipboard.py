@@ -10,7 +10,7 @@ import numpy as np
 from windlayout.arrays import Floats
 from windlayout.errors import InputError
 from windlayout.formats.decimals import is_numeric
-from windlayout.formats.layout_csv import check_metres, named_column, yes_or_no
+from windlayout.formats.layout_csv import check_metres, named_column, row_of_totals, yes_or_no
 from windlayout.formats.rows import likeliest_delimiter, split
 from windlayout.formats.table import Column, Table
 from windlayout.formats.text import Text
@@ -29,6 +29,7 @@ def turbine_fields(text: str, fields: Sequence[str] = ()) -> tuple[dict[int, dic
     Without a header the columns are `fields`, or else `x y`, `id x y` or `id type x y`.
     """
     table = _table(text, in_a_cell=bool(fields))
+    table = replace(table, rows=table.rows[:-1]) if row_of_totals(table) else table
     headed = replace(table, header=table.rows[0], rows=table.rows[1:])
     columns = {field: column for field in FIELDS if (column := named_column(headed, field))}
     has_header = bool(headed.rows and (len(columns) > 1 or (columns and len(table.rows[0].cells) == 1)))

@@ -13,6 +13,7 @@ from windlayout.arrays import Floats
 from windlayout.crs import WGS84, are_coordinates
 from windlayout.errors import InputError, blaming, listing
 from windlayout.formats.reading import Reading, ReadOptions
+from windlayout.formats.rows import Row
 from windlayout.formats.table import Column, Table, read_table, write_table
 from windlayout.formats.text import simplified, to_number
 from windlayout.turbine.layout import Turbine
@@ -85,7 +86,7 @@ def read_points(path: Path, options: ReadOptions) -> Reading[shapely.Geometry]:
 def _places(path: Path, options: ReadOptions) -> _Places:
     table = read_table(path, options.encoding)
     crs, warnings = None, []
-    if len(table.rows) > 1 and simplified((last := table.rows[-1]).cells[0]) in _TOTALS:
+    if last := row_of_totals(table):
         warnings.append(f"{path.name}, line {last.line}: the row '{last.cells[0]}' is left out.")
         table = replace(table, rows=table.rows[:-1])
     if table.header is None:
@@ -96,6 +97,10 @@ def _places(path: Path, options: ReadOptions) -> _Places:
     for column in (x, y):
         check_metres(column, path)
     return _Places(table, label, np.column_stack([table.numbers(x), table.numbers(y)]), crs, warnings)
+
+
+def row_of_totals(table: Table) -> Row | None:
+    return table.rows[-1] if len(table.rows) > 1 and simplified(table.rows[-1].cells[0]) in _TOTALS else None
 
 
 def check_metres(column: Column | None, path: Path) -> None:

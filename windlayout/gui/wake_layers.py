@@ -8,6 +8,7 @@ from windlayout.charts.backdrop import Drawing, edges_of
 from windlayout.charts.farm_layers import Losses
 from windlayout.charts.mark_layers import Link, Marks
 from windlayout.charts.rasters import Raster
+from windlayout.errors import InputError
 from windlayout.gui.derived import Derived
 from windlayout.gui.document import Document
 from windlayout.gui.live_energy import LiveEnergy
@@ -62,6 +63,8 @@ class WakeLayers(QObject):
 
     def go_to_the_best(self) -> None:
         if self.prospects and (best := self.prospects.best) and not self._gains.busy:
+            if best.locked:
+                raise InputError(f"Turbine {best.id} is locked. Press L to unlock it.")
             text = f"{'Add' if self.prospects.is_new else 'Move'} turbine {best.id}"
             self._document.apply_fleet(text, self._document.state.fleet.updated([best]))
 
