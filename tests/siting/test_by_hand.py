@@ -68,8 +68,8 @@ def test_the_map_of_gains_follows_the_full_model_and_its_best_place_is_allowed(n
         return project.with_turbines([*others, replace(found.turbine, x=x, y=y)]).aep()
 
     nodes = np.random.default_rng(0).choice(np.flatnonzero(found.allowed), 25)
-    exact = np.array([placed(*point).net_mwh - net_mwh for point in found.lattice.points()[nodes]])
+    exact = np.array([placed(*point).net_mwh - net_mwh for point in found.lattice.points()[nodes].round(1)])
     assert np.sqrt(np.mean((found.gain_mwh[nodes] - exact) ** 2)) < 0.01 * net_mwh / len(project.turbines)
     best = placed(found.best.x, found.best.y)
     assert (best.net_mwh - net_mwh, best.warnings) == (pytest.approx(found.best_gain_mwh, abs=0.1), ())
-    assert found.best_gain_mwh >= 0.99 * exact.max(), "the finalists are chosen by the estimate"
+    assert best.net_mwh - net_mwh >= exact.max()

@@ -18,7 +18,9 @@ from windlayout.terrain.surface import Lattice, widened
 from windlayout.turbine.layout import Turbine
 
 _CELLS = 200
-_FINALISTS, _PROBES = 8, 12
+_PROBES = 12
+_FINALISTS = 8, 64  # fewer in a large farm, where each takes longer
+_FINALIST_TURBINES = 1600
 _LEAST_GAIN_MWH = 0.5
 _MARGIN = 0.15  # of the farm's size
 _LEAST_MARGIN_DIAMETERS = 8
@@ -96,7 +98,8 @@ def prospects(state: State, turbine_id: str | None, type_name: str | None) -> Pr
         )
     gain_mwh = np.where(known, gain_mwh[:-1], np.nan)
 
-    finalists = np.flatnonzero(allowed)[np.argsort(-gain_mwh[allowed])[:_FINALISTS]]
+    count = np.clip(_FINALIST_TURBINES // len(farm.turbines), *_FINALISTS)
+    finalists = np.flatnonzero(allowed)[np.argsort(-gain_mwh[allowed])[:count]]
     most_mwh, node = max(zip(np.nan_to_num(exact_mwh(finalists)).tolist(), finalists, strict=True), default=(0.0, 0))
     best = replace(turbine, x=spots[node, 0], y=spots[node, 1]) if most_mwh > _LEAST_GAIN_MWH else None
     return Prospects(turbine, is_new, lattice, gain_mwh, allowed, best, most_mwh)
