@@ -87,10 +87,8 @@ def draw_compass(painter: QPainter, view: QRectF, direction_deg: float | None, r
 
 
 def draw_hint(painter: QPainter, view: QRectF, text: str, colour: QColor) -> None:
-    room, flags = (
-        QRectF(_MARGIN + 7, _MARGIN + 4, view.width() - 2 * ROSE_RADIUS_PX - 90, 200),
-        Qt.TextFlag.TextWordWrap.value,
-    )
+    room = QRectF(_MARGIN + 7, _MARGIN + 4, view.width() - 2 * ROSE_RADIUS_PX - 90, 200)
+    flags = Qt.TextFlag.TextWordWrap.value
     _plate(painter, painter.fontMetrics().boundingRect(room.toRect(), flags, text).adjusted(-7, -4, 7, 4).toRectF())
     painter.setPen(colour)
     painter.drawText(room, flags, text)

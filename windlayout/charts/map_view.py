@@ -186,8 +186,10 @@ class MapView(pg.GraphicsView):
         """Layers that would falsify the colours of speeds or gains are hidden for as long as those are shown."""
         if colours.isVisible():
             (self.gains if colours is self.speeds else self.speeds).hide()
-            rivals = self.resource, self.wakes, self.links
-            self._displaced = [layer for layer in rivals[: 3 if colours is self.gains else 2] if layer.isVisible()]
+            rivals: list[pg.GraphicsObject] = [self.resource, self.wakes]
+            if colours is self.gains:
+                rivals.append(self.links)
+            self._displaced = [layer for layer in rivals if layer.isVisible()]
             for layer in self._displaced:
                 layer.hide()
         else:

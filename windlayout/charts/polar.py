@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QWidget
 from windlayout.arrays import Floats
 from windlayout.charts import style
 from windlayout.charts.style import pen, round_down
+from windlayout.siting.patterns import bearing_deg
 from windlayout.wind.sectors import Sectors
 
 _ARC_DEG = 3
@@ -30,7 +31,7 @@ def petals(sectors: Sectors, reach: Floats) -> QPolygonF:
 
 
 def direction_of(offset: QPointF) -> float:
-    return math.degrees(math.atan2(offset.x(), -offset.y())) % 360
+    return bearing_deg(np.array([offset.x(), -offset.y()]))
 
 
 class Series(NamedTuple):
@@ -128,9 +129,6 @@ class PolarChart(QWidget):
             head = ((0, 10 - radius), (4.5, -radius), (-4.5, -radius))
             painter.drawPolygon(turn.map(QPolygonF([QPointF(*corner) for corner in head])))
         for share in rings if radius / len(rings) > 1.3 * line else rings[-1:]:
-            label, reach = (
-                f"{self._low + share * span:,.6g}" + f" {self._unit}" * (share == rings[-1]),
-                0.71 * share * radius,
-            )
-            width = painter.fontMetrics().horizontalAdvance(label)
+            label = f"{self._low + share * span:,.6g}" + f" {self._unit}" * (share == rings[-1])
+            width, reach = painter.fontMetrics().horizontalAdvance(label), 0.71 * share * radius
             style.draw_label(painter, QPointF(min(reach - 6, self.width() / 2 - width - 3), reach + line / 2), label)

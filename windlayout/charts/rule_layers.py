@@ -106,7 +106,7 @@ class RuleLayers(NamedTuple):
         faults = inspector.faults([each.id for each in fleet.all_turbines], points, diameters_m, len(fleet.turbines))
         explained = [index for index in faults if selected[index]][:_MOST_REASONS]
         self.faults.show_faults(points[list(faults)], {tuple(points[index]): faults[index] for index in explained})
-        ring, near = spacing.ring(1), np.zeros(len(points), dtype=bool)
+        ring, near = spacing.ring(), np.zeros(len(points), dtype=bool)
         self.rings.show_rings(ring, points, diameters_m)
         if is_moving and selected.sum() == 1:
             moved = selected.argmax()

@@ -51,10 +51,8 @@ def rotor_view(farm: Farm, place: Surroundings, turbine: int, direction_deg: flo
     radius_m, hub_m = farm.all_diameters_m[turbine] / 2, farm.all_hubs_m[turbine]
 
     half_m, top_m = _HALF_WIDTH_RADII * radius_m, hub_m + 1.6 * radius_m
-    shares, wakes_alone = (
-        (np.arange(_SAMPLES) + 0.5) / _SAMPLES,
-        Flow(replace(flow.wakes, blockage=None), flow.rotors, cases),
-    )
+    shares = (np.arange(_SAMPLES) + 0.5) / _SAMPLES
+    wakes_alone = Flow(replace(flow.wakes, blockage=None), flow.rotors, cases)
     row = points[turbine] - _AHEAD_M * downwind + np.outer(1 - 2 * shares, half_m * left)
     field = np.array([wakes_alone.speeds_at(0, row, share * top_m, np.full(_SAMPLES, free_ms)) for share in shares])
 

@@ -30,6 +30,11 @@ def is_numeric(text: str) -> bool:
     return parse(text, ".") is not None or parse(text, ",") is not None
 
 
+def typed_number(text: str) -> float | None:
+    """With a decimal point, or a comma that cannot mark thousands: `1,5` is taken, `1,500` is not."""
+    return to_number(text.replace(",", ".") if evident_mark([text]) == "," else text)
+
+
 def evident_mark(texts: Iterable[str]) -> Mark | None:
     """The mark of the first number that can be read in one way only: `1,5` can, `1,500` cannot."""
     for text in texts:

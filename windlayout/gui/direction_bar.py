@@ -4,7 +4,7 @@ from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QSlider, QToolButton, QWidget
 
 from windlayout.gui.document import SPEEDS_MS, Document
-from windlayout.gui.forms import Number, NumberBox, tipped
+from windlayout.gui.forms import Number, NumberBox, icon_button, tipped
 from windlayout.gui.live_energy import LiveEnergy
 from windlayout.gui.messages import readout
 from windlayout.gui.theme import icon
@@ -18,18 +18,17 @@ class DirectionBar(QWidget):
         super().__init__()
         self._document, self._energy = document, energy
         self.slider = tipped(QSlider(Qt.Orientation.Horizontal), "Where the wind comes from")
-        self.slider.valueChanged.connect(self._go_to)
+        self.slider.valueChanged.connect(lambda index: self._turn_to(index * self._directions.width_deg))
         self.degrees = NumberBox(Number(0, 359.9, 1, unit="°"), "Degrees clockwise from north")
         self.degrees.setFixedWidth(78)
         self.degrees.setWrapping(True)
-        self.degrees.edited.connect(lambda value: self._go_to(self._directions.index_of(value)))
-        self.back = self._button("chevron-left", "Previous direction (← on the map)")
-        self.forward = self._button("chevron-right", "Next direction (→ on the map)")
-        self.back.clicked.connect(lambda: self.step(-1))
-        self.forward.clicked.connect(lambda: self.step(1))
-        self.play = self._button("play", "Play through the directions")
+        self.degrees.edited.connect(self._turn_to)
+        self.back = icon_button("chevron-left", "Previous direction (← on the map)", lambda: self.step(-1))
+        self.forward = icon_button("chevron-right", "Next direction (→ on the map)", lambda: self.step(1))
+        for button in (self.back, self.forward):
+            button.setAutoRepeat(True)
+        self.play = icon_button("play", "Play through the directions")
         self.play.setCheckable(True)
-        self.play.setAutoRepeat(False)
         self._timer = QTimer(self)
         self._timer.timeout.connect(lambda: self.step(1))
         self.play.toggled.connect(self._play)
@@ -72,15 +71,15 @@ class DirectionBar(QWidget):
         return Sectors(self._document.state.settings.directions)
 
     def step(self, steps: int) -> None:
-        self._go_to(self._directions.index_of(self._document.direction_deg) + steps)
+        self._turn_to(self._document.direction_deg + steps * self._directions.width_deg)
 
     def _play(self, playing: bool) -> None:
         self.play.setIcon(icon("pause" if playing else "play"))
         self._timer.start() if playing else self._timer.stop()
 
-    def _go_to(self, index: int) -> None:
-        self._document.turn_wind(float(self._directions.centres_deg[index % self._directions.size]))
-        self._show_direction()
+    def _turn_to(self, direction_deg: float) -> None:
+        self._document.turn_wind(direction_deg)
+        self._show_direction()  # also where the entry is rounded to the direction that it had
 
     def _refresh(self) -> None:
         self._show_direction()
@@ -99,10 +98,3 @@ class DirectionBar(QWidget):
         self.degrees.display(self._document.direction_deg)
         if self._timer.interval() != (interval := _FULL_TURN_MS // directions.size):
             self._timer.setInterval(interval)
-
-    @staticmethod
-    def _button(picture: str, tooltip: str) -> QToolButton:
-        button = tipped(QToolButton(autoRaise=True), tooltip)
-        button.setIcon(icon(picture))
-        button.setAutoRepeat(True)
-        return button

@@ -28,7 +28,7 @@ class Document(QObject):
     replaced = Signal()
     """Another project has been opened."""
     view_changed = Signal()
-    """The wind's direction or speed, the selection, or another choice that is not saved, has changed."""
+    """The wind shown, the selection, or another choice that is not saved, has changed; or the project."""
     history_changed = Signal()
     """There is something else to undo or redo, or the project has been saved or opened."""
 

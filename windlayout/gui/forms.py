@@ -16,12 +16,14 @@ from PySide6.QtWidgets import (
     QLabel,
     QLineEdit,
     QSizePolicy,
+    QToolButton,
     QWidget,
 )
 
 from windlayout.errors import InputError
 from windlayout.formats.text import to_number
 from windlayout.gui.messages import show_error
+from windlayout.gui.theme import icon
 from windlayout.project.record import Record
 
 W = TypeVar("W", bound=QWidget)
@@ -199,6 +201,14 @@ class TickBox(QCheckBox):
 
     def display(self, ticked: bool) -> None:
         self.setChecked(ticked)
+
+
+def icon_button(picture: str, tooltip: str, do: Callable[[], Any] | None = None) -> QToolButton:
+    button = tipped(QToolButton(autoRaise=True), tooltip)
+    button.setIcon(icon(picture))
+    if do:
+        button.clicked.connect(lambda: do())
+    return button
 
 
 def form_layout(parent: QWidget | None = None) -> QFormLayout:

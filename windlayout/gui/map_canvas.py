@@ -80,9 +80,9 @@ class MapCanvas(MapView):
         state = document.shown
         if old.inputs.crs and state.crs != old.inputs.crs:
             self.zoom_to_farm()
-        self.show_scene(
-            Scene(state, document.direction_deg, document.speed_ms, document.selected_ids, document.is_previewing)
-        )
+        scene = Scene(state, document.direction_deg, document.speed_ms, document.selected_ids, document.is_previewing)
+        if scene != self.scene_shown:  # an edit comes by both signals
+            self.show_scene(scene)
         if (overlaid := (state.fleet.layouts, document.overlaid)) != self._overlaid:
             self._overlaid, layouts = overlaid, enumerate(state.fleet.layouts)
             shown = ((index, each) for index, each in layouts if each.turbines and each.name in document.overlaid)

@@ -44,7 +44,6 @@ class Menus:
     def __init__(self, window: "MainWindow") -> None:
         self._window = window
         self.actions: dict[str, QAction] = {}
-        self._tools = QActionGroup(window, exclusionPolicy=QActionGroup.ExclusionPolicy.ExclusiveOptional)
         for title, fill in (
             ("&File", self._file),
             ("&Edit", self._edit),
@@ -80,8 +79,7 @@ class Menus:
 
     def _add_tool(self, menu: QMenu, name: str, text: str, key: str, picture: str) -> None:
         view, tool = self._window.map, self._window.tool_bar.tools[name]
-        action = self._add(menu, name, text, partial(view.use, tool), key, picture)
-        self._tools.addAction(action).setCheckable(True)
+        self._add(menu, name, text, partial(view.use, tool), key, picture).setCheckable(True)
 
     def _add_switch(self, menu: QMenu, name: str, text: str, layer_name: str, key: str, picture: str = "") -> None:
         layer = self._window.map.layers[layer_name]

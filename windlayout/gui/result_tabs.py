@@ -46,10 +46,8 @@ class ResultTabs(QTabWidget):
         self._document, self._energy = document, energy
         self.turbines, self.directions = TurbineTable(document, energy), RecordTable(_DIRECTIONS)
         self.shares, self.layouts = RecordTable(_SHARES), RecordTable(_LAYOUTS)
-        self.warnings, self.log = (
-            QPlainTextEdit(readOnly=True, placeholderText="No warnings."),
-            LogView(document, energy),
-        )
+        self.warnings = QPlainTextEdit(readOnly=True, placeholderText="No warnings.")
+        self.log = LogView(document, energy)
         for widget, title, tooltip in (
             (self.turbines, "Turbines", "Edit them here, or copy and paste with a spreadsheet"),
             (self.directions, "Directions", "Click one to turn the wind"),
@@ -70,7 +68,7 @@ class ResultTabs(QTabWidget):
         Derived(self.layouts.viewport(), lambda: (document.state,), compared, self._show_layouts, document.changed)
         self.directions.picked.connect(document.turn_wind)
         self.layouts.picked.connect(document.use_layout)
-        for signal in (document.changed, document.view_changed, energy.paced):
+        for signal in (document.view_changed, energy.paced):
             signal.connect(self._refresh)
 
     def _show_shares(self, shares: tuple[WakeShare, ...] | None) -> None:

@@ -51,7 +51,7 @@ class TurbineTable(RecordTable):
         self.chosen.connect(document.select)
         # Queued, since a complaint takes the focus from the cell's editor, which would commit it again.
         self._model.edited.connect(self._edit, Qt.ConnectionType.QueuedConnection)
-        for signal in (document.changed, document.view_changed, energy.paced):
+        for signal in (document.view_changed, energy.paced):
             signal.connect(self._refresh)
 
     def copied(self) -> str:

@@ -148,7 +148,6 @@ class TypeDialog(Question[TypeEntry]):
                 raise InputError(place + error.cause) from None
         exact = {key: size and (changed[key] or self._stated[key]) for key, size in sizes.items()}
         if not (changed["rated_power_kw"] or self._source.rated_power_kw):
-            exact["rated_power_kw"] = (
-                self._reading and self._reading.data.rated_power_kw
-            )  # or else it follows the curve
+            # Unless the file states it, it follows the curve.
+            exact["rated_power_kw"] = self._reading and self._reading.data.rated_power_kw
         return TypeEntry.read(OwnType.of(curves=self._curves, **choices, **exact))

@@ -47,7 +47,6 @@ class WakeLayers(QObject):
             self._gains_wanted,
             _gains,
             self._show_gains,
-            document.changed,
             document.view_changed,
             view.gains.visibleChanged,
             view.tool_changed,
@@ -131,10 +130,8 @@ def _gains(state: State, turbine_id: str, type_name: str) -> tuple[Prospects, Ra
 
 
 def _links(state: State, turbine_id: str) -> list[Link]:
-    own, places = (
-        ledger(state, turbine_id),
-        {turbine.id: (turbine.x, turbine.y) for turbine in state.fleet.all_turbines},
-    )
+    own = ledger(state, turbine_id)
+    places = {turbine.id: (turbine.x, turbine.y) for turbine in state.fleet.all_turbines}
     shares = [*own.loses[:_MOST_LINKS], *own.takes[:_MOST_LINKS]]
     least_mwh = _LEAST_LINK * max((share.lost_mwh for share in shares), default=0)
     return [

@@ -77,12 +77,11 @@ class Workspace(QObject):
 
     def restore(self) -> None:
         window, stored = self._window, self._settings.value
-        window.resize(window.screen().availableSize().boundedTo(_FIRST_SIZE))
+        room = window.screen().availableSize()
+        window.resize(room.boundedTo(_FIRST_SIZE))
         if isinstance(geometry := stored("window/geometry"), QByteArray):
             window.restoreGeometry(geometry)
-        elif (
-            window.screen().availableSize().height() < 1.1 * _FIRST_SIZE.height()
-        ):  # its frame would not fit on the screen
+        elif room.height() < 1.1 * _FIRST_SIZE.height():  # its frame would not fit on the screen
             window.setWindowState(Qt.WindowState.WindowMaximized)
         self.reset()
         if isinstance(docks := stored("window/docks"), QByteArray):

@@ -28,9 +28,7 @@ def added_mwh(farm: Farm, turbine: int, spots: Floats) -> Floats:
     origin, own = spots.mean(axis=0), len(farm.turbines)
     corners = np.concatenate([[spots.min(axis=0), spots.max(axis=0)], farm.all_points[farm.own]])
     deficits, worth, kind = tables(farm, corners, origin, float(farm.all_diameters_m.min()))
-    model, net_mwh = (
-        Model(deficits, worth, Rules(kind, np.zeros(len(kind)), 0.0, 1.0, 0.0, own, own)),
-        np.empty(len(spots)),
-    )
+    model = Model(deficits, worth, Rules(kind, np.zeros(len(kind)), 0.0, 1.0, 0.0, own, own))
+    net_mwh = np.empty(len(spots))
     appraise(model, new_tally(model), farm.all_points - origin, turbine, spots - origin, net_mwh)
     return net_mwh

@@ -13,7 +13,6 @@ from windlayout.project.state import State
 
 
 class Ledger(NamedTuple):
-    turbine_id: str
     loses: tuple[WakeShare, ...]
     takes: tuple[WakeShare, ...]
     loss_pct: Floats
@@ -24,7 +23,7 @@ def ledger(state: State, turbine_id: str) -> Ledger:
     (takings, losses_pct), index = _year(state), _index(state, turbine_id)
     shares = takings.shares(turbine_id)
     loses, takes = (tuple(each for each in shares if (each.turbine == turbine_id) is own) for own in (True, False))
-    return Ledger(turbine_id, loses, takes, losses_pct[:, index])
+    return Ledger(loses, takes, losses_pct[:, index])
 
 
 def largest_shares(state: State, turbine_id: str | None, most: int) -> tuple[WakeShare, ...]:

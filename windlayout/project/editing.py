@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 
 from windlayout.arrays import Floats
-from windlayout.errors import InputError, blaming, listing
+from windlayout.errors import InputError, blaming
 from windlayout.formats import clipboard
-from windlayout.formats.decimals import evident_mark
-from windlayout.formats.text import to_number
+from windlayout.formats.decimals import typed_number
 from windlayout.project.fleet import Fleet
 from windlayout.project.site import looks_like_degrees
 from windlayout.siting.patterns import turned
@@ -41,9 +40,7 @@ def duplicated(fleet: Fleet, ids: Collection[str], spacing_diameters: float) -> 
 
 def with_fields(fleet: Fleet, turbine: Turbine, fields: Mapping[str, Any]) -> Turbine:
     """A type may be loosely spelt, and a hub height that is the type's own is not kept."""
-    name = fields.get("type") or turbine.type
-    if (type_name := fleet.matching_types([name]).get(name)) is None:
-        raise InputError(f"There is no type '{name}'. Known: {listing(kind.name for kind in fleet.types)}.")
+    type_name = fleet.type_meant(fields.get("type") or turbine.type)
     turbine = replace(turbine, **{**fields, "type": type_name})
     is_usual = "hub_height_m" in fields and turbine.hub_height_m == fleet.type_named(type_name).hub_height_m
     return replace(turbine, hub_height_m=None) if is_usual else turbine
@@ -52,9 +49,11 @@ def with_fields(fleet: Fleet, turbine: Turbine, fields: Mapping[str, Any]) -> Tu
 def typed(field: str, text: str) -> Any:
     """What was typed into one of the table's cells."""
     text = text.strip()
-    if field in ("id", "type") or (field == "hub_height_m" and not text):
-        return None if field == "hub_height_m" else text
-    if (number := to_number(text.removesuffix("m").replace(",", "." if evident_mark([text]) == "," else ","))) is None:
+    if field in ("id", "type"):
+        return text
+    if field == "hub_height_m" and not text:
+        return None
+    if (number := typed_number(text.removesuffix("m"))) is None:
         raise InputError(f"'{text}' is not a number of metres. Leave out any thousands separators.")
     return number
 

@@ -146,9 +146,7 @@ class Fleet:
 
     def resized(self, count: int, type_name: str | None) -> "Fleet":
         """With turbines of this type added at (0, 0), or the last ones that are not locked removed, this type first."""
-        type_name = self.matching_types([name := type_name or self.usual_type]).get(name)
-        if type_name is None:
-            raise InputError(f"There is no type '{name}'. Known: {listing(kind.name for kind in self.types)}.")
+        type_name = self.type_meant(type_name or self.usual_type)
         if count >= len(self.turbines):
             return self.added(type_name, 0, 0, count - len(self.turbines))
         free = sorted(
@@ -196,6 +194,11 @@ class Fleet:
         exact = {kind.name for kind in self.types}
         found = {name: name if name in exact else known.get(simplified(name) or "?") for name in names}
         return {name: match for name, match in found.items() if match}
+
+    def type_meant(self, name: str) -> str:
+        if (match := self.matching_types([name]).get(name)) is None:
+            raise InputError(f"There is no type '{name}'. Known: {listing(kind.name for kind in self.types)}.")
+        return match
 
     def merged(self, before: Sequence[Turbine], after: Sequence[Turbine]) -> "Fleet":
         """Take the changes from `before` to `after`, but not for turbines that were moved, locked or deleted since."""

@@ -26,10 +26,10 @@ class Spacing(NamedTuple):
     def unrounded(self, points: Floats) -> Floats:
         return self._scaled(points, self.along / self.across)
 
-    def ring(self, diameter_m: float) -> Floats:
-        """[corner, (x, y)] of the room around a turbine at (0, 0), in which no other may stand."""
+    def ring(self) -> Floats:
+        """[corner, (x, y)] of the room around a rotor of 1 m at (0, 0), in which no other may stand."""
         angle = np.linspace(0, 2 * math.pi, 49)
-        return self.unrounded(self.across * diameter_m * np.column_stack([np.sin(angle), np.cos(angle)]))
+        return self.unrounded(self.across * np.column_stack([np.sin(angle), np.cos(angle)]))
 
     def _scaled(self, points: Floats, factor: float) -> Floats:
         return points + (factor - 1) * (points @ self.axis)[..., None] * self.axis

@@ -48,8 +48,7 @@ class EnergyCharts(QTabWidget):
             self.power_curve.show_curve,
             energy.paced,
         )
-        for signal in (document.view_changed, document.replaced):
-            signal.connect(lambda: self.power_curve.mark(document.direction_deg))
+        document.view_changed.connect(lambda: self.power_curve.mark(document.direction_deg))
 
     def _by_direction(self, *keys: str) -> tuple[Sectors, int, np.ndarray]:
         """With the index of the direction shown."""

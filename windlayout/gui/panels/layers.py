@@ -1,6 +1,5 @@
 """The map's layers, with their order and opacity; and the project's inputs."""
 
-from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QPoint, QSignalBlocker, Qt, Signal
@@ -9,7 +8,6 @@ from PySide6.QtWidgets import (
     QAbstractItemView,
     QMenu,
     QSlider,
-    QToolButton,
     QTreeWidget,
     QTreeWidgetItem,
     QVBoxLayout,
@@ -20,9 +18,8 @@ from windlayout.arrays import Bounds
 from windlayout.charts.map_view import MapView
 from windlayout.formats.reading import Kind
 from windlayout.gui.document import Document
-from windlayout.gui.forms import row_of, tipped
+from windlayout.gui.forms import icon_button, row_of, tipped
 from windlayout.gui.importing import Item
-from windlayout.gui.theme import icon
 from windlayout.project.fleet import NeighbouringFarm
 from windlayout.project.inputs import Layer
 from windlayout.project.schema import Circle
@@ -68,9 +65,9 @@ class LayersPanel(QWidget):
             view.layers[name].visibleChanged.connect(self._show_layers)
         self.opacity = tipped(QSlider(Qt.Orientation.Horizontal), "The layer's opacity")
         self.opacity.setRange(5, 100)
-        self.up = _button("arrow-up", "Draw the layer higher; or drag it", partial(self._shift, -1))
-        self.down = _button("arrow-down", "Draw the layer lower", partial(self._shift, 1))
-        self.zoom = _button("magnify-scan", "Zoom to it", self._zoom)
+        self.up = icon_button("arrow-up", "Draw the layer higher; or drag it", partial(self._shift, -1))
+        self.down = icon_button("arrow-down", "Draw the layer lower", partial(self._shift, 1))
+        self.zoom = icon_button("magnify-scan", "Zoom to it", self._zoom)
         layout, row = QVBoxLayout(self), row_of(self.up, self.down, self.zoom, self.opacity)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(2)
@@ -205,10 +202,3 @@ def _described(item: Item) -> tuple[str, str]:
     if isinstance(item, Layer):
         return name_of(item) + _ROLES.get(item.kind, ""), str(item.source.path)
     return name_of(item), "Kept in the project"
-
-
-def _button(picture: str, tooltip: str, do: Callable[[], None]) -> QToolButton:
-    button = tipped(QToolButton(autoRaise=True), tooltip)
-    button.setIcon(icon(picture))
-    button.clicked.connect(do)
-    return button

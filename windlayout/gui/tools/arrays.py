@@ -34,10 +34,6 @@ class RowTool(PathTool):
     _clicks, _noun = 2, "row"
     _left_out = np.empty((0, 2))
 
-    @property
-    def is_possible(self) -> bool:
-        return bool(self.document.state.fleet.types)
-
     def marks(self) -> Marks:
         if len(path := self.path) < 2:
             return Marks(handles=path)

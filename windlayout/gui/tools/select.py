@@ -22,6 +22,8 @@ def _rectangle(one: Floats, other: Floats) -> Floats:
 
 
 class SelectTool(Tool):
+    _ground_cursor = Cursor.ArrowCursor
+
     def __init__(self, document: Document, view: MapView) -> None:
         super().__init__(document, view)
         self._doing: Literal["Move", "Rotate", "band"] | None = None
@@ -35,8 +37,6 @@ class SelectTool(Tool):
         if pointer.turbine:
             return Cursor.PointingHandCursor if pointer.turbine.locked else Cursor.SizeAllCursor
         return Cursor.CrossCursor if self._bands(pointer) else self._ground_cursor
-
-    _ground_cursor = Cursor.ArrowCursor
 
     def marks(self) -> Marks:
         if self._doing == "band" and self._from and self._to:
@@ -128,10 +128,6 @@ class AddTool(SelectTool):
     hint = "Click to add a turbine. Esc ends."
     adds_turbines = True
     _ground_cursor = Cursor.CrossCursor
-
-    @property
-    def is_possible(self) -> bool:
-        return bool(self.document.state.fleet.types)
 
     def click(self, pointer: Pointer) -> None:
         if pointer.turbine or self._doing:

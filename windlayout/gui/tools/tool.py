@@ -26,11 +26,6 @@ class Pointer(NamedTuple):
     shift: bool
     control: bool
 
-    @property
-    def snapped(self) -> Floats:
-        """On a turbine, its position."""
-        return np.array([self.turbine.x, self.turbine.y]) if self.turbine else self.point
-
 
 class Tool:
     """The canvas pans with every drag that a tool does not grab, and shows an `InputError` as a refusal."""
@@ -43,7 +38,7 @@ class Tool:
 
     @property
     def is_possible(self) -> bool:
-        return True
+        return not self.adds_turbines or bool(self.document.state.fleet.types)
 
     @property
     def can_erase(self) -> bool:
@@ -120,7 +115,7 @@ class PathTool(Tool):
     def _aimed(self, pointer: Pointer) -> Floats:
         if pointer.shift and self.clicked:
             return snapped(self.clicked[-1], pointer.point, STEP_DEG)
-        return pointer.snapped if pointer.turbine else pointer.point.round(1)
+        return np.array([pointer.turbine.x, pointer.turbine.y]) if pointer.turbine else pointer.point.round(1)
 
 
 class PickTool(Tool):
