@@ -84,3 +84,10 @@ def test_the_bars_give_each_turbines_figures_and_select_it(at_sea):
     chart = bars["net_mwh"]
     user.click(chart.viewport(), chart.mapFromScene(chart.getViewBox().mapViewToScene(QPointF(2, 3000))))
     assert (user.selected, count(pixels(chart), style.SELECTED) > 100) == ({"3"}, True)
+
+
+def test_the_turbine_panel_says_what_an_empty_project_needs(at_sea):
+    user = at_sea
+    user.press(Key.Key_I)
+    user.menu("File", "New")
+    assert "no wind data yet" in user.window.turbine_panel.now.text()

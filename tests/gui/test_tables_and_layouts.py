@@ -133,6 +133,21 @@ def test_a_new_type_is_pasted_and_a_bad_point_is_named(at_sea):
     assert (kind.rated_power_kw, kind.curves[0].cut_out_ms) == (3000, 25)
 
 
+def test_a_typed_power_with_a_thousands_separator_is_not_taken_for_decimals(at_sea):
+    user, complaints = at_sea, []
+
+    def edit(dialog):
+        for text in ("1,990", "1990,5"):
+            dialog.points.item(12, 1).setText(text)
+            press_ok(dialog)
+            complaints.append(dialog.complaint.text())
+
+    user.will(edit)
+    user.menu("Layout", "Edit type", "V80")
+    assert complaints[0].startswith("Row 13 needs 3 numbers")
+    assert user.window.document.state.fleet.types[0].curves[0].power_kw[12] == 1990.5
+
+
 def test_layouts_are_copied_imported_overlaid_compared_and_saved(at_sea, tmp_path):
     user, panel, table, first = at_sea, at_sea.window.layouts_panel, at_sea.window.tables.layouts, at_sea.net_mwh
     user.menu("Layout", "Copy to a new layout")

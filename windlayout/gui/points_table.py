@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QApplication, QHeaderView, QTableWidget, QTableWid
 
 from windlayout.errors import InputError
 from windlayout.formats import clipboard
+from windlayout.formats.decimals import typed_number
 from windlayout.formats.table import table_text
-from windlayout.formats.text import to_number
 
 _Key = QKeySequence.StandardKey
 
@@ -37,7 +37,9 @@ class PointsTable(QTableWidget):
     def check(self) -> None:
         for row in range(self.rowCount()):
             if any(self._texts(row)) and not self._numbers(row):
-                raise InputError(f"Row {row + 1} needs {self.columnCount()} numbers. Complete it, or empty it.")
+                raise InputError(
+                    f"Row {row + 1} needs {self.columnCount()} numbers, without thousands separators. Mend or empty it."
+                )
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(_Key.Copy):
@@ -83,7 +85,5 @@ class PointsTable(QTableWidget):
         return [item.text().strip() if (item := self.item(row, each)) else "" for each in range(self.columnCount())]
 
     def _numbers(self, row: int) -> tuple[float, ...]:
-        numbers = tuple(
-            number for text in self._texts(row) if (number := to_number(text.replace(",", "."))) is not None
-        )
+        numbers = tuple(number for text in self._texts(row) if (number := typed_number(text)) is not None)
         return numbers if len(numbers) == self.columnCount() else ()

@@ -118,6 +118,8 @@ class LayoutsPanel(QWidget):
                 if each.turbines is None:
                     self.list.setCurrentItem(item)
         self.delete.setEnabled(len(fleet.layouts) > 1)
+        for widget in (self.figure, self.bars):
+            widget.setVisible(len(fleet.layouts) > 1)
 
     def _take(self, entries: list[Entry] | None) -> None:
         self._entries = entries or []

@@ -55,6 +55,7 @@ class TurbinePanel(QWidget):
             energy.paced,
             document.view_changed,
         )
+        energy.paced.connect(lambda: None if energy.result else self._show_rotor(None))  # for the reason
         self.losses.turned.connect(document.turn_wind)
         self.trade.doubleClicked.connect(lambda index: self._go_to(index.siblingAtColumn(0).data()))
         document.view_changed.connect(self._mark)
