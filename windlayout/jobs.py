@@ -6,12 +6,15 @@ worker thread and the command line under a progress bar; the function cannot tel
 
 import os
 import time
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache
+from itertools import islice
 from typing import Any, TypeVar
 
+S = TypeVar("S")
 T = TypeVar("T")
 
 
@@ -92,6 +95,27 @@ def cores() -> int:
 def _helpers(process: int) -> ThreadPoolExecutor:
     """A forked process has lost its parent's threads, and gets its own."""
     return ThreadPoolExecutor(os.cpu_count(), thread_name_prefix="windlayout helper")
+
+
+def each_of(work: Callable[[S], T], items: Sequence[S], step: str, report: Report, token: CancelToken) -> Iterator[T]:
+    """The results in order, worked out on all cores. Only a few items are in hand at a time."""
+    with ThreadPoolExecutor(cores(), "windlayout work") as pool:
+        waiting = (pool.submit(work, item) for item in items)
+        running = deque(islice(waiting, cores()))
+        for done in range(len(items)):
+            token.check()
+            report(Progress(step, done / len(items)))
+            running.extend(islice(waiting, 1))
+            yield running.popleft().result()
+
+
+def ahead(items: Iterator[T]) -> Iterator[T]:
+    """Another thread makes the next item while this one is in use. None ends them."""
+    with ThreadPoolExecutor(1, "windlayout work") as pool:
+        coming = pool.submit(next, items, None)
+        while (item := coming.result()) is not None:
+            coming = pool.submit(next, items, None)
+            yield item
 
 
 def share(workers: Sequence[Callable[[], None]]) -> None:

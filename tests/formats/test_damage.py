@@ -4,14 +4,18 @@ import contextlib
 import shutil
 
 import numpy as np
+import polars as pl
 import pytest
 
 from tests.formats.test_tables import WTG
 from tests.support import GASIRI, rectangle, write, write_map, write_raster, write_records
 from windlayout import InputError
+from windlayout.cli.degradation import Records
 from windlayout.formats.describe import describe
 from windlayout.formats.reading import ReadOptions
 from windlayout.formats.registry import FORMATS, suffixes
+from windlayout.jobs import CancelToken, ignore
+from windlayout.project.degradation import analysed
 
 
 @pytest.mark.parametrize("entry", FORMATS, ids=lambda entry: f"{entry.kind}{entry.suffixes[0]}")
@@ -60,14 +64,38 @@ def test_cut_and_corrupted_files_never_give_a_traceback(tmp_path, name):
     shutil.make_archive(tmp_path / "r", "zip", tmp_path, "r.csv")
     for end, driver in (("tif", "GTiff"), ("asc", "AAIGrid")):
         write_raster(tmp_path / f"e.{end}", np.arange(12, dtype="float32").reshape(1, 3, 4), driver=driver)
-    path, rng = tmp_path / name, np.random.default_rng(0)
-    whole, refused = path.read_bytes(), 150
-    for trial in range(150):
-        damaged = bytearray(whole[: rng.integers(len(whole))] if trial % 3 == 0 else whole)
-        for position in rng.integers(len(damaged), size=trial % 3) if damaged else ():
-            damaged[position] = rng.choice(list(b'0 9-.,"\n\xffe'))
+    path, refused = tmp_path / name, 150
+    for damaged in _damaged(path.read_bytes(), 150):
         path.write_bytes(damaged)
         with contextlib.suppress(InputError):
             describe(path.with_suffix(".shp") if path.suffix == ".dbf" else path, ReadOptions())
             refused -= 1
     assert 0 < refused < 150
+
+
+@pytest.mark.parametrize("name", ["s.csv", "s.zip", "s.parquet"])
+def test_cut_and_corrupted_scada_never_gives_a_traceback(tmp_path, name):
+    write_records(
+        tmp_path / "s.csv", {"WTG": [1, 2, 1, 2], "speed": [4.5, 6.25, 7, 14], "kW": [9, 35, 40, 99], "state": [1] * 4}
+    )
+    shutil.make_archive(tmp_path / "s", "zip", tmp_path, "s.csv")
+    pl.read_csv(tmp_path / "s.csv").write_parquet(tmp_path / "s.parquet")
+    refused = 0
+    for trial, damaged in enumerate(_damaged((tmp_path / name).read_bytes(), 60)):
+        (path := tmp_path / f"{trial}{name}").write_bytes(damaged)
+        try:
+            assert analysed(
+                Records([path], rated_power=100).load(ignore, CancelToken()), ignore, CancelToken()
+            ).warnings
+        except InputError:
+            refused += 1
+    assert 0 < refused < 60
+
+
+def _damaged(whole, trials):
+    rng = np.random.default_rng(0)
+    for trial in range(trials):
+        damaged = bytearray(whole[: rng.integers(len(whole))] if trial % 3 == 0 else whole)
+        for position in rng.integers(len(damaged), size=trial % 3) if damaged else ():
+            damaged[position] = rng.choice(list(b'0 9-.,"\n\xffe'))
+        yield damaged

@@ -75,10 +75,10 @@ def test_every_page_of_the_samples_mast_and_its_tab(at_gasiri, tmp_path):
     rows = {}
     for name in PAGES:
         user.choose(view.page, name)
-        rows[name] = view.table.model().rowCount() if view.table else 0
-        assert view.chart is None or len(np.unique(pixels(view.chart).reshape(-1, 3), axis=0)) > 20
+        rows[name] = view.content.table.model().rowCount() if view.content.table else 0
+        assert view.content.chart is None or len(np.unique(pixels(view.content.chart).reshape(-1, 3), axis=0)) > 20
     assert list(rows.values()) == [12, 5, 12, 12, 28, 13, 7, 0, 5]
-    assert user.cell(view.table, "Speed 70m", "Stuck").data() == "100"
+    assert user.cell(view.content.table, "Speed 70m", "Stuck").data() == "100"
 
     user.choose(view.page, "Shear")
     user.click(view.adopt)
@@ -94,7 +94,7 @@ def test_every_page_of_the_samples_mast_and_its_tab(at_gasiri, tmp_path):
         user.press(*key)
     user.choose(user.window.wind_panel.source, "mast_70m.tab")
     user.choose(view.page, "Roses")
-    assert "Mean 6.75 m/s" in view.caption.text()
+    assert "Mean 6.75 m/s" in view.content.caption.text()
 
 
 def test_columns_and_dates_are_asked_about_and_a_reference_corrects_the_records(user, tmp_path):
@@ -113,18 +113,18 @@ def test_columns_and_dates_are_asked_about_and_a_reference_corrects_the_records(
         press_ok(dialog)
 
     bring_in(user, write(tmp_path / "m.csv", "t,a,b", *rows), answers=[correct], menu=("Wind", "Import mast records"))
-    assert f"Mean {2 * speeds[:100].mean():.2f} m/s" in view.caption.text()
+    assert f"Mean {2 * speeds[:100].mean():.2f} m/s" in view.content.caption.text()
     user.choose(view.page, "Long term")
     user.will(pick_files(write_records(tmp_path / "r.csv", {"speed": speeds}, "2016-09-01T00:00")), press_ok)
     user.click(view.reference)
     user.wait()
-    assert f"; {2 * speeds.mean():.2f} over" in view.caption.text()
-    assert user.cell(view.table, "All", "Slope").data() == "2.000"
+    assert f"; {2 * speeds.mean():.2f} over" in view.content.caption.text()
+    assert user.cell(view.content.table, "All", "Slope").data() == "2.000"
 
 
 def test_a_turbulence_table_is_shown(user, tmp_path):
     bring_in(user, write(tmp_path / "m.wti", "2", "5 12.5 14", "6 11 13"), answers=())
-    assert user.cell(user.window.wind_panel.mast.table, "6", "180").data() == "13.0"
+    assert user.cell(user.window.wind_panel.mast.content.table, "6", "180").data() == "13.0"
 
 
 def test_sheets_come_in_with_one_answer_and_a_searched_crs(user, tmp_path):

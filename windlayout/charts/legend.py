@@ -24,6 +24,9 @@ def symbols(view: "MapView") -> list[Symbol]:
         (view.boundary, site.boundary, "Boundary", style.BOUNDARY, 2),
         (view.zones, site.zones, "Exclusion", style.ZONE, 2),
         (view.barred, view.buildable.barred.lines, "Not buildable", style.BARRED, 12, style.HATCH),
+        (view.obstacles, site.inputs.obstacles, "Obstacle", style.OBSTACLE, 3),
+        (view.sector, view.sector.fan, "Measurement sector", style.FREE, 9),
+        (view.sector, view.sector.fan, "Disturbed", style.DISTURBED, 9),
         (view.masts, view.masts.masts, "Mast", style.MAST, 9),
         (view.roughness, view.backdrop.roughness.lines, "Roughness change", style.ROUGHNESS, 2),
         (view.contours, interval_m, f"Contours, {interval_m or 0:g} m", style.CONTOUR, 2),
@@ -42,6 +45,8 @@ def ramps(view: "MapView") -> list[Ramp]:
     listed, losses = [], view.losses
     if losses.title and view.turbines.isVisible():
         listed.append(Ramp(losses.title, style.LOSSES, 1.0, "0", f"{losses.most_pct:g}"))
+    if view.rates.badges and view.rates.isVisible():
+        listed.append(Ramp("Ageing, points a year", style.AGEING, 1.0, "0", f"{view.rates.most:.2f}"))
     rasters = (view.gains, view.speeds, view.slopes, view.resource, view.relief)
     for layer in sorted(rasters, key=lambda each: -each.zValue()):
         if (raster := layer.raster) and layer.isVisible():

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import QGraphicsView
 
 from windlayout.arrays import Bounds, Floats
 from windlayout.charts import legend, style
-from windlayout.charts.backdrop import Backdrop, Backgrounds, polylines
+from windlayout.charts.backdrop import Backdrop, Backgrounds, Drawing, polylines
 from windlayout.charts.buildable import Buildable
 from windlayout.charts.decorations import (
     ROSE_RADIUS_PX,
@@ -37,6 +37,7 @@ from windlayout.charts.pixel_layer import PixelLayer
 from windlayout.charts.polar import direction_of, petals
 from windlayout.charts.rasters import MEAN_SPEED
 from windlayout.charts.rule_layers import FaultLayer, RingLayer, RuleLayers
+from windlayout.charts.scada_layers import RateLayer, SectorLayer
 from windlayout.charts.static_layers import LineLayer, PicturesLayer, RasterLayer
 from windlayout.charts.style import HATCH, pen
 from windlayout.project.state import State
@@ -76,6 +77,7 @@ class MapView(pg.GraphicsView):
         self.roughness, self.background = LineLayer(pen(style.ROUGHNESS, 2)), LineLayer(pen(style.BACKGROUND))
         self.pictures, self.masts, self.overlays = PicturesLayer(), MastLayer(), OverlayLayer()
         self.wakes, self.turbines, self.links = WakeLayer(), TurbineLayer(), LinkLayer()
+        self.obstacles, self.rates, self.sector = LineLayer(pen(style.OBSTACLE, 3)), RateLayer(), SectorLayer()
         self._rules = RuleLayers(RingLayer(), RingLayer(), FaultLayer())
         self.rings, self.near_rings, self.faults = self._rules
         self.proposal, self.best, self.marks = ProposalLayer(), MarkLayer(), MarkLayer()
@@ -83,13 +85,16 @@ class MapView(pg.GraphicsView):
         self.allowed.setParentItem(self.gains)
         self.layers: dict[str, pg.GraphicsObject] = {
             "Broken rules": self.faults,
+            "Ageing": self.rates,
             "Turbines": self.turbines,
+            "Measurement sector": self.sector,
             "Masts": self.masts,
             "Who wakes whom": self.links,
             "Other layouts": self.overlays,
             "Spacing rings": self.rings,
             "Boundary": self.boundary,
             "Exclusion zones": self.zones,
+            "Obstacles": self.obstacles,
             "Buildable area": self.barred,
             "Wakes": self.wakes,
             "Background lines": self.background,
@@ -147,6 +152,8 @@ class MapView(pg.GraphicsView):
         if (area := state.site.boundary) is not self.scene_shown.state.site.boundary:
             self.boundary.show_lines([] if area is None else [polylines(shapely.get_parts(area.boundary))])
         before = self.scene_shown
+        if (obstacles := state.site.inputs.obstacles) != before.state.site.inputs.obstacles:
+            self.obstacles.show_lines(*Drawing.of(np.array([None, *(each.shape for each in obstacles)])))
         is_moving = scene.is_moving and before.is_moving and scene[1:] == before[1:]
         is_moving &= len(fleet.turbines) == len(before.state.fleet.turbines)
         self.scene_shown, self._is_empty = scene, not fleet.turbines and state.focus() is None
@@ -224,6 +231,9 @@ class MapView(pg.GraphicsView):
             self.boundary: site.boundary,
             self.barred: site.boundary,
             self.zones: site.zones,
+            self.obstacles: site.inputs.obstacles,
+            self.rates: state.has_scada,
+            self.sector: state.has_scada,
             self.resource: self.backdrop.resource,
             self.relief: self.backdrop.relief,
             self.contours: self.backdrop.relief,

@@ -27,6 +27,8 @@ NEIGHBOUR = QColor("#8b919a")
 MAST = QColor("#00b5a0")
 ROUGHNESS = QColor("#0b7a3b")
 BACKGROUND = QColor(45, 60, 85, 190)
+OBSTACLE = QColor("#3d3d00")
+FREE, DISTURBED = QColor(0, 114, 178, 120), QColor(213, 94, 0, 95)
 MESH = QColor(30, 30, 30, 110)
 SELECTED = QColor("#ffd400")
 # Blue and orange stay apart for colour-blind readers, on light and dark grounds.
@@ -37,6 +39,7 @@ VIOLET = QColor("#8a4fd6")
 SERIES = tuple(map(QColor, ("#0072b2", "#56b4e9", "#009e73", "#d55e00", "#e69f00", "#cc79a7", "#b8ab00", "#808080")))
 EDGES = tuple(map(QColor, ("#d55e00", "#00805d", "#b5488a", "#8a7400", "#555555")))
 """These stand out on blue."""
+AGEING = pg.ColorMap([0, 0.5, 1], [(255, 255, 255), (150, 200, 225), (8, 48, 107)])
 LOSSES = pg.ColorMap([0, 0.2, 0.5, 1], [(255, 255, 255), (254, 227, 145), (240, 115, 75), (80, 18, 123)])
 
 

@@ -3,19 +3,21 @@
 import contextlib
 import re
 from collections.abc import Iterable, Sequence
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 
-from windlayout.arrays import Floats
-from windlayout.formats.text import to_number
+from windlayout.arrays import Floats, Singles
+from windlayout.formats.text import simplified, to_number
 
 Mark = Literal[".", ","]
+Numbers = TypeVar("Numbers", Floats, Singles)
 
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _SPACED = re.compile(r"(?<=\d)[\s'’](?=\d{3}(\D|$))")
 # What loggers and GIS write for a missing value.
 _SENTINELS = (-99.99, -99.9, -999, -999.9, -999.99, -1000, -6999, -7999, -9999, 9999, -32768, -99999, 99999)
+_BLANKS = {"", "nan", "na", "null", "none", "inf", "nodata", "missing"}
 _SWAP = str.maketrans(",.", ".,")
 
 
@@ -24,6 +26,11 @@ def parse(text: str, mark: Mark) -> float | None:
     if mark == ",":
         text = text.translate(_SWAP)
     return to_number(text.replace(",", "") if _GROUPED.fullmatch(text) else text)
+
+
+def is_blank(text: str) -> bool:
+    """Whether it is a usual way to say that a value is missing."""
+    return simplified(text) in _BLANKS
 
 
 def is_numeric(text: str) -> bool:
@@ -54,5 +61,7 @@ def parse_all(texts: Sequence[str], mark: Mark) -> Floats:
     return np.array([distinct[text] for text in texts], dtype=float)
 
 
-def without_sentinels(values: Floats) -> Floats:
-    return np.where(np.isin(values, _SENTINELS), np.nan, values)
+def without_sentinels(values: Numbers) -> Numbers:
+    if not (np.abs(values) > 99).any() or not (marked := np.isin(values, np.array(_SENTINELS, values.dtype))).any():
+        return values
+    return np.where(marked, values.dtype.type("nan"), values)

@@ -2,19 +2,28 @@
 
 import os
 import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 from windlayout.errors import InputError
 
 
-def read_bytes(path: Path, most: int = -1) -> bytes:
+@contextmanager
+def opened(path: Path) -> Iterator[IO[bytes]]:
     try:
         with path.open("rb") as stream:
-            content = stream.read(most)
+            yield stream
     except FileNotFoundError:
         raise InputError("The file does not exist.", path) from None
     except OSError as error:
         raise InputError(f"The file cannot be read: {error.strerror}.", path) from None
+
+
+def read_bytes(path: Path, most: int = -1) -> bytes:
+    with opened(path) as stream:
+        content = stream.read(most)
     if not content.strip():
         raise InputError("The file is empty.", path)
     return content

@@ -40,6 +40,8 @@ from windlayout.formats.wti import read_wti
 from windlayout.formats.xyz import is_point_cloud, read_xyz
 
 _TABLES = (".csv", ".txt", ".tsv", ".dat", *WORKBOOKS)
+LONG_TABLES = (*_TABLES, ".parquet", archive.SUFFIX)
+"""Of SCADA exports, which are read in blocks."""
 _TIFF = (".tif", ".tiff")
 _NEVER_GUESSED = (Kind.EXCLUSION, Kind.REFERENCE)  # any shapes or records can be one
 _GUESS = ReadOptions()
@@ -52,6 +54,12 @@ class Format:
     read: Callable[[Path, ReadOptions], Reading[Any]]
     recognises: Callable[[Path, ReadOptions], bool] = lambda path, options: True
     """Tells the kinds that share a suffix apart. The first format that says yes is taken."""
+
+
+def _read_parquet(path: Path, options: ReadOptions) -> Reading[Any]:
+    from windlayout.formats.parquet import read_parquet_series  # polars takes a while to load
+
+    return read_parquet_series(path, options)
 
 
 FORMATS = (
@@ -69,6 +77,7 @@ FORMATS = (
     Format(Kind.TURBULENCE, (".wti",), read_wti),
     Format(Kind.TIME_SERIES, _TABLES, read_time_series, is_time_series),
     Format(Kind.REFERENCE, _TABLES, read_time_series),
+    *(Format(kind, (".parquet",), _read_parquet) for kind in (Kind.TIME_SERIES, Kind.REFERENCE)),
     Format(Kind.TURBINE, (".wtg", ".trbx"), read_wtg),
     Format(Kind.TURBINE, (".pow",), read_pow),
     Format(Kind.TURBINE, yaml_tree.SUFFIXES, read_nrel_specs, is_nrel_specs),

@@ -40,11 +40,11 @@ class Stamps(NamedTuple):
 
 def is_stamp(text: str) -> bool:
     match = _STAMP.fullmatch(text)
-    return bool(match and not np.isnan(_seconds(match[4])))
+    return bool(match and not np.isnan(clock_seconds(match[4])))
 
 
 def is_clock(text: str) -> bool:
-    return ":" in text and not np.isnan(_seconds(text))
+    return ":" in text and not np.isnan(clock_seconds(text))
 
 
 def parse_stamps(texts: Sequence[str], day_first: bool | None) -> Stamps:
@@ -54,8 +54,10 @@ def parse_stamps(texts: Sequence[str], day_first: bool | None) -> Stamps:
             return Stamps(np.array(texts, dtype="datetime64[s]"), False, None, False)
     matches = map(_STAMP.fullmatch, texts)
     dates, clocks = zip(*(match.group(1, 4) if match else ("", "") for match in matches), strict=True)
-    seconds = _each(clocks, _seconds)
-    by_day, by_month = (_each(dates, partial(_days, day_first=order)) * _DAY_S + seconds for order in (True, False))
+    seconds = _each(clocks, clock_seconds)
+    by_day, by_month = (
+        _each(dates, partial(epoch_days, day_first=order)) * _DAY_S + seconds for order in (True, False)
+    )
     ambiguous = False
     if np.array_equal(by_day, by_month, equal_nan=True):
         day_first = None
@@ -65,7 +67,20 @@ def parse_stamps(texts: Sequence[str], day_first: bool | None) -> Stamps:
         ambiguous = one == other and "." not in dates[0]
     chosen = by_month if day_first is False else by_day
     times = np.where(np.isnan(chosen), np.iinfo(np.int64).min, np.round(chosen)).astype(np.int64).view("datetime64[s]")
-    return Stamps(times, bool((clock := _CLOCK.fullmatch(clocks[0])) and clock["zone"]), day_first, ambiguous)
+    return Stamps(times, has_zone(clocks[0]), day_first, ambiguous)
+
+
+def has_zone(clock: str) -> bool:
+    return bool((match := _CLOCK.fullmatch(clock)) and match["zone"])
+
+
+def counted_seconds(counts: Floats) -> Floats:
+    """Since 1970, of numbers that count days as spreadsheets do, or seconds or milliseconds. NaN for any other."""
+    moments = np.full(len(counts), np.nan)
+    for low, high, zero, seconds in ((20_000, 80_000, 25_569, 86_400), (1e8, 4e9, 0, 1), (1e11, 4e12, 0, 1e-3)):
+        moments = np.where((counts > low) & (counts < high), (counts - zero) * seconds, moments)
+    minutes = np.round(moments / 60) * 60  # days are often written to few decimals
+    return np.where(np.abs(moments - minutes) < 5, minutes, moments)
 
 
 def _each(texts: Sequence[str], parse: Callable[[str], float]) -> Floats:
@@ -81,7 +96,8 @@ def _disorder(seconds: Floats) -> tuple[int, int, float]:
     return int(np.isnan(seconds).sum()), int(against), float(span)
 
 
-def _days(date: str, day_first: bool) -> float:
+def epoch_days(date: str, day_first: bool) -> float:
+    """Since 1970."""
     parts = re.split(r"[-/. ]+", date.lower()) if not date.isdigit() else [date[:4], date[4:6], date[6:]]
     try:
         if len(parts[0]) == 4:
@@ -93,11 +109,11 @@ def _days(date: str, day_first: bool) -> float:
                 day, month = month, day
             year += 0 if year >= 100 else 2000 if year < 70 else 1900
         return (datetime.date(year, month, day) - _EPOCH).days
-    except ValueError:
+    except (ValueError, IndexError):
         return np.nan
 
 
-def _seconds(clock: str) -> float:
+def clock_seconds(clock: str) -> float:
     """After midnight in UTC, if it has a zone."""
     if not clock:
         return 0.0

@@ -65,6 +65,14 @@ class Table:
                 return found[0]
         return None
 
+    def columns(self) -> list[Column]:
+        """All, with titles made unique."""
+        titles = self.header.cells if self.header else [""] * max(len(row.cells) for row in self.rows)
+        return [
+            Column(number, title if title and title not in titles[:number] else f"{title or 'column'} {number + 1}")
+            for number, title in enumerate(titles)
+        ]
+
     def texts(self, column: Column) -> list[str]:
         return [cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell for cell in self.cells(column)]
 
@@ -84,9 +92,9 @@ class Table:
 
     def parsed(self, texts: list[str]) -> Floats:
         """A column's cells; NaN for any that is not a number."""
-        return parse_all(texts, self._decimal_mark(texts))
+        return parse_all(texts, self.decimal_mark(texts))
 
-    def _decimal_mark(self, texts: list[str]) -> Mark:
+    def decimal_mark(self, texts: list[str]) -> Mark:
         """By the column itself, or else by the rest of the table."""
         marked = "".join(texts)
         if "." not in marked and "," not in marked:
@@ -111,8 +119,13 @@ def table_head(path: Path, encoding: str | None = None) -> Table:
 
 def read_table(path: Path, encoding: str | None = None, most_lines: int | None = None) -> Table:
     text = read_workbook(path) if path.suffix.lower() in WORKBOOKS else read_text(path, encoding)
-    lines = text.lines[:most_lines]
-    delimiter = "\t" if path.suffix.lower() in WORKBOOKS else likeliest_delimiter(lines[:_HEAD_LINES])
+    return table_of(
+        text.lines[:most_lines], path, "\t" if path.suffix.lower() in WORKBOOKS else None, text.guessed_encoding
+    )
+
+
+def table_of(lines: list[str], path: Path, delimiter: str | None = None, guessed_encoding: str | None = None) -> Table:
+    delimiter = delimiter or likeliest_delimiter(lines[:_HEAD_LINES])
     rows = split(lines, delimiter, path)
     above, header, remarks, data = sections(rows, path)
     data = [row for row in data if not lines[row.line - 1].startswith("#") or is_data(row)]
@@ -129,7 +142,7 @@ def read_table(path: Path, encoding: str | None = None, most_lines: int | None =
         for row in above
         if (match := _NOTE.fullmatch(lines[row.line - 1].replace('"', "")))
     }
-    return Table(path, header, data, notes, delimiter, text.guessed_encoding, above, remarks)
+    return Table(path, header, data, notes, delimiter, guessed_encoding, above, remarks)
 
 
 def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -38,11 +38,19 @@ class Text(NamedTuple):
 
 
 def read_text(path: Path, encoding: str | None = None) -> Text:
-    content = read_bytes(path)
+    return decoded(read_bytes(path), path, encoding)
+
+
+def stated_encoding(content: bytes, path: Path, encoding: str | None) -> str | None:
+    """The one that the first bytes show, or else the one given."""
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     if marked is None and content[:200].count(0) > len(content[:200]) // 3:
         marked = "utf-16-le" if content[0] else "utf-16-be"
-    stated = marked or known_encoding(encoding, path)
+    return marked or known_encoding(encoding, path)
+
+
+def decoded(content: bytes, path: Path, encoding: str | None = None) -> Text:
+    stated = stated_encoding(content, path, encoding)
     used = stated or guess_encoding(content)
     text = content.decode(used, "replace")
     if "\0" in text.rstrip("\0"):
@@ -68,8 +76,8 @@ def guess_encoding(content: bytes) -> str:
     words = sorted(set(_BEYOND_ASCII.findall(content[:4_000_000])))
     # A DBF cuts names at ten bytes, at times inside a character, so a word's last one is not held against it.
     for encoding, is_common in (("utf-8", bool), ("cp949", _is_common_korean), ("gbk", _is_common_chinese)):
-        decoded = [word.decode(encoding, "replace") for word in words]
-        letters = "".join(word.removesuffix("\ufffd") or word for word in decoded)
+        texts = [word.decode(encoding, "replace") for word in words]
+        letters = "".join(word.removesuffix("\ufffd") or word for word in texts)
         letters = "".join(letter for letter in letters if not letter.isascii())
         common = sum(letter != "\ufffd" and is_common(letter) for letter in letters)
         if letters and common >= 0.85 * len(letters):

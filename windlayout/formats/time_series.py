@@ -8,17 +8,16 @@ from pathlib import Path
 import numpy as np
 
 from windlayout.errors import InputError
-from windlayout.formats.decimals import without_sentinels
+from windlayout.formats.decimals import is_blank, without_sentinels
 from windlayout.formats.layout_csv import coordinate_columns
 from windlayout.formats.reading import Reading, ReadOptions
 from windlayout.formats.rows import Row, stamp_column, uncollected
-from windlayout.formats.stamps import is_clock, parse_stamps
+from windlayout.formats.stamps import counted_seconds, is_clock, parse_stamps
 from windlayout.formats.table import Column, Table, read_table, table_head
 from windlayout.formats.text import simplified, to_number
 from windlayout.mast.series import TimeSeries
 from windlayout.wind.climate import plausible_lon_lat
 
-_MISSING = {"", "nan", "na", "null", "none", "inf", "nodata", "missing"}
 _PARTS = (("year", "yyyy", "yr"), ("month", "mo"), ("day", "dy", "dd"), ("hour", "hr", "hh"), ("minute", "mi"))
 
 
@@ -29,7 +28,7 @@ def is_time_series(path: Path, options: ReadOptions) -> bool:
         moves = len(set(table.cells(coordinate_columns(table)[0]))) > 1 if table.header else False
     except InputError:
         moves = False
-    return not moves and _stamp_texts(table) is not None
+    return not moves and stamp_texts(table) is not None
 
 
 @uncollected()
@@ -38,7 +37,7 @@ def read_time_series(path: Path, options: ReadOptions) -> Reading[TimeSeries]:
     if table.header:  # files that were joined end to end repeat it
         repeats = [row.cells for row in (table.header, *table.remarks, *table.above[:1])]
         table = replace(table, rows=[row for row in table.rows if row.cells not in repeats])
-    if (found := _stamp_texts(table)) is None:
+    if (found := stamp_texts(table)) is None:
         raise InputError("No column of dates and times was found.", path, table.rows[0].line)
     texts, time_columns = found
     stamps = parse_stamps(texts, options.day_first)
@@ -47,11 +46,11 @@ def read_time_series(path: Path, options: ReadOptions) -> Reading[TimeSeries]:
         raise InputError(f"'{texts[index][:40]}' is not a date and time.", path, table.rows[index].line)
 
     warnings, columns, remarks, sensors = [], {}, {}, _nrg_sensors(table.above)
-    for column in _columns(table):
+    for column in table.columns():
         if column.number in time_columns:
             continue
         values = table.parsed(cells := table.cells(column))
-        odd = [index for index in np.flatnonzero(np.isnan(values)) if simplified(cells[index]) not in _MISSING]
+        odd = [index for index in np.flatnonzero(np.isnan(values)) if not is_blank(cells[index])]
         if len(odd) > np.count_nonzero(~np.isnan(values)):
             continue  # a column of text
         if odd:
@@ -73,16 +72,7 @@ def read_time_series(path: Path, options: ReadOptions) -> Reading[TimeSeries]:
     return Reading(series, None, tuple(warnings), ReadOptions(day_first=None if stamps.ambiguous else stamps.day_first))
 
 
-def _columns(table: Table) -> list[Column]:
-    """With titles made unique."""
-    titles = table.header.cells if table.header else [""] * max(len(row.cells) for row in table.rows)
-    return [
-        Column(number, title if title and title not in titles[:number] else f"{title or 'column'} {number + 1}")
-        for number, title in enumerate(titles)
-    ]
-
-
-def _stamp_texts(table: Table) -> tuple[list[str], Sequence[int]] | None:
+def stamp_texts(table: Table) -> tuple[list[str], Sequence[int]] | None:
     """From one column, a date and a time side by side, or columns of year, month and so on; and which those are."""
     row = next((row for row in table.rows[:20] if stamp_column(row) is not None), None)
     if row and (number := stamp_column(row)) is not None:
@@ -102,16 +92,8 @@ def _stamp_texts(table: Table) -> tuple[list[str], Sequence[int]] | None:
 
 
 def _counted_times(table: Table, column: Column) -> list[str]:
-    """Of a column that counts days as spreadsheets do, or seconds since 1970."""
-    counts = table.parsed(table.cells(column))
-    for low, high, zero, seconds in ((20_000, 80_000, 25_569, 86_400), (1e8, 4e9, 0, 1)):
-        if ((counts > low) & (counts < high)).all():
-            moments = (counts - zero) * seconds
-            minutes = np.round(moments / 60) * 60  # days are often written to few decimals
-            return (
-                np.where(np.abs(moments - minutes) < 5, minutes, moments).astype("datetime64[s]").astype(str).tolist()
-            )
-    return []
+    moments = counted_seconds(table.parsed(table.cells(column)))
+    return [] if np.isnan(moments).any() else moments.astype("datetime64[s]").astype(str).tolist()
 
 
 def _nrg_sensors(above: Sequence[Row]) -> dict[str, str]:

@@ -3,6 +3,7 @@
 import csv
 import datetime
 import io
+from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
 
@@ -16,23 +17,27 @@ _HALF_SECOND = datetime.timedelta(seconds=0.5)
 
 def read_workbook(path: Path) -> Text:
     """Its sheet with the most rows. Lines have the numbers of the sheet's rows."""
-    return _as_text(path, read_bytes(path))
+    return _longest(path, read_bytes(path))
 
 
 @lru_cache(maxsize=1)  # a workbook is read once to tell what it holds, and again to take that
-def _as_text(path: Path, content: bytes) -> Text:
+def _longest(path: Path, content: bytes) -> Text:
+    return next(sheets(path, content, only_longest=True))[1]
+
+
+def sheets(path: Path, content: bytes, only_longest: bool = False) -> Iterator[tuple[str, Text]]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheet = max(map(book.get_sheet_by_name, book.sheet_names), key=lambda each: each.height)
-        first_column = sheet.start[1] if sheet.start else 0
-        rows = [list(map(_text, row[first_column:])) for row in sheet.to_python(skip_empty_area=False)]
+        each_sheet = map(book.get_sheet_by_name, book.sheet_names)
+        for sheet in [max(each_sheet, key=lambda each: each.height)] if only_longest else each_sheet:
+            first_column, stream = sheet.start[1] if sheet.start else 0, io.StringIO()
+            rows = (map(_text, row[first_column:]) for row in sheet.to_python(skip_empty_area=False))
+            csv.writer(stream, delimiter="\t", lineterminator="\n").writerows(rows)
+            yield sheet.name, Text(stream.getvalue())
     except (CalamineError, ValueError) as error:
         raise InputError(f"This is no workbook that can be read ({error}).", path) from None
-    stream = io.StringIO()
-    csv.writer(stream, delimiter="\t", lineterminator="\n").writerows(rows)
-    return Text(stream.getvalue())
 
 
 def _text(value: object) -> str:

@@ -130,9 +130,14 @@ class DrawnDialog(Question[Drawn]):
         self._drawn, self.name = drawn, QLineEdit(drawn.name)
         self.setback = NumberBox(Number(0, 100_000, 1, 50, "m"), "How far turbines stay off it")
         self.setback.display(drawn.setback_m)
+        self.tall = NumberBox(Number(0.1, 999, 1, 5, "m"), "Above the ground")
+        self.tall.display(drawn.height_m)
         self.form.addRow("Name", self.name)
         self.form.addRow("Setback", self.setback)
+        self.form.addRow("Height", self.tall)
+        self.form.setRowVisible(self.tall, drawn.role == "obstacle")
         self.form.setRowVisible(self.setback, drawn.role == "exclusion")
 
     def _answer(self) -> Drawn:
-        return self._drawn.but(name=self.name.text().strip() or self._drawn.name, setback_m=self.setback.number)
+        name, height_m = self.name.text().strip() or self._drawn.name, self._drawn.height_m and self.tall.number
+        return self._drawn.but(name=name, setback_m=self.setback.number, height_m=height_m)

@@ -55,6 +55,12 @@ class Text(NamedTuple):
     blank: str
 
 
+class Entry(NamedTuple):
+    """A text that takes effect once it is typed to its end."""
+
+    blank: str
+
+
 class Tick:
     """Stands for a check box."""
 
@@ -191,6 +197,25 @@ class TextBox(QLineEdit):
             self.setText(text)
 
 
+class EntryBox(QLineEdit):
+    edited = Signal(object)
+
+    def __init__(self, spec: Entry, tooltip: str) -> None:
+        super().__init__(placeholderText=spec.blank)
+        self.setToolTip(tooltip)
+        self.editingFinished.connect(self._finish)
+
+    def display(self, text: str) -> None:
+        if not self.isModified():
+            self.setText(text)
+            self.setCursorPosition(0)
+
+    def _finish(self) -> None:
+        if self.isModified():
+            self.setModified(False)
+            self.edited.emit(self.text().strip())
+
+
 class TickBox(QCheckBox):
     edited = Signal(object)
 
@@ -233,7 +258,7 @@ def row_of(*widgets: QWidget) -> QHBoxLayout:
     return row
 
 
-_BOXES = {Number: NumberBox, NumberList: NumberListBox, Text: TextBox, Tick: TickBox, dict: ChoiceBox}
+_BOXES = {Number: NumberBox, NumberList: NumberListBox, Text: TextBox, Entry: EntryBox, Tick: TickBox, dict: ChoiceBox}
 
 
 class SettingsForm(QWidget):
@@ -242,7 +267,7 @@ class SettingsForm(QWidget):
     def __init__(
         self,
         record: type[Record],
-        editors: Mapping[str, Number | NumberList | Text | Tick | dict[str, str]],
+        editors: Mapping[str, Number | NumberList | Text | Entry | Tick | dict[Any, str]],
         change: Callable[[str, Any], None],
         remarks: bool = False,
     ) -> None:
@@ -251,7 +276,7 @@ class SettingsForm(QWidget):
         self._layout.setContentsMargins(0, 0, 0, 0)
         self._change = change
         self._shown: Record | None = None
-        self.boxes: dict[str, NumberBox | NumberListBox | TextBox | TickBox | ChoiceBox] = {}
+        self.boxes: dict[str, NumberBox | NumberListBox | TextBox | EntryBox | TickBox | ChoiceBox] = {}
         self.remarks: dict[str, QLabel] = {}
         for name, spec in editors.items():
             about = record.model_fields[name]
@@ -269,6 +294,11 @@ class SettingsForm(QWidget):
     def add_row(self, label: str, widget: QWidget) -> None:
         """One that is none of the record's fields."""
         self._layout.addRow(label, widget)
+
+    def offer(self, name: str, choices: Mapping[Any, str]) -> None:
+        box = self.boxes[name]
+        assert isinstance(box, ChoiceBox)
+        box.offer(choices)
 
     def align_with(self, *others: "SettingsForm") -> None:
         align_labels(*(form._layout for form in (self, *others)))

@@ -50,7 +50,7 @@ class Importer:
         self._document, self._work, self._show_import = document, work, show_import
 
     def choose(self, *kinds: Kind) -> None:
-        what = " or ".join(kind.label for kind in kinds) or "files"
+        what = " or ".join(kind.label for kind in kinds)
         several = not {Kind.LAYOUT, Kind.BOUNDARY, Kind.REFERENCE} & set(kinds)
         self.take(
             self._work.choose_to_read(f"Import {what}", what.capitalize(), registry.suffixes(*kinds), several), *kinds

@@ -41,5 +41,15 @@ def readout(widest: str, label: QLabel | None = None) -> QLabel:
     return label
 
 
+def headline() -> QLabel:
+    label = plain_label(wrap=False)
+    font = label.font()
+    font.setPointSizeF(font.pointSizeF() * 1.35)
+    font.setBold(True)
+    label.setFont(font)
+    label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    return label
+
+
 def plain_label(text: str = "", wrap: bool = True) -> QLabel:
     return QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)

@@ -150,6 +150,13 @@ class RecordTable(QTableView):
         if is_new:
             self._fit_columns()
 
+    def height_for_all(self) -> int:
+        """In pixels, with room for a scroll bar below."""
+        rows_px = len(self._records) * self.verticalHeader().defaultSectionSize()
+        return (
+            self.horizontalHeader().sizeHint().height() + rows_px + self.horizontalScrollBar().sizeHint().height() + 4
+        )
+
     def copied(self) -> str:
         """For a spreadsheet: all rows, under their keys, at full precision."""
         columns = self._model.columns

@@ -15,7 +15,7 @@ from windlayout.gui.map_canvas import MapCanvas
 from windlayout.gui.tools.arrays import GridTool, Pattern, RowTool
 from windlayout.gui.tools.measure import MeasureTool, ProfileTool
 from windlayout.gui.tools.select import AddTool, BandTool
-from windlayout.gui.tools.shapes import BoundaryTool, VertexTool, ZoneTool
+from windlayout.gui.tools.shapes import BoundaryTool, ObstacleTool, VertexTool, ZoneTool
 from windlayout.gui.tools.tool import Tool
 
 _GROUPS = (
@@ -35,6 +35,7 @@ class ToolBar(QToolBar):
         self.setObjectName("Tools")
         self._document, self._view = document, view
         self._row, self._grid, self._zone = RowTool(document, view), GridTool(document, view), ZoneTool(document, view)
+        self._obstacle = ObstacleTool(document, view)
         self.tools: dict[str, Tool] = {
             "select": view.usual_tool,
             "band": BandTool(document, view),
@@ -43,6 +44,7 @@ class ToolBar(QToolBar):
             "grid": self._grid,
             "parcel": BoundaryTool(document, view),
             "zone": self._zone,
+            "obstacle": self._obstacle,
             "vertices": VertexTool(document, view),
             "measure": MeasureTool(document, view),
             "profile": ProfileTool(document, view, show_profile),
@@ -73,6 +75,9 @@ class ToolBar(QToolBar):
             "setback", "Setback", Number(0, 100_000, 0, 50, "m"), "How far turbines stay off", (self._zone,)
         )
         setback.edited.connect(partial(setattr, self._zone, "setback_m"))
+        height = self._add_option("height", "Height", Number(1, 999, 0, 5, "m"), "Above the ground", (self._obstacle,))
+        height.display(self._obstacle.height_m)
+        height.edited.connect(partial(setattr, self._obstacle, "height_m"))
         for signal in (self._view.tool_changed, self._document.changed):
             signal.connect(self._refresh)
 

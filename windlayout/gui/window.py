@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +32,7 @@ from windlayout.gui.map_canvas import MapCanvas
 from windlayout.gui.menus import Menus
 from windlayout.gui.messages import LOG, show_error
 from windlayout.gui.panels.assessment import AssessmentPanel
+from windlayout.gui.panels.degradation import DegradationPanel
 from windlayout.gui.panels.energy import EnergyPanel
 from windlayout.gui.panels.flow import FlowOffer, FlowPanel
 from windlayout.gui.panels.layers import LayersPanel
@@ -46,13 +47,14 @@ from windlayout.gui.profile import ProfileTab
 from windlayout.gui.project_files import ProjectFiles
 from windlayout.gui.result_tabs import ResultTabs
 from windlayout.gui.runner import Runner
+from windlayout.gui.scada_importing import ScadaImporter
 from windlayout.gui.site_layers import SiteLayers
 from windlayout.gui.status_bar import StatusBar
 from windlayout.gui.theme import apply_theme
 from windlayout.gui.tool_bar import ToolBar
 from windlayout.gui.wake_layers import WakeLayers
 from windlayout.gui.workspace import Workspace
-from windlayout.project.samples import FIRST_SAMPLE, SUFFIX
+from windlayout.project.samples import FIRST_SAMPLE, OPERATING_SAMPLE, SUFFIX
 from windlayout.project.state import State
 
 _MESSAGE_MS = 6000
@@ -80,7 +82,11 @@ class MainWindow(QMainWindow):
         self.wind_panel, self.wakes_panel = WindPanel(document, energy), WakesPanel(document)
         self.flow_panel, self.assessment_panel = FlowPanel(document, self.work, view), AssessmentPanel(document, energy)
         self.rules_panel, self.optimise_panel = RulesPanel(document), OptimisePanel(document)
-        self.layouts_panel = LayoutsPanel(document)
+        self.layouts_panel, self.scada = (
+            LayoutsPanel(document),
+            ScadaImporter(document, self.work, self.show_degradation),
+        )
+        self.degradation_panel = DegradationPanel(document, view, self.scada)
         self.status, self.tool_bar = StatusBar(document, energy), ToolBar(document, view, self._show_profile)
         self.commands = Commands(document, self.tables.turbines, self)
         self.workspace = self._arrange(settings)
@@ -116,6 +122,7 @@ class MainWindow(QMainWindow):
             "Rules": self.rules_panel,
             "Optimise": self.optimise_panel,
             "Layouts": self.layouts_panel,
+            "Degradation": self.degradation_panel,
         }
         return Workspace(
             self, settings, self.map, splitter, {"Layers": self.layers, "Selection": self.properties}, panels
@@ -134,6 +141,9 @@ class MainWindow(QMainWindow):
         self.rules_panel.add.clicked.connect(actions["exclusion"].trigger)
         self.rules_panel.draw.clicked.connect(actions["zone"].trigger)
         self.energy_panel.sample.clicked.connect(lambda: self.files.open(FIRST_SAMPLE))
+        self.degradation_panel.sample.clicked.connect(lambda: self.files.open(OPERATING_SAMPLE))
+        self.workspace.docks["Degradation"].visibilityChanged.connect(self.degradation_panel.show_on_the_map)
+        self.document.replaced.connect(self._show_what_it_is_for)
         self.offer.accept.clicked.connect(self.start_flow_model)
         self.flow_panel.export.clicked.connect(self.files.export_grid)
         self.wind_panel.mast.export_asked.connect(self.files.export_climate)
@@ -160,6 +170,13 @@ class MainWindow(QMainWindow):
             except InputError as error:
                 show_error(self, error)
 
+    def take(self, paths: Sequence[Path]) -> None:
+        """Files of any kind."""
+        self.scada.sort_out(paths, self.importer.take)
+
+    def choose_files(self) -> None:
+        self.take(self.work.choose_to_read("Import files", "Files", registry.suffixes(), several=True))
+
     def toggle_full_screen(self) -> None:
         self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
 
@@ -182,6 +199,14 @@ class MainWindow(QMainWindow):
     def show_mast(self, path: Path | None = None) -> None:
         self.workspace.bring_forward("Wind")
         self.wind_panel.show_mast(path)
+
+    def show_degradation(self) -> None:
+        self.workspace.bring_forward("Degradation")
+
+    def _show_what_it_is_for(self) -> None:
+        state = self.document.state
+        if state.has_scada and not (state.scada and state.site.resource):
+            self.show_degradation()
 
     def _show_title(self) -> None:
         fleet = self.document.state.fleet
@@ -226,7 +251,7 @@ class MainWindow(QMainWindow):
             self.files.open(projects[0])
         else:
             # A shapefile is usually dragged together with its sidecars.
-            self.importer.take([path for path in paths if path.suffix.lower() in registry.suffixes()] or paths)
+            self.take([path for path in paths if path.suffix.lower() in registry.suffixes()] or paths)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.map.setFocus()

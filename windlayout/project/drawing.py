@@ -1,4 +1,4 @@
-"""Drawing and reshaping the boundary and the exclusion zones."""
+"""Drawing and reshaping the boundary, the exclusion zones and obstacles."""
 
 from dataclasses import replace
 
@@ -13,22 +13,24 @@ from windlayout.project.state import State
 
 _STRAIGHT_M = 0.05  # reprojecting cuts edges into many pieces, which nobody wants to move one by one
 _MOST_VERTICES = 20_000
-_FIRST_NAMES = {"boundary": "Parcel 1", "exclusion": "Zone 1"}
+_FIRST_NAMES = {"boundary": "Parcel 1", "exclusion": "Zone 1", "obstacle": "Obstacle 1"}
 
 
 def editable_shapes(inputs: Inputs) -> dict[Input, shapely.Geometry]:
     """Neither a circle nor a very large file."""
     return {
         item: item.shape if isinstance(item, Drawn) else shape_of(item, inputs.crs).simplify(_STRAIGHT_M)
-        for item in (*inputs.parcels, *inputs.zones)
+        for item in (*inputs.parcels, *inputs.zones, *inputs.obstacles)
         if isinstance(item, Drawn) or (isinstance(item, Layer) and len(item.points()) <= _MOST_VERTICES)
     }
 
 
-def with_shape(state: State, role: Role, shape: shapely.Geometry, setback_m: float = 0.0) -> State:
+def with_shape(
+    state: State, role: Role, shape: shapely.Geometry, setback_m: float = 0.0, height_m: float | None = None
+) -> State:
     inputs = state.site.inputs
     name = unused_name(_FIRST_NAMES[role], [each.name for each in inputs.drawn])
-    new = Drawn.of(role=role, name=name, setback_m=setback_m, wkt=written(shape))
+    new = Drawn.of(role=role, name=name, setback_m=setback_m, height_m=height_m, wkt=written(shape))
     return _with(state, replace(inputs, drawn=(*inputs.drawn, new)))
 
 

@@ -126,6 +126,10 @@ class Inputs:
     def zones(self) -> tuple[Input, ...]:
         return (*self.exclusions, *self._drawn_as("exclusion"))
 
+    @property
+    def obstacles(self) -> tuple[Drawn, ...]:
+        return self._drawn_as("obstacle")
+
     def with_layer(self, layer: Layer[Any], replacing: Layer[Any] | None = None) -> "Inputs":
         """A file that is imported again replaces its earlier reading, and a boundary replaces the last."""
         if layer.kind is Kind.TERRAIN:
@@ -145,7 +149,7 @@ class Inputs:
         return replace(self.without_boundary(), boundary=layer)
 
     def without_boundary(self) -> "Inputs":
-        return replace(self, boundary=None, circle=None, drawn=self._drawn_as("exclusion"))
+        return replace(self, boundary=None, circle=None, drawn=(*self._drawn_as("exclusion"), *self.obstacles))
 
     def _drawn_as(self, role: Role) -> tuple[Drawn, ...]:
         return tuple(each for each in self.drawn if each.role == role)

@@ -33,6 +33,7 @@ from windlayout.project.types import TypeEntry
 from windlayout.turbine.layout import Turbine, moved_to, positions
 
 LayoutRole = Literal["replace", "add", "neighbour"]
+_OPTIONAL = ("degradation",)  # tables that are only written once they differ from the defaults
 
 
 def open_state(source: str | Path, report: Report, token: CancelToken) -> State:
@@ -100,9 +101,8 @@ def _state_of(document: ProjectFile, path: Path, report: Report, token: CancelTo
             _turbines(document.neighbours),
             tuple(map(_layout, document.layouts)) or Fleet.layouts,
         )
-        state = State(
-            document.name, fleet=fleet, **document.picked(("settings", "losses", "uncertainties", "optimizer"))
-        )
+        parts = document.picked(("settings", "losses", "uncertainties", "optimizer", "scada", *_OPTIONAL))
+        state = State(document.name, fleet=fleet, **{name: part for name, part in parts.items() if part is not None})
         return state.with_inputs(inputs, report, token)
 
 
@@ -128,6 +128,8 @@ def save_state(state: State, path: Path) -> None:
         turbine_types=tuple(entry.source for entry in state.fleet.entries),
         drawn=inputs.drawn,
         layouts=tuple(map(_layout_rows, named_layouts)),
+        scada=state.scada,
+        **{name: part for name in _OPTIONAL if (part := getattr(state, name)) != type(part)()},
     )
     write_project_file(path, document)
 

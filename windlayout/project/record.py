@@ -1,11 +1,13 @@
 """The base of all that a project file stores, with pydantic's errors in plain words."""
 
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from windlayout.errors import InputError
+from windlayout.formats.reading import ReadOptions
 
 
 class Record(BaseModel):
@@ -25,6 +27,17 @@ class Record(BaseModel):
 
     def picked(self, names: Iterable[str]) -> dict[str, Any]:
         return {name: getattr(self, name) for name in names}
+
+
+class FileSource(Record):
+    """An input file, and how to read it. In memory its path is absolute."""
+
+    path: Path
+    encoding: str | None = None
+
+    @property
+    def options(self) -> ReadOptions:
+        return ReadOptions(encoding=self.encoding)
 
 
 def complaint(error: Mapping[str, Any]) -> str:

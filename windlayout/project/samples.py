@@ -12,6 +12,7 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 _HOME = _PACKAGE if (_PACKAGE / "sample_projects").is_dir() else _PACKAGE.parent
 FOLDER, _RESOURCES = _HOME / "sample_projects", _HOME / "resources"
 FIRST_SAMPLE = "gasiri"
+OPERATING_SAMPLE = "gasiri-operating"
 SUFFIX = ".toml"
 OPENABLE = (SUFFIX, *yaml_tree.SUFFIXES)
 

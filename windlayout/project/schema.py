@@ -1,6 +1,5 @@
 """The project file, key by key. A change to what these records mean needs a new format number."""
 
-from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import shapely
@@ -9,29 +8,19 @@ from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 from windlayout.crs import LARGEST_COORDINATE, are_coordinates, for_project, normalise
 from windlayout.formats.reading import ReadOptions
 from windlayout.mast.channels import Anemometer, Channels
-from windlayout.project.record import Record
+from windlayout.project.record import FileSource, Record
+from windlayout.project.scada_settings import DegradationSettings, ScadaSource
 from windlayout.project.settings import OptimizerSettings, Settings
 from windlayout.project.terms import Losses, Uncertainties
 from windlayout.turbine.types import STANDARD_AIR_DENSITY, Control, Curve
 
-FORMAT = 5
+FORMAT = 6
 """Each format so far only adds keys, so a file of an earlier one is read as it is."""
 
 Crs = Annotated[str, AfterValidator(normalise)]
 Length = Annotated[float, Field(gt=0, lt=1000)]
 Coordinate = Annotated[float, Field(gt=-LARGEST_COORDINATE, lt=LARGEST_COORDINATE)]
 Name = Annotated[str, Field(pattern=r"\S")]
-
-
-class FileSource(Record):
-    """An input file, and how to read it. In memory its path is absolute."""
-
-    path: Path
-    encoding: str | None = None
-
-    @property
-    def options(self) -> ReadOptions:
-        return ReadOptions(encoding=self.encoding)
 
 
 class MapSource(FileSource):
@@ -166,15 +155,17 @@ def _kind_of_type(table: Any) -> str:
 
 
 AnyType = Annotated[Annotated[TypeSource, Tag("file")] | Annotated[OwnType, Tag("own")], Discriminator(_kind_of_type)]
-Role = Literal["boundary", "exclusion"]
+Role = Literal["boundary", "exclusion", "obstacle"]
 
 
 class Drawn(Record):
-    """A parcel of the boundary, or an exclusion zone, that the project file holds."""
+    """A parcel of the boundary, an exclusion zone or an obstacle, that the project file holds."""
 
     role: Role
     name: Name
     setback_m: float = Field(default=0.0, ge=0, le=100_000)
+    height_m: Length | None = None
+    """Of an obstacle."""
     wkt: str
     """In the project's CRS."""
 
@@ -188,6 +179,8 @@ class Drawn(Record):
             raise ValueError(f"The outline of {self.name} would cross itself, or enclose nothing.")
         if self.role == "boundary" and (self.setback_m or not shapely.area(parts).all()):
             raise ValueError(f"As a part of the boundary, {self.name} must be a polygon, without a setback of its own.")
+        if (self.role == "obstacle") != (self.height_m is not None):
+            raise ValueError(f"An obstacle needs its 'height_m', and no other shape has one: see {self.name}.")
         return self
 
     @property
@@ -245,6 +238,8 @@ class ProjectFile(Record):
     drawn: tuple[Drawn, ...] = ()
     turbine_types: tuple[AnyType, ...] = ()
     layouts: tuple[LayoutRows, ...] = ()
+    scada: tuple[ScadaSource, ...] = ()
+    degradation: DegradationSettings | None = None
 
     @model_validator(mode="after")
     def _one_boundary(self) -> Self:

@@ -19,6 +19,7 @@ from windlayout.errors import InputError
 from windlayout.jobs import CancelToken, Report
 from windlayout.project.fleet import Fleet
 from windlayout.project.inputs import Inputs
+from windlayout.project.scada_settings import DegradationSettings, ScadaSource
 from windlayout.project.settings import OptimizerSettings, Settings
 from windlayout.project.site import Site
 from windlayout.project.terms import Losses, Uncertainties, terms
@@ -44,12 +45,19 @@ class State:
     losses: Losses = field(default_factory=Losses)
     uncertainties: Uncertainties = field(default_factory=Uncertainties)
     optimizer: OptimizerSettings = field(default_factory=OptimizerSettings)
+    scada: tuple[ScadaSource, ...] = ()
+    """Only their names: the records are read when they are asked for."""
+    degradation: DegradationSettings = field(default_factory=DegradationSettings)
     notes: tuple[str, ...] = ()
     """Warnings about a layout or plant file, which is taken in once and not referred to again."""
 
     @property
     def crs(self) -> str | None:
         return self.site.inputs.crs
+
+    @property
+    def has_scada(self) -> bool:
+        return bool(self.scada) or self.degradation.synthetic_seed is not None
 
     @property
     def points(self) -> Floats:
@@ -68,7 +76,8 @@ class State:
     @property
     def input_paths(self) -> list[Path]:
         types = (entry.path for entry in self.fleet.entries if entry.path)
-        return [*(layer.source.path for layer in self.site.inputs.layers), *types]
+        records = (file.path for source in self.scada for file in source.files)
+        return [*(layer.source.path for layer in self.site.inputs.layers), *types, *records]
 
     def with_inputs(self, inputs: Inputs, report: Report, token: CancelToken) -> "State":
         return replace(self, site=self.site.rebuilt(inputs, report, token))

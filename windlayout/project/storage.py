@@ -15,11 +15,11 @@ from pydantic import ValidationError
 from windlayout.errors import InputError
 from windlayout.formats.files import check_destination, read_bytes, write_atomically
 from windlayout.formats.text import read_text
-from windlayout.project.record import complaint
+from windlayout.project.record import Record, complaint
 from windlayout.project.samples import SUFFIX, is_shipped
-from windlayout.project.schema import FORMAT, FileSource, ProjectFile
+from windlayout.project.schema import FORMAT, ProjectFile
 
-_LISTS_OF_ROWS = ("turbines", "neighbours", "points")
+_LISTS_OF_ROWS = ("turbines", "neighbours", "points", "files", "columns")
 
 
 def read_project_file(path: Path) -> ProjectFile:
@@ -96,16 +96,19 @@ def _plain(value: Any) -> Any:
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, tuple):
         return [_plain(item) for item in value]
-    return value.as_posix() if isinstance(value, Path) else value
+    return value.as_posix() if isinstance(value, Path) else str(value) if isinstance(value, str) else value
 
 
 def _with_paths(document: ProjectFile, convert: Callable[[Path], Path]) -> ProjectFile:
     def converted(value: Any) -> Any:
         if isinstance(value, tuple):
             return tuple(map(converted, value))
-        return value.model_copy(update={"path": convert(value.path)}) if isinstance(value, FileSource) else value
+        if isinstance(value, Record):
+            changes = {key: new for key, old in value if (new := converted(old)) is not old}
+            return value.model_copy(update=changes) if changes else value
+        return convert(value) if isinstance(value, Path) else value
 
-    return document.model_copy(update={key: converted(value) for key, value in document})
+    return converted(document)
 
 
 def _copy_into(folder: Path, source: Path) -> Path:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton, QVBoxLayout, QWi
 from windlayout.gui.document import Document
 from windlayout.gui.forms import Number, SettingsForm, tipped
 from windlayout.gui.live_energy import LiveEnergy
-from windlayout.gui.messages import plain_label, readout
+from windlayout.gui.messages import headline, plain_label, readout
 from windlayout.gui.panels.energy_charts import EnergyCharts
 from windlayout.gui.panels.wakes import MODEL_CHOICES
 from windlayout.project.settings import Settings
@@ -38,14 +38,9 @@ class EnergyPanel(QWidget):
         self.figures: dict[str, QLabel] = {}
         grid = QGridLayout()
         grid.setVerticalSpacing(0)
-        large = self.font()
-        large.setPointSizeF(large.pointSizeF() * 1.35)
-        large.setBold(True)
         for index, (name, (title, _, tooltip)) in enumerate(_FIGURES.items()):
             row, column = divmod(index, 2)
-            self.figures[name] = tipped(QLabel(), tooltip)
-            self.figures[name].setFont(large)
-            self.figures[name].setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+            self.figures[name] = tipped(headline(), tooltip)
             self.figures[name].setContentsMargins(0, 0, 0, 6)
             readout("888,888 MWh", self.figures[name])
             grid.addWidget(tipped(QLabel(title), tooltip), 2 * row, column, Qt.AlignmentFlag.AlignLeft)

@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
 from windlayout.gui.document import Document
 from windlayout.gui.forms import ChoiceBox, Number, NumberBox, form_layout, row_of, tipped
-from windlayout.gui.messages import explain, plain_label
-from windlayout.gui.panels.mast_pages import PAGES, Page, turbulence_table
+from windlayout.gui.messages import explain
+from windlayout.gui.pages import Page, PageView
+from windlayout.gui.panels.mast_pages import PAGES, turbulence_table
 from windlayout.gui.runner import Runner
-from windlayout.gui.table import RecordTable
 from windlayout.jobs import CancelToken, Report
 from windlayout.mast.capacity import IdealCurve
 from windlayout.mast.fits import METHODS
@@ -42,9 +42,7 @@ class MastView(QWidget):
         for box, value in zip(self.speeds, astuple(IdealCurve()), strict=True):
             box.setMinimumWidth(52)
             box.display(value)
-        self.caption = plain_label()
-        self.chart: QWidget | None = None
-        self.table: RecordTable | None = None
+        self.content = PageView()
         self.change = tipped(QPushButton("Change…"), "Its columns, sectors and position")
         self.export = tipped(QPushButton("Write TAB…"), "Save this climate, at the height shown")
         self.reference = tipped(QPushButton("Reference…"), "Import a long series to correct the records by")
@@ -54,11 +52,10 @@ class MastView(QWidget):
         for label, field in (("Show", self.page), ("Height", self.lift), ("Fit", self.fit)):
             self.form.addRow(label, field)
         self.form.addRow("Curve, m/s", self._curve)
-        self._content, layout = QVBoxLayout(), QVBoxLayout(self)
+        layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addLayout(self.form)
-        layout.addWidget(self.caption)
-        layout.addLayout(self._content, stretch=1)
+        layout.addWidget(self.content, stretch=1)
         layout.addLayout(row_of(self.change, self.export, self.reference, self.adopt))
 
         for box in (self.lift, *self.speeds):
@@ -131,18 +128,4 @@ class MastView(QWidget):
         self.export.setVisible(self.study is not None)
         self.reference.setVisible(bool(name == "Long term" and self.study and self.study.wind.records))
         self.adopt.setVisible(self._setting() is not None)
-        self.caption.setText(page.caption)
-        self.caption.setVisible(bool(page.caption))
-        while item := self._content.takeAt(0):
-            if widget := item.widget():
-                widget.hide()
-                widget.deleteLater()
-        self.chart, self.table = page.chart, RecordTable(page.columns, compact=True) if page.columns else None
-        if self.chart:
-            self._content.addWidget(self.chart, stretch=1)
-        if self.table:
-            self.table.display(page.rows, None)
-            self.table.setMinimumHeight(150)
-            self._content.addWidget(self.table, stretch=1)
-        else:
-            self._content.addStretch(1)
+        self.content.display(page)

@@ -1,13 +1,13 @@
 """What each page of a mast's analysis shows: a few words, a chart and a table."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
-from PySide6.QtWidgets import QWidget
 
 from windlayout.charts import mast_plots
+from windlayout.gui.pages import Page
 from windlayout.gui.table import Column, Record
 from windlayout.mast import fits, long_term
 from windlayout.mast.capacity import POWERS
@@ -20,13 +20,6 @@ _FROM, _MEAN = Column("direction_deg", "From\n°", "g"), Column("mean_speed_ms",
 _WEIBULL = Column("a_ms", "A\nm/s", ".2f"), Column("k", "k", ".2f")
 _R_SQUARED = Column("r_squared", "R²", ".3f", "Against the histogram")
 _NO_RECORDS = "This is a climate; only a mast's records have {}. Import them from the Wind menu."
-
-
-class Page(NamedTuple):
-    caption: str
-    chart: QWidget | None = None
-    columns: Sequence[Column] = ()
-    rows: Sequence[Record] = ()
 
 
 def _rows(items: Iterable[Any]) -> list[Record]:

@@ -1,4 +1,4 @@
-"""Drawing the boundary and exclusion zones, and editing their vertices."""
+"""Drawing the boundary, exclusion zones and obstacles, and editing their vertices."""
 
 from typing import NamedTuple
 
@@ -56,6 +56,19 @@ class ZoneTool(BoundaryTool):
         make = {1: shapely.MultiPoint, 2: shapely.LineString}.get(len(self.clicked), shapely.Polygon)
         state = drawing.with_shape(self.document.state, "exclusion", make(self.clicked), self.setback_m)
         self.document.apply("Draw a zone", state)
+
+
+class ObstacleTool(BoundaryTool):
+    hint = "Click the corners of a building, a wood or a hill, or the two ends of a hedge. A right click ends it."
+    height_m = 20.0
+
+    def _add(self) -> None:
+        if len(self.clicked) < 2:
+            raise InputError("An obstacle needs two ends, or three corners or more.")
+        shape = (shapely.LineString if len(self.clicked) == 2 else shapely.Polygon)(self.clicked)
+        self.document.apply(
+            "Draw an obstacle", drawing.with_shape(self.document.state, "obstacle", shape, 0, self.height_m)
+        )
 
 
 class _Handle(NamedTuple):

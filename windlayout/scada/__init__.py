@@ -1,0 +1,1 @@
+"""What operating turbines have logged: their ageing, and their wakes."""
