@@ -27,6 +27,12 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.xdist_group("searches" if searches else "rest"))
 
 
+@pytest.fixture(scope="session", autouse=True)
+def own_data(tmp_path_factory):
+    """Catalogues and synthetic files must not land among the user's own."""
+    os.environ["WINDLAYOUT_DATA"] = str(tmp_path_factory.mktemp("own data"))
+
+
 @pytest.fixture(scope="session")
 def data():
     """Real third-party files, which may not be redistributed and so are kept beside the checkout."""

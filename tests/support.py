@@ -236,3 +236,13 @@ def hill_map(path, height=100.0, width=500.0, reach=4000.0):
     ]
     plain = rectangle(-reach, -reach, reach, reach)
     return write_map(path, ((0,), [*plain, plain[0]]), *rings)
+
+
+def damaged(whole, trials):
+    """Cut short, or with a byte or two changed."""
+    rng = np.random.default_rng(0)
+    for trial in range(trials):
+        content = bytearray(whole[: rng.integers(len(whole))] if trial % 3 == 0 else whole)
+        for position in rng.integers(len(content), size=trial % 3) if content else ():
+            content[position] = rng.choice(list(b'0 9-.,"\n\xffe'))
+        yield content

@@ -272,10 +272,12 @@ def write_project(path: Path, layout: Any) -> None:
         roughness_class=1.7,
         spacing=3,
     ).save(path)
-    operating = path.read_text(encoding="utf-8").replace('"Gasiri"', '"Gasiri in operation (synthetic SCADA)"')
-    path.with_stem("gasiri-operating").write_text(
-        f"{operating}\n[degradation]\nsynthetic_seed = 1\nmean_speed_ms = 6.5\n", encoding="utf-8", newline="\n"
-    )
+    for stem, name, table in (
+        ("operating", "SCADA", "[degradation]\nsynthetic_seed = 1\nmean_speed_ms = 6.5"),
+        ("loads", "loads", "[loads]\nsynthetic_seed = 1\nexcluded_deg = [100.0, 140.0]"),
+    ):
+        text = path.read_text(encoding="utf-8").replace('"Gasiri"', f'"Gasiri with synthetic {name}"')
+        path.with_stem(f"gasiri-{stem}").write_text(f"{text}\n{table}\n", encoding="utf-8", newline="\n")
     with path.open("a", encoding="utf-8", newline="\n") as project:
         project.write('\n[[layouts]]\nname = "As built"\n')
         for name, table in (("As built, in windPRO", "built"), ("Optimised by the study", "optimised")):

@@ -3,34 +3,19 @@
 `speed` writes 2.9 GB into a temporary folder, and needs pandas. Each run is a process of its own, start included.
 """
 
-import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 
 from tests import operating
+from tests.benchmarks.process import measured
 from windlayout.project.settings import Settings
 from windlayout.scada.synthetic import Truth, generated
 
 PANDAS = "import sys, pandas; frames = [pandas.read_csv(path) for path in sys.argv[1:]]"
-
-
-def measured(*arguments):
-    """The middle of three runs' seconds, and the most MB."""
-    runs = []
-    for _ in range(3):
-        began, process = (
-            time.perf_counter(),
-            subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL),
-        )
-        _, process.returncode, usage = os.wait4(process.pid, 0)
-        assert process.returncode == 0
-        runs.append((time.perf_counter() - began, usage.ru_maxrss / 1024))
-    return np.median(runs, axis=0)[0], np.max(runs, axis=0)[1]
 
 
 def write(folder):

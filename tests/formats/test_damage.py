@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 
 from tests.formats.test_tables import WTG
-from tests.support import GASIRI, rectangle, write, write_map, write_raster, write_records
+from tests.support import GASIRI, damaged, rectangle, write, write_map, write_raster, write_records
 from windlayout import InputError
 from windlayout.cli.degradation import Records
 from windlayout.formats.describe import describe
@@ -65,8 +65,8 @@ def test_cut_and_corrupted_files_never_give_a_traceback(tmp_path, name):
     for end, driver in (("tif", "GTiff"), ("asc", "AAIGrid")):
         write_raster(tmp_path / f"e.{end}", np.arange(12, dtype="float32").reshape(1, 3, 4), driver=driver)
     path, refused = tmp_path / name, 150
-    for damaged in _damaged(path.read_bytes(), 150):
-        path.write_bytes(damaged)
+    for content in damaged(path.read_bytes(), 150):
+        path.write_bytes(content)
         with contextlib.suppress(InputError):
             describe(path.with_suffix(".shp") if path.suffix == ".dbf" else path, ReadOptions())
             refused -= 1
@@ -81,8 +81,8 @@ def test_cut_and_corrupted_scada_never_gives_a_traceback(tmp_path, name):
     shutil.make_archive(tmp_path / "s", "zip", tmp_path, "s.csv")
     pl.read_csv(tmp_path / "s.csv").write_parquet(tmp_path / "s.parquet")
     refused = 0
-    for trial, damaged in enumerate(_damaged((tmp_path / name).read_bytes(), 60)):
-        (path := tmp_path / f"{trial}{name}").write_bytes(damaged)
+    for trial, content in enumerate(damaged((tmp_path / name).read_bytes(), 60)):
+        (path := tmp_path / f"{trial}{name}").write_bytes(content)
         try:
             assert analysed(
                 Records([path], rated_power=100).load(ignore, CancelToken()), ignore, CancelToken()
@@ -90,12 +90,3 @@ def test_cut_and_corrupted_scada_never_gives_a_traceback(tmp_path, name):
         except InputError:
             refused += 1
     assert 0 < refused < 60
-
-
-def _damaged(whole, trials):
-    rng = np.random.default_rng(0)
-    for trial in range(trials):
-        damaged = bytearray(whole[: rng.integers(len(whole))] if trial % 3 == 0 else whole)
-        for position in rng.integers(len(damaged), size=trial % 3) if damaged else ():
-            damaged[position] = rng.choice(list(b'0 9-.,"\n\xffe'))
-        yield damaged

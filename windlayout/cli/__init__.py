@@ -16,7 +16,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console's code page may lack a turbine's letters
     words = list(sys.argv[1:] if arguments is None else arguments)
-    commands = [command.name for command in app.registered_commands]
+    commands = [*(each.name for each in app.registered_commands), *(each.name for each in app.registered_groups)]
     if not words or (len(words) == 1 and words[0] not in commands and not words[0].startswith("-")):
         words.insert(0, "gui")
     try:

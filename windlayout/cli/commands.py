@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from windlayout import __version__
-from windlayout.cli import console, degradation, grid, mast, searches
+from windlayout.cli import console, degradation, grid, loads, mast, searches
 from windlayout.cli.options import AsJson, DayFirst, numbers, with_option_groups
 from windlayout.cli.source import Source
 from windlayout.errors import InputError
@@ -111,6 +111,7 @@ app.command("optimize")(searches.optimize)
 app.command("trade-off")(searches.trade_off)
 app.command("sweep")(searches.sweep)
 app.command("degradation")(degradation.degradation)
+app.add_typer(loads.app, name="loads")
 
 
 @app.command("export")

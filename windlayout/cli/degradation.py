@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from windlayout.cli import console
-from windlayout.cli.options import AsJson, DayFirst, options_under, with_option_groups
+from windlayout.cli.options import AsJson, DayFirst, options_under, project_among, with_option_groups
 from windlayout.errors import InputError, listing
 from windlayout.jobs import CancelToken, Report
 
@@ -46,14 +46,9 @@ class Records:
 
     def load(self, report: Report, token: CancelToken) -> "State":
         from windlayout.project import loading, scada_files
-        from windlayout.project.samples import OPENABLE, samples
         from windlayout.project.scada_settings import ScadaFile
-        from windlayout.project.state import State
 
-        projects = [p for p in self.files if p.suffix.lower() in OPENABLE or (str(p) in samples() and not p.exists())]
-        if len(projects) > 1:
-            raise InputError(f"Give one project, and not {listing(map(str, projects))}.")
-        state = loading.open_state(projects[0], report, token) if projects else State()
+        state, paths = project_among(self.files, report, token)
         state = loading.with_files(state, report, token, turbine=[self.curve] if self.curve else [])
         given = {
             "rated_power_kw": self.rated_power,
@@ -67,8 +62,7 @@ class Records:
             "by_sector": False if self.all_directions else None,
         }
         settings = state.degradation.but(**{name: value for name, value in given.items() if value is not None})
-        paths = scada_files.files_in([path for path in self.files if path not in projects])
-        files = [ScadaFile(path=path, encoding=self.encoding) for path in paths]
+        files = [ScadaFile(path=path, encoding=self.encoding) for path in scada_files.files_in(paths)]
         found = scada_files.proposals(files, settings.rated_power_kw, report, token)
         columns, units = _pairs(self.column, "--column", "time", "turbine"), _pairs(self.unit, "--unit")
         for role, title in columns.items():

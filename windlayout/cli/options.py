@@ -3,12 +3,17 @@
 import dataclasses
 import functools
 import inspect
-from collections.abc import Callable
-from typing import Annotated, Any
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from windlayout.errors import InputError
+from windlayout.errors import InputError, listing
+from windlayout.jobs import CancelToken, Report
+
+if TYPE_CHECKING:
+    from windlayout.project.state import State
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
 DayFirst = Annotated[
@@ -39,6 +44,18 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {each.name: each.annotation for each in parameters}
     return run
+
+
+def project_among(paths: Sequence[Path], report: Report, token: CancelToken) -> "tuple[State, list[Path]]":
+    """The one project or sample among some files, or else an empty project; and the other files."""
+    from windlayout.project.loading import open_state
+    from windlayout.project.samples import OPENABLE, samples
+    from windlayout.project.state import State
+
+    projects = [p for p in paths if p.suffix.lower() in OPENABLE or (str(p) in samples() and not p.exists())]
+    if len(projects) > 1:
+        raise InputError(f"Give one project, and not {listing(map(str, projects))}.")
+    return open_state(projects[0], report, token) if projects else State(), [p for p in paths if p not in projects]
 
 
 def numbers(text: str, option: str, form: str) -> tuple[float, ...]:

@@ -1,6 +1,6 @@
 """What a file holds, in a few figures. The keys are those of `windlayout inspect --json`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +9,9 @@ import shapely
 
 from windlayout.arrays import Floats
 from windlayout.errors import InputError, blaming
+from windlayout.formats.load_files import read_loads
 from windlayout.formats.reading import Kind, Reading, ReadOptions
-from windlayout.formats.registry import format_of
+from windlayout.formats.registry import format_of, holds_loads
 from windlayout.mast.series import TimeSeries, usual_step_s
 from windlayout.terrain.background import Background
 from windlayout.terrain.heights import Heights
@@ -28,6 +29,8 @@ Facts = dict[str, Any]
 
 def describe(path: Path, options: ReadOptions, at: Sequence[float] | None = None) -> Facts:
     """`at` is in the file's own coordinates."""
+    if holds_loads(path):
+        return _loads(path)
     entry = format_of(path, options=options)
     reading = entry.read(path, options)
     with blaming(path):
@@ -85,19 +88,32 @@ def _wind_climate(reading: Reading[WindClimate | UniformField], at: Floats | Non
     return {"sectors": climate.sectors.size, "height_m": height_m, "mean_speed_ms": climate.mean_speed_ms}
 
 
-def _time_series(reading: Reading[TimeSeries], at: Floats | None) -> Facts:
-    series, columns = reading.data, {}
-    for title, values in series.columns.items():
+def _columns(columns: Mapping[str, Floats]) -> Facts:
+    facts = {}
+    for title, values in columns.items():
         known = values[~np.isnan(values)]
         figures = {name: float(getattr(known, name)()) if len(known) else None for name in ("mean", "min", "max")}
-        columns[title] = {**figures, "missing": len(values) - len(known)}
+        facts[title] = {**figures, "missing": len(values) - len(known)}
+    return facts
+
+
+def _loads(path: Path) -> Facts:
+    """A time series that has seconds, and no dates."""
+    series = read_loads(path)
+    times = {"start": None, "end": None, "start_s": series.start_s, "step_s": series.step_s}
+    facts = {"kind": Kind.TIME_SERIES.value, "rows": series.samples, **times}
+    return facts | {"columns": _columns(series.channels), "warnings": list(series.warnings)}
+
+
+def _time_series(reading: Reading[TimeSeries], at: Floats | None) -> Facts:
+    series = reading.data
     start, end = series.span
     return {
         "rows": len(series.times),
         "start": start,
         "end": end,
         "step_s": usual_step_s(series.times),
-        "columns": columns,
+        "columns": _columns(series.columns),
     }
 
 

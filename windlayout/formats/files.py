@@ -3,7 +3,7 @@
 import os
 import secrets
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
@@ -27,6 +27,13 @@ def read_bytes(path: Path, most: int = -1) -> bytes:
     if not content.strip():
         raise InputError("The file is empty.", path)
     return content
+
+
+def stamp_of(path: Path | None) -> tuple[int, int] | None:
+    """Tells when a file has changed."""
+    with suppress(OSError):
+        return ((facts := path.stat()).st_size, facts.st_mtime_ns) if path else None
+    return None
 
 
 def sidecar(path: Path, suffix: str) -> Path | None:

@@ -78,13 +78,18 @@ class TextTable(LongTable):
         opener: Opener,
         encoding: str | None = None,
         delimiter: str | None = None,
+        first_title: str | None = None,
     ) -> "TextTable":
+        """`first_title` finds a header under prose that might pass for data."""
         with opener() as stream:
             start = stream.read(_HEAD_BYTES)
         if not start.strip():
             raise InputError("The file is empty.", path)
         used = stated_encoding(start, path, encoding) or guess_encoding(start)
         lines = decoded(start, path, used).lines[: -1 if len(start) == _HEAD_BYTES else None]
+        if first_title:
+            prose = next((at for at, line in enumerate(lines[:100]) if line.split()[:1] == [first_title]), 0)
+            lines[:prose] = [""] * prose
         head = _head(lines, path, delimiter)
         if not head.rows:
             raise InputError("The table has no rows.", path)
@@ -193,7 +198,7 @@ def _head(lines: list[str], path: Path, delimiter: str | None) -> Table:
         with contextlib.suppress(InputError):
             # A turbine may log nothing for its first days, so some later lines are looked at too.
             head = table_of([*lines[:count], *lines[count :: len(lines) // 5 + 1]], path, delimiter)
-            if head.header and head.rows and head.rows[0].line < count - 5:
+            if head.rows and head.rows[0].line < count - 5 and (head.header or not head.above):
                 return head
     return table_of(lines, path, delimiter)
 

@@ -15,7 +15,7 @@ from windlayout.formats.dxf import (
     read_dxf_heights,
     read_dxf_shapes,
 )
-from windlayout.formats.files import read_bytes
+from windlayout.formats.files import read_bytes, sidecar
 from windlayout.formats.layout_csv import read_layout, read_points
 from windlayout.formats.nrel_specs import is_nrel_specs, read_nrel_specs
 from windlayout.formats.omwc import read_omwc
@@ -42,6 +42,8 @@ from windlayout.formats.xyz import is_point_cloud, read_xyz
 _TABLES = (".csv", ".txt", ".tsv", ".dat", *WORKBOOKS)
 LONG_TABLES = (*_TABLES, ".parquet", archive.SUFFIX)
 """Of SCADA exports, which are read in blocks."""
+ONLY_LOADS = (".out", ".outb", ".sel", ".tdms")
+LOAD_FILES = (".txt", ".csv", ".tsv", ".dat", ".asc", *ONLY_LOADS)
 _TIFF = (".tif", ".tiff")
 _NEVER_GUESSED = (Kind.EXCLUSION, Kind.REFERENCE)  # any shapes or records can be one
 _GUESS = ReadOptions()
@@ -137,6 +139,13 @@ def _read_member(
 
 def read(path: Path, *kinds: Kind, options: ReadOptions = _GUESS) -> Reading[Any]:
     return format_of(path, *kinds, options=options).read(path, options)
+
+
+def holds_loads(path: Path) -> bool:
+    """By its name alone. Other text may hold loads too, if the user says so."""
+    suffix = path.suffix.lower()
+    has_header = suffix == ".txt" and path.with_name(f"H{path.name}").is_file()
+    return suffix in ONLY_LOADS or has_header or (suffix == ".dat" and sidecar(path, ".sel") is not None)
 
 
 def holds_a_plant(path: Path) -> bool:

@@ -21,6 +21,7 @@ _LOGGER_REMARK = re.compile(
     r"|m|ms|mps|kmh|mph|kn(ots)?|met(re|er)sseconds?|deg(rees?)?[cf]?|[ck]|hpa|mbar|k?w|v|ts|rn|utc|yyyy.*|dd.*"
     r"|avg|mean|std|sd|min|max|smp|tot|wvc"
 )
+_UNIT = re.compile(r"|m|ms2?|[km]?w|deg[cs]?|s|sec|rads?|rpm|hz|[km]?nm?|[hkm]?pa|c|v|mvv|mm|[µμu]?(strain|ε)")
 
 
 class Row(NamedTuple):
@@ -148,4 +149,4 @@ def _is_remarks(cells: Sequence[str]) -> bool:
 
 
 def _is_units(row: Row) -> bool:
-    return all(simplified(cell) in ("", "m", "ms", "kw", "w", "mw", "deg") for cell in row.cells)
+    return all(cell[:1] + cell[-1:] in ("()", "[]") or _UNIT.fullmatch(simplified(cell)) for cell in row.cells)

@@ -104,7 +104,10 @@ class Document(QObject):
         self.apply(text, replace(self.state, fleet=fleet))
 
     def change_setting(
-        self, part: Literal["settings", "losses", "uncertainties", "optimizer", "degradation"], name: str, value: Any
+        self,
+        part: Literal["settings", "losses", "uncertainties", "optimizer", "degradation", "loads"],
+        name: str,
+        value: Any,
     ) -> None:
         changed = getattr(self.state, part).but(**{name: value})
         self.apply("Change a setting", replace(self.state, **{part: changed}))

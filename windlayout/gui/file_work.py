@@ -34,6 +34,11 @@ class FileWork(QObject):
         dialog.setFileMode(QFileDialog.FileMode.ExistingFiles if several else QFileDialog.FileMode.ExistingFile)
         return self._chosen(dialog)
 
+    def choose_folder(self, title: str) -> list[Path]:
+        dialog = QFileDialog(self.window, title, self._folder)
+        dialog.setFileMode(QFileDialog.FileMode.Directory)
+        return self._chosen(dialog)
+
     def choose_to_write(self, title: str, label: str, name: str) -> Path | None:
         suffix = Path(name).suffix
         dialog = QFileDialog(self.window, title, self._folder, f"{label} (*{suffix})")

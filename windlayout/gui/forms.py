@@ -169,7 +169,7 @@ class NumberListBox(QLineEdit):
 
     def display(self, numbers: tuple[float, ...] | None) -> None:
         if not self.isModified():
-            self.setText(f"{' '.join(f'{number:.10g}' for number in numbers)} {self._unit}" if numbers else "")
+            self.setText(f"{' '.join(f'{number:.10g}' for number in numbers)} {self._unit}".strip() if numbers else "")
             self.setCursorPosition(0)
 
     def _finish(self) -> None:

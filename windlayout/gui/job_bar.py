@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QProgressBar, QPushButton, QSizePolicy, QVBoxLayou
 
 from windlayout.errors import InputError
 from windlayout.gui.forms import row_of
-from windlayout.gui.messages import LOG, explain, plain_label, show_error
+from windlayout.gui.messages import LOG, breakable, explain, plain_label, show_error
 from windlayout.gui.runner import Runner
 from windlayout.jobs import Job, Progress
 
@@ -67,7 +67,7 @@ class JobBar(QWidget):
             self.previewed.emit(progress.preview)
 
     def _fail(self, error: Exception) -> None:
-        self._say(explain(error).replace("/", "/\u200b").replace("\\", "\\\u200b"), "Try again")
+        self._say(breakable(explain(error)), "Try again")
         LOG.error(str(error)) if isinstance(error, InputError) else show_error(self, error)
 
     def _press(self) -> None:

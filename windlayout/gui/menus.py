@@ -239,7 +239,11 @@ class Menus:
         self._add(menu, "scada", "Import &SCADA…", window.scada.choose)
         self._add(menu, "degradation", "&Degradation and measured wakes", window.show_degradation)
         menu.addSeparator()
-        self._add_tool(menu, "measure", "&Measure", "M", "ruler")
+        self._add(menu, "campaign", "Import a load ca&mpaign…", partial(window.loads.choose, "campaign"))
+        self._add(menu, "runs", "Import simulated &runs…", partial(window.loads.choose, "runs"))
+        self._add(menu, "loads", "&Loads", window.show_loads)
+        menu.addSeparator()
+        self._add_tool(menu, "measure", "M&easure", "M", "ruler")
         self._add_tool(menu, "profile", "&Height profile", "P", "chart-areaspline")
 
     def _help(self, menu: QMenu) -> None:

@@ -41,6 +41,11 @@ def readout(widest: str, label: QLabel | None = None) -> QLabel:
     return label
 
 
+def breakable(text: str) -> str:
+    """So that a label can wrap the paths in it."""
+    return text.replace("/", "/\u200b").replace("\\", "\\\u200b")
+
+
 def headline() -> QLabel:
     label = plain_label(wrap=False)
     font = label.font()

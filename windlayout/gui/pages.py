@@ -62,7 +62,7 @@ class PageView(QWidget):
             needed_px = self.table.height_for_all()  # a chart gets the room that a short table does not need
             self.table.setMinimumHeight(min(needed_px, self._least_table_px))
             self.table.setMaximumHeight(needed_px if page.chart else _ANY_HEIGHT_PX)
-        self._filler.setVisible(self.table is None)
+        self._filler.setVisible(self.table is None and page.chart is None)
 
     def _discard(self, widget: QWidget | None) -> None:
         if widget:

@@ -150,6 +150,11 @@ class RecordTable(QTableView):
         if is_new:
             self._fit_columns()
 
+    def key_after(self, key: Hashable) -> Any:
+        """In the order shown; None after the last."""
+        keys = [self._model.key(row) for row in range(len(self._model.records))]
+        return next(iter(keys[keys.index(key) + 1 :]), None) if key in keys else None
+
     def height_for_all(self) -> int:
         """In pixels, with room for a scroll bar below."""
         rows_px = len(self._records) * self.verticalHeader().defaultSectionSize()
@@ -172,9 +177,10 @@ class RecordTable(QTableView):
         records, header, width_of = self._model.records, self.horizontalHeader(), self.fontMetrics().horizontalAdvance
         sample, needs = [*records[:: len(records) // 12 + 1], *records[-1:]], []
         for number, column in enumerate(self._model.columns):
-            cell = max((column.text(record) for record in sample), key=len, default="")
+            texts = {column.text(record) for record in (sample if column.number_format else records[:300])}
+            cell_px = max(map(width_of, sorted(texts, key=len)[-1 if column.number_format else -4 :]), default=0)
             title = max(map(width_of, column.title.split("\n"))) + 18 * (number == header.sortIndicatorSection())
-            needs.append(min(max(title + 6, width_of(cell) + 7), _WIDEST_PX))
+            needs.append(min(max(title + 6, cell_px + 7), _WIDEST_PX))
         spare = max(self.viewport().width() - sum(needs), 0)
         for number, need in enumerate(needs):
             header.resizeSection(number, need + (spare + number) // len(needs))

@@ -3,6 +3,7 @@
 import contextlib
 import math
 from collections.abc import Callable, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,7 @@ from windlayout.gui.document import Document
 from windlayout.gui.file_work import FileWork
 from windlayout.gui.importing import Importer
 from windlayout.gui.live_energy import LiveEnergy
+from windlayout.gui.load_importing import LoadImporter
 from windlayout.gui.map_canvas import MapCanvas
 from windlayout.gui.menus import Menus
 from windlayout.gui.messages import LOG, show_error
@@ -37,6 +39,7 @@ from windlayout.gui.panels.energy import EnergyPanel
 from windlayout.gui.panels.flow import FlowOffer, FlowPanel
 from windlayout.gui.panels.layers import LayersPanel
 from windlayout.gui.panels.layouts import LayoutsPanel
+from windlayout.gui.panels.loads import LoadsPanel
 from windlayout.gui.panels.optimise import OptimisePanel
 from windlayout.gui.panels.properties import PropertiesPanel
 from windlayout.gui.panels.rules import RulesPanel
@@ -54,7 +57,7 @@ from windlayout.gui.theme import apply_theme
 from windlayout.gui.tool_bar import ToolBar
 from windlayout.gui.wake_layers import WakeLayers
 from windlayout.gui.workspace import Workspace
-from windlayout.project.samples import FIRST_SAMPLE, OPERATING_SAMPLE, SUFFIX
+from windlayout.project.samples import FIRST_SAMPLE, LOADS_SAMPLE, OPERATING_SAMPLE, SUFFIX
 from windlayout.project.state import State
 
 _MESSAGE_MS = 6000
@@ -87,6 +90,8 @@ class MainWindow(QMainWindow):
             ScadaImporter(document, self.work, self.show_degradation),
         )
         self.degradation_panel = DegradationPanel(document, view, self.scada)
+        self.loads = LoadImporter(document, self.work, self.show_loads)
+        self.loads_panel = LoadsPanel(document, self.loads)
         self.status, self.tool_bar = StatusBar(document, energy), ToolBar(document, view, self._show_profile)
         self.commands = Commands(document, self.tables.turbines, self)
         self.workspace = self._arrange(settings)
@@ -123,6 +128,7 @@ class MainWindow(QMainWindow):
             "Optimise": self.optimise_panel,
             "Layouts": self.layouts_panel,
             "Degradation": self.degradation_panel,
+            "Loads": self.loads_panel,
         }
         return Workspace(
             self, settings, self.map, splitter, {"Layers": self.layers, "Selection": self.properties}, panels
@@ -142,6 +148,7 @@ class MainWindow(QMainWindow):
         self.rules_panel.draw.clicked.connect(actions["zone"].trigger)
         self.energy_panel.sample.clicked.connect(lambda: self.files.open(FIRST_SAMPLE))
         self.degradation_panel.sample.clicked.connect(lambda: self.files.open(OPERATING_SAMPLE))
+        self.loads_panel.sample.clicked.connect(lambda: self.files.open(LOADS_SAMPLE))
         self.workspace.docks["Degradation"].visibilityChanged.connect(self.degradation_panel.show_on_the_map)
         self.document.replaced.connect(self._show_what_it_is_for)
         self.offer.accept.clicked.connect(self.start_flow_model)
@@ -172,10 +179,19 @@ class MainWindow(QMainWindow):
 
     def take(self, paths: Sequence[Path]) -> None:
         """Files of any kind."""
-        self.scada.sort_out(paths, self.importer.take)
+        if any(registry.holds_loads(each) for path in paths for each in [path, *islice(path.glob("*"), 200)]):
+            self.loads.take(paths)
+        else:
+            # A shapefile is usually dragged together with its sidecars.
+            known = [path for path in paths if path.suffix.lower() in registry.suffixes()]
+            self.scada.sort_out(known or paths, self.importer.take)
 
     def choose_files(self) -> None:
-        self.take(self.work.choose_to_read("Import files", "Files", registry.suffixes(), several=True))
+        self.take(
+            self.work.choose_to_read(
+                "Import files", "Files", [*registry.suffixes(), *registry.ONLY_LOADS], several=True
+            )
+        )
 
     def toggle_full_screen(self) -> None:
         self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
@@ -203,10 +219,17 @@ class MainWindow(QMainWindow):
     def show_degradation(self) -> None:
         self.workspace.bring_forward("Degradation")
 
+    def show_loads(self, page: str | None = None) -> None:
+        self.workspace.bring_forward("Loads")
+        if page:
+            self.loads_panel.turn_to(page)
+
     def _show_what_it_is_for(self) -> None:
         state = self.document.state
         if state.has_scada and not (state.scada and state.site.resource):
             self.show_degradation()
+        elif state.loads.is_in_use and not (state.loads.synthetic_seed is None and state.site.resource):
+            self.show_loads()
 
     def _show_title(self) -> None:
         fleet = self.document.state.fleet
@@ -250,8 +273,7 @@ class MainWindow(QMainWindow):
         if projects := [path for path in paths if _opens_as_a_project(path)]:
             self.files.open(projects[0])
         else:
-            # A shapefile is usually dragged together with its sidecars.
-            self.take([path for path in paths if path.suffix.lower() in registry.suffixes()] or paths)
+            self.take(paths)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.map.setFocus()
@@ -261,6 +283,7 @@ class MainWindow(QMainWindow):
         self.direction_bar.play.setChecked(False)
         self.workspace.remember()
         self.hide()
+        self.loads_panel.review.close()
         self.tables.log.stop()
         for runner in self.findChildren(Runner):
             runner.shut_down()

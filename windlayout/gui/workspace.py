@@ -3,6 +3,7 @@
 import contextlib
 import json
 from collections.abc import Mapping
+from typing import Any
 
 from PySide6.QtCore import QByteArray, QObject, QSettings, QSize, Qt, QTimer
 from PySide6.QtWidgets import (
@@ -10,8 +11,11 @@ from PySide6.QtWidgets import (
     QDockWidget,
     QFrame,
     QMainWindow,
+    QProxyStyle,
     QScrollArea,
     QSplitter,
+    QStyle,
+    QTabBar,
     QTabWidget,
     QWidget,
 )
@@ -24,6 +28,13 @@ _FIRST_SIZE = QSize(1920, 1080)
 _AFTER_THE_WINDOW_MS = 200
 _VERSION = 2
 """Raise it when docks come or go, so that a remembered arrangement does not hide them."""
+
+
+class _TightTabs(QProxyStyle):
+    """With the usual padding, the side tabs would not all fit on a small screen."""
+
+    def pixelMetric(self, metric: QStyle.PixelMetric, option: Any = None, widget: QWidget | None = None) -> int:
+        return 12 if metric == QStyle.PixelMetric.PM_TabBarTabHSpace else super().pixelMetric(metric, option, widget)
 
 
 class Workspace(QObject):
@@ -41,6 +52,10 @@ class Workspace(QObject):
         self._left = [self._dock(title, panel) for title, panel in left.items()]
         self._right = [self._dock(title, _scrolling(panel)) for title, panel in right.items()]
         self.docks = {dock.windowTitle(): dock for dock in (*self._left, *self._right)}
+        self._tight = _TightTabs("Fusion")
+        self._tight.setParent(self)
+        for dock in self._right:  # the window makes tab bars as it needs them
+            dock.visibilityChanged.connect(self._tighten_the_tabs)
         window.setTabPosition(_RIGHT, QTabWidget.TabPosition.East)
         QApplication.styleHints().colorSchemeChanged.connect(self._follow_the_system)
 
@@ -105,6 +120,11 @@ class Workspace(QObject):
             ("layers", json.dumps(opacities)),
         ):
             self._settings.setValue(f"window/{key}", value)
+
+    def _tighten_the_tabs(self) -> None:
+        for bar in self._window.findChildren(QTabBar, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            if not bar.testAttribute(Qt.WidgetAttribute.WA_SetStyle):
+                bar.setStyle(self._tight)
 
     def _follow_the_system(self) -> None:
         if self.theme == "system":

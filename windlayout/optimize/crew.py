@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import Any, Protocol
 
 from windlayout.errors import InputError
-from windlayout.jobs import CancelToken, cores
+from windlayout.jobs import CancelToken, cluster_at, cores
 from windlayout.optimize.kernels.chain import Problem
 from windlayout.optimize.tasks import Effort, Result, Task
 
@@ -18,7 +18,6 @@ Order = tuple[Task, Effort, int]
 
 _TICK_S = 0.1
 _POLL_S = 0.005
-_CONNECT_S = 10
 _PATIENCE_S = 30.0  # with a cluster that has no worker
 _CUT_OFF = "The connection to the Dask scheduler is lost."
 
@@ -44,15 +43,7 @@ def hired(scheduler: str | None) -> Iterator[Crew]:
         with ThreadPoolExecutor(cores(), "windlayout search") as pool:
             yield _Threads(pool)
         return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError('A cluster needs Dask. Install it with: pip install "windlayout[cluster]"') from None
-    try:
-        client = Client(scheduler, timeout=_CONNECT_S, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {scheduler} ({error}).") from None
-    with client:
+    with cluster_at(scheduler) as client:
         yield _Cluster(client)
 
 

@@ -1,12 +1,11 @@
 """A study of SCADA as plain figures: the rows of the window's tables, and the JSON of `windlayout degradation`."""
 
-import math
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from windlayout.project.degradation import Comparison, Degradation
+from windlayout.project.facts import Facts, plain
 from windlayout.scada.pairs import OFFSETS_DEG, SPEEDS_MS
 from windlayout.scada.power_curve import Instruments, MeasuredCurve
 from windlayout.scada.rates import Rate
@@ -16,18 +15,6 @@ from windlayout.scada.terrain import TerrainClass
 from windlayout.scada.transfer import TransferFunction
 from windlayout.scada.wake_fit import WakeStudy, r_squared
 from windlayout.scada.years import Method, Year
-
-Facts = dict[str, Any]
-
-
-def plain(value: Any) -> Any:
-    """Fit for JSON, with None for NaN."""
-    if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | np.ndarray):
-        return [plain(item) for item in value]
-    value = value.item() if isinstance(value, np.generic) else value
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def rate_facts(rate: Rate | None) -> Facts:

@@ -7,7 +7,9 @@ from windlayout.formats.files import check_destination
 from windlayout.formats.layout_csv import write_layout
 from windlayout.formats.results_csv import write_results
 from windlayout.formats.tab import write_tab
+from windlayout.formats.table import write_table
 from windlayout.formats.wrg import write_wrg
+from windlayout.loads.cases import Case, cases
 from windlayout.mast.observed import Observed
 from windlayout.project.loading import save_state
 from windlayout.project.samples import SUFFIX
@@ -72,3 +74,9 @@ def write_grids(state: State, path: Path) -> list[Path]:
 def write_climate(state: State, path: Path, wind: Observed) -> None:
     check_target(state, path, (".tab",))
     write_tab(path, wind.known_climate())
+
+
+def write_cases(state: State, path: Path) -> None:
+    check_target(state, path, (".csv",))
+    settings = state.loads
+    write_table(path, Case._fields, cases(settings.iec_class, settings.operation, settings.plan))

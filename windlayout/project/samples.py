@@ -1,7 +1,10 @@
 """Finding files by name: the samples and the turbine library, which ship with the program."""
 
+import os
 import tomllib
 from pathlib import Path
+
+from platformdirs import user_data_path
 
 from windlayout.errors import InputError, listing
 from windlayout.formats import yaml_tree
@@ -12,7 +15,7 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 _HOME = _PACKAGE if (_PACKAGE / "sample_projects").is_dir() else _PACKAGE.parent
 FOLDER, _RESOURCES = _HOME / "sample_projects", _HOME / "resources"
 FIRST_SAMPLE = "gasiri"
-OPERATING_SAMPLE = "gasiri-operating"
+OPERATING_SAMPLE, LOADS_SAMPLE = "gasiri-operating", "gasiri-loads"
 SUFFIX = ".toml"
 OPENABLE = (SUFFIX, *yaml_tree.SUFFIXES)
 
@@ -53,6 +56,11 @@ def locate_turbine(source: Path) -> Path:
     if found := {simplified(name): path for name, path in library().items()}.get(simplified(source.name)):
         return found
     raise InputError(f"The file does not exist. The turbine library has {listing(library())}.", source)
+
+
+def own_folder(name: str) -> Path:
+    """For what the program keeps for the user: under WINDLAYOUT_DATA, or where the system has such things."""
+    return Path(os.environ.get("WINDLAYOUT_DATA") or user_data_path("windlayout", appauthor=False)).resolve() / name
 
 
 def is_shipped(path: Path) -> bool:

@@ -8,6 +8,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from windlayout.errors import InputError, blaming
+from windlayout.formats.files import stamp_of
 from windlayout.formats.long_files import tables_in
 from windlayout.formats.long_table import LongTable
 from windlayout.formats.registry import LONG_TABLES
@@ -47,13 +48,6 @@ class Proposal:
 def _mapping(source: ScadaSource) -> ScadaMapping:
     columns = tuple(ColumnUse(**dict(column)) for column in source.columns)
     return ScadaMapping(source.time, columns, source.turbine_column, source.day_first, source.shift_minutes)
-
-
-def stamp_of(path: Path) -> tuple[int, int] | None:
-    """Tells when a file has changed."""
-    with contextlib.suppress(OSError):
-        return (facts := path.stat()).st_size, facts.st_mtime_ns
-    return None
 
 
 @lru_cache(maxsize=64)  # a workbook is slow to open, and is opened for the guess and again to be read

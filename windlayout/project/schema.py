@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 from windlayout.crs import LARGEST_COORDINATE, are_coordinates, for_project, normalise
 from windlayout.formats.reading import ReadOptions
 from windlayout.mast.channels import Anemometer, Channels
+from windlayout.project.load_settings import LoadSettings
 from windlayout.project.record import FileSource, Record
 from windlayout.project.scada_settings import DegradationSettings, ScadaSource
 from windlayout.project.settings import OptimizerSettings, Settings
@@ -240,6 +241,7 @@ class ProjectFile(Record):
     layouts: tuple[LayoutRows, ...] = ()
     scada: tuple[ScadaSource, ...] = ()
     degradation: DegradationSettings | None = None
+    loads: LoadSettings | None = None
 
     @model_validator(mode="after")
     def _one_boundary(self) -> Self:

@@ -19,6 +19,7 @@ from windlayout.errors import InputError
 from windlayout.jobs import CancelToken, Report
 from windlayout.project.fleet import Fleet
 from windlayout.project.inputs import Inputs
+from windlayout.project.load_settings import LoadSettings
 from windlayout.project.scada_settings import DegradationSettings, ScadaSource
 from windlayout.project.settings import OptimizerSettings, Settings
 from windlayout.project.site import Site
@@ -48,6 +49,7 @@ class State:
     scada: tuple[ScadaSource, ...] = ()
     """Only their names: the records are read when they are asked for."""
     degradation: DegradationSettings = field(default_factory=DegradationSettings)
+    loads: LoadSettings = field(default_factory=LoadSettings)
     notes: tuple[str, ...] = ()
     """Warnings about a layout or plant file, which is taken in once and not referred to again."""
 
@@ -77,7 +79,8 @@ class State:
     def input_paths(self) -> list[Path]:
         types = (entry.path for entry in self.fleet.entries if entry.path)
         records = (file.path for source in self.scada for file in source.files)
-        return [*(layer.source.path for layer in self.site.inputs.layers), *types, *records]
+        loads = (path for files in (self.loads.campaign, self.loads.runs) if files for path in files.paths)
+        return [*(layer.source.path for layer in self.site.inputs.layers), *types, *records, *loads]
 
     def with_inputs(self, inputs: Inputs, report: Report, token: CancelToken) -> "State":
         return replace(self, site=self.site.rebuilt(inputs, report, token))

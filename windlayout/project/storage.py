@@ -19,7 +19,7 @@ from windlayout.project.record import Record, complaint
 from windlayout.project.samples import SUFFIX, is_shipped
 from windlayout.project.schema import FORMAT, ProjectFile
 
-_LISTS_OF_ROWS = ("turbines", "neighbours", "points", "files", "columns")
+_LISTS_OF_ROWS = ("turbines", "neighbours", "points", "files", "columns", "channels")
 
 
 def read_project_file(path: Path) -> ProjectFile:
@@ -76,7 +76,7 @@ def _toml(table: dict[str, Any], prefix: str = "") -> str:
         if key in _LISTS_OF_ROWS:
             text += f"\n{key} = [\n" + "".join(f"    {_row(row)},\n" for row in value) + "]\n"
         elif isinstance(value, dict):
-            below += f"\n[{prefix}{key}]\n{_toml(value)}"
+            below += f"\n[{prefix}{key}]\n{_toml(value, f'{prefix}{key}.')}"
         elif isinstance(value, list) and value and isinstance(value[0], dict):
             below += "".join(f"\n[[{prefix}{key}]]\n{_toml(each, f'{key}.')}" for each in value)
         else:

@@ -1,0 +1,100 @@
+"""Loads against peers, on one core: python -m tests.benchmarks.loads
+
+It writes 0.4 GB into a temporary folder.
+"""
+
+import os
+
+os.environ |= {"POLARS_MAX_THREADS": "1", "WINDLAYOUT_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
+import statistics
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from tests.benchmarks.process import measured
+
+
+def compared(name, own, peer, repeats):
+    """By turns, so that both meet the same noise."""
+    own(), peer()
+    seconds = []
+    for _ in range(repeats):
+        marks = [time.perf_counter()]
+        for work in (own, peer):
+            work()
+            marks.append(time.perf_counter())
+        seconds.append(np.diff(marks))
+    own_s, peer_s = map(statistics.median, np.transpose(seconds))
+    print(f"{name}: {1000 * own_s:.1f} ms against {1000 * peer_s:.1f} ms, {peer_s / own_s:.1f} × as fast", flush=True)
+
+
+def memory(folder):
+    """First, since a child starts with its parent's peak. The files beyond the first 20 are links to those."""
+    files = sorted(folder.glob("P*"))
+    for count in (20, 200):
+        (own := folder / str(count)).mkdir()
+        for number in range(count):
+            for start in ("", "H"):
+                (own / f"{start}P{number}.txt").hardlink_to(folder / f"{start}{files[number % 20].name}")
+        catalogue = folder / f"{count}.sqlite"
+        seconds, mb = measured("-m", "windlayout", "loads", "campaign", own, "--catalogue", catalogue, runs=1)
+        print(
+            f"{count} files: {mb:.0f} MB, {seconds:.1f} s, a catalogue of {catalogue.stat().st_size / 1e6:.1f} MB",
+            flush=True,
+        )
+
+
+def speed(path):
+    import rainflow
+    import rustfatigue
+
+    from windlayout.formats.load_files import read_loads
+    from windlayout.loads import synthetic
+    from windlayout.loads.rainflow import cycles_of
+    from windlayout.loads.summary import Recipe
+    from windlayout.project.load_work import outcome_of
+
+    loads = [np.array(values) for values in list(read_loads(path).channels.values())[:22]]
+    noise = list(np.random.default_rng(0).normal(size=(22, 60_000)))
+    for name, signals in (
+        ("the campaign's 22 loads", loads),
+        ("white noise", noise),
+        ("a random walk", [each.cumsum() for each in noise]),
+    ):
+        compared(
+            f"Rainflow of {name}, against rust-fatigue",
+            lambda signals=signals: [cycles_of(each).equivalent(4, 600) for each in signals],
+            lambda signals=signals: [rustfatigue.damage_equiv_load(each, 4, 600) for each in signals],
+            21,
+        )
+
+    def peer(channels):
+        for values, channel in zip(np.loadtxt(path).T, channels, strict=True):
+            values.mean(), values.min(), values.max(), values.std()
+            if channel.slopes and (cycles := list(rainflow.extract_cycles(values))):
+                ranges, _, counts, *_ = np.transpose(cycles)
+                [(counts @ ranges**slope / 600) ** (1 / slope) for slope in channel.slopes]
+
+    usual = synthetic.channel_map()
+    for name, channels in (
+        ("22 loads", usual),
+        ("all 40 counted", tuple(each._replace(slope=4, second_slope=10) for each in usual)),
+    ):
+        assert outcome_of("", "", path, Recipe(channels)).summary
+        own = lambda channels=channels: outcome_of("", "", path, Recipe(channels))  # noqa: E731
+        compared(f"One file, {name}, against loadtxt and rainflow", own, lambda channels=channels: peer(channels), 5)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as name:
+        measured("-m", "windlayout", "loads", "generate", name, "--files", "20", runs=1)
+        measured(
+            "-m", "windlayout", "loads", "campaign", min(Path(name).glob("P*")), "--catalogue", f"{name}/first", runs=1
+        )  # compiles
+        if "speed" not in sys.argv:
+            memory(Path(name))
+        speed(min(Path(name).glob("P*")))

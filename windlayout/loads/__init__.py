@@ -1,0 +1,1 @@
+"""Measured and simulated loads: campaigns, fatigue and extremes."""
