@@ -4,6 +4,8 @@ import struct
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from nptdms import ChannelObject, TdmsWriter
 from openfast_io.FAST_output_reader import FASTOutputFile
 
@@ -11,6 +13,7 @@ from tests.support import damaged, write
 from windlayout import InputError
 from windlayout.formats.channel_csv import read_channel_map, write_channel_map
 from windlayout.formats.load_files import load_files_in, read_loads
+from windlayout.formats.plain_numbers import plain_rows
 from windlayout.loads import synthetic
 from windlayout.loads.channels import Role, for_extremes, guessed_map
 
@@ -79,6 +82,30 @@ def test_only_an_unlikely_mark_counts_as_missing(tmp_path):
         [9999, -9999, -9000, 0],
     )
     assert series.duration_s == 2
+
+
+@given(
+    st.lists(
+        st.tuples(*[st.floats(-1e12, 1e12).filter(lambda each: abs(each) > 1e-9 or not each)] * 2),
+        min_size=2,
+        max_size=9,
+    ),
+    st.sampled_from(["{:.2f}", "{:+.0f}", "{:g}", "  {:.7E} ", "{:.13e}"]),
+    st.sampled_from(",;\t "),
+    st.sampled_from(["\n", "\r\n", "\n\n"]),
+)
+def test_the_short_cut_gives_pythons_own_numbers(table, form, delimiter, ends):
+    cells = [[form.format(value) for value in row] for row in table]
+    found = plain_rows(f"a title\n{ends.join(map(delimiter.join, cells))}".encode(), 1, delimiter, 2)
+    assert found.T.tolist() == [list(map(float, row)) for row in cells]
+
+
+@pytest.mark.parametrize(
+    "row",
+    ["1", "1,2,3", "1,", ",2", "1,2x", "1,-", "1,.", "1,2e", "1,2 3", "1,1_0", "1,0.1234567890123456789", "1,1e999"],
+)
+def test_the_short_cut_takes_nothing_odd(row):
+    assert plain_rows(f"1,2\n{row}\n3,4\n".encode(), 0, ",", 2) is None
 
 
 def outb_with_times():

@@ -16,6 +16,7 @@ from windlayout.formats.decimals import is_blank, is_numeric, typed_number
 from windlayout.formats.files import opened, read_bytes
 from windlayout.formats.load_header import SECONDS, read_header, stated_step_s
 from windlayout.formats.long_table import TextTable
+from windlayout.formats.plain_numbers import plain_rows
 from windlayout.formats.stamps import clock_seconds, parse_stamps
 from windlayout.formats.text import read_text, simplified
 from windlayout.loads.series import LoadSeries
@@ -71,17 +72,19 @@ def read_columns(path: Path, first_title: str | None = None) -> Columns:
         if (column := _single_column(path)) is None:
             raise
         return column
-    stamped = (
-        table.time_columns
-        if table.time_columns and not is_numeric(table.head.rows[0].cells[table.titles.index(table.time_columns[0])])
-        else ()
-    )
-    first = table.head.rows[0].cells + [""] * len(table.titles)
-    titles = [
-        title
-        for title, cell in zip(table.titles, first, strict=False)
-        if title not in stamped and (not cell or is_numeric(cell) or is_blank(cell))
-    ]
+    head = table.head
+    if table.encoding is None and table.size < _WHOLE_FILE_BYTES:
+        plain = plain_rows(read_bytes(path), head.rows[0].line - 1, head.delimiter, len(table.titles))
+        if plain is not None:
+            return Columns(dict(zip(table.titles, map(_finite, plain), strict=True)), table)
+    return _of_any_table(table, path)
+
+
+def _of_any_table(table: TextTable, path: Path) -> Columns:
+    """Columns of words are passed over, and so are rows without any number."""
+    first = dict(zip(table.titles, [*table.head.rows[0].cells, *[""] * len(table.titles)], strict=False))
+    stamped = () if all(is_numeric(first[title]) for title in table.time_columns) else table.time_columns
+    titles = [title for title, cell in first.items() if title not in stamped and (is_numeric(cell) or is_blank(cell))]
     blocks = list(table.blocks(titles, stamped, pl.Float64, _WHOLE_FILE_BYTES))
     warnings = []
     for block in blocks:

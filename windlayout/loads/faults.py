@@ -42,37 +42,46 @@ class Limits(NamedTuple):
 
 
 def flags_of(
-    channels: Sequence[Channel], values: Mapping[str, Floats], step_s: float, is_steady: bool, limits: Limits
+    channels: Sequence[Channel],
+    values: Mapping[str, Floats],
+    spreads: Sequence[float],
+    step_s: float,
+    is_steady: bool,
+    limits: Limits,
 ) -> Iterator[Flag]:
     """Loads lie still or run away in a transient or a stop, so flat lines and drift need steady production."""
-    causes = [_block_means(values[each.name]) for each in channels if each.role in _CAUSES]
-    for channel in channels:
+    trend = _Trend([values[each.name] for each in channels if each.role in _CAUSES])
+    for channel, spread in zip(channels, spreads, strict=True):
         own = values[channel.name]
         if channel.role not in (*LOADS, Role.WIND_SPEED) or np.isnan(own[0]):
             continue
-        spread = float(own.std())
         flat_at, flat_samples, spike_at = _scan(own, limits.spike_sigmas, spread)
         if spike_at >= 0:
             yield Flag(channel.name, Fault.SPIKE, spike_at * step_s)
         if flat_samples * step_s >= limits.flat_s and (is_steady or channel.role is Role.WIND_SPEED):
             yield Flag(channel.name, Fault.FLAT, flat_at * step_s)
         elif is_steady and channel.role in LOADS and len(own) >= 10 * _BLOCKS:
-            rise, scatter = _trend(_block_means(own), causes)
+            rise, scatter = trend.of(own)
             if abs(rise) > max(limits.drift_sigmas * spread, 8 * scatter):
                 yield Flag(channel.name, Fault.DRIFT)
 
 
 def _block_means(values: Floats) -> Floats:
-    length = max(len(values) // _BLOCKS, 1)
+    length = len(values) // _BLOCKS
     return np.nan_to_num(values[: length * _BLOCKS].reshape(-1, length).mean(axis=1))
 
 
-def _trend(means: Floats, causes: Sequence[Floats]) -> tuple[float, float]:
-    """The rise over the file that neither the wind nor the turbine's own doing explains, and the scatter about it."""
-    known = [(each - each.mean()) / each.std() for each in causes if each.std()]
-    terms = np.column_stack([np.linspace(-0.5, 0.5, _BLOCKS), np.ones(_BLOCKS), *known, *(each**2 for each in known)])
-    factors = np.linalg.lstsq(terms, means)[0]
-    return float(factors[0]), float((means - terms @ factors).std())
+class _Trend:
+    def __init__(self, causes: Sequence[Floats]) -> None:
+        means = (_block_means(each) for each in causes if len(each) >= _BLOCKS)
+        known = [(each - each.mean()) / each.std() for each in means if each.std()]
+        self._terms = np.column_stack([np.linspace(-0.5, 0.5, _BLOCKS), np.ones(_BLOCKS), *known, *np.square(known)])
+        self._inverse = np.linalg.pinv(self._terms, 1e-9)
+
+    def of(self, values: Floats) -> tuple[float, float]:
+        """The rise over the file that neither the wind nor the turbine's doing explains, and the scatter about it."""
+        factors = self._inverse @ (means := _block_means(values))
+        return float(factors[0]), float((means - self._terms @ factors).std())
 
 
 @numba.njit(nogil=True, cache=True)

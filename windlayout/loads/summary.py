@@ -90,7 +90,8 @@ def summarised(series: LoadSeries, recipe: Recipe) -> tuple[Summary, Details]:
     signals = {each.role: own for each in recipe.channels if not math.isnan((own := values[each.name])[0])}
     event, wind_ms = event_of(signals, step_s), signals.get(Role.WIND_SPEED)
     if recipe.limits and not series.is_simulated:
-        flags += flags_of(recipe.channels, values, step_s, event is Event.PRODUCTION, recipe.limits)
+        spreads = figures[:, DEVIATION].tolist()
+        flags += flags_of(recipe.channels, values, spreads, step_s, event is Event.PRODUCTION, recipe.limits)
     deviation_ms = math.nan if wind_ms is None else high_passed_deviation(wind_ms, step_s, recipe.high_pass_s)
     summary = Summary(series.duration_s, figures, deviation_ms, event, tuple(flags), series.warnings)
     return summary, Details(tallies, peaks)
