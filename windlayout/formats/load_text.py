@@ -11,17 +11,18 @@ import numpy as np
 import polars as pl
 
 from windlayout.arrays import Floats
-from windlayout.errors import InputError
+from windlayout.errors import InputError, listing
 from windlayout.formats.decimals import is_blank, is_numeric, typed_number
 from windlayout.formats.files import opened, read_bytes
 from windlayout.formats.load_header import SECONDS, read_header, stated_step_s
 from windlayout.formats.long_table import TextTable
 from windlayout.formats.plain_numbers import plain_rows
 from windlayout.formats.stamps import clock_seconds, parse_stamps
+from windlayout.formats.table import Column
 from windlayout.formats.text import read_text, simplified
 from windlayout.loads.series import LoadSeries
 
-_TITLE = re.compile(r"(.+?)[\s_]*[\[(]([^\[\]()]*)[\])]")
+_TITLE = re.compile(r"(.+?)[\s_]*[\[(]([^\[\]()]*)[\])](?: \[[^\[\]]*\])?")  # a row of units may repeat it
 _TIME = re.compile(r"t|(elapsed|rel(ative)?)?time(stamp|s|sec|ms)?|zeit|시간")
 _WHOLE_FILE_BYTES = 2**26
 
@@ -44,6 +45,8 @@ def unique_names(names: Sequence[str]) -> list[str]:
 
 def even_step_s(times_s: Floats, path: Path, first_line: int | None = None) -> float:
     """Times may be rounded, or jitter; but a gap or a step back would falsify every rate."""
+    if np.isnan(times_s).any():
+        raise InputError("A time is missing.", path, first_line and first_line + int(np.isnan(times_s).argmax()))
     with np.errstate(all="ignore"):
         step_s, steps = float(times_s[-1] - times_s[0]) / (len(times_s) - 1), np.diff(times_s)
         is_odd = ~(steps >= 0)
@@ -82,14 +85,18 @@ def read_columns(path: Path, first_title: str | None = None) -> Columns:
 
 def _of_any_table(table: TextTable, path: Path) -> Columns:
     """Columns of words are passed over, and so are rows without any number."""
-    first = dict(zip(table.titles, [*table.head.rows[0].cells, *[""] * len(table.titles)], strict=False))
-    stamped = () if all(is_numeric(first[title]) for title in table.time_columns) else table.time_columns
-    titles = [title for title, cell in first.items() if title not in stamped and (is_numeric(cell) or is_blank(cell))]
+    cells = {title: table.head.cells(Column(number, title)) for number, title in enumerate(table.titles)}
+    words = [
+        title for title, own in cells.items() if 2 * sum(is_numeric(each) or is_blank(each) for each in own) < len(own)
+    ]
+    stamped = table.time_columns if set(table.time_columns) & set(words) else ()
+    titles = [title for title in table.titles if title not in (*words, *stamped)]
     blocks = list(table.blocks(titles, stamped, pl.Float64, _WHOLE_FILE_BYTES))
-    warnings = []
+    passed = [f"'{title}'" for title in words if title not in stamped]
+    warnings = [f"These columns hold no numbers, and are left out: {listing(passed)}."] if passed else []
     for block in blocks:
-        for title, cells in block.odd.items():
-            for row, text in cells:
+        for title, odd in block.odd.items():
+            for row, text in odd:
                 if any(block.numbers.row(row)[index] is not None for index in range(len(titles))):
                     raise InputError(
                         f"In '{title}', '{text[:30]}' is not a number.", path, (block.first_line or 0) + row

@@ -62,7 +62,7 @@ class ChannelDialog(Question[LoadFiles]):
         super().__init__(work.window, "Channel map", text)
         self._work, self._files = work, files
         table = self.table = QTableWidget(0, len(_TITLES))
-        table.setMinimumSize(1020, 440)
+        self.setMinimumSize(1050, 580)
         table.verticalHeader().hide()
         table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         table.setItemDelegateForColumn(1, _Roles(table))

@@ -76,6 +76,7 @@ class ScadaDialog(Question[list[ScadaSource]]):
             for column, widget in enumerate((QLabel(label), *row)):
                 grid.addWidget(widget, line, column)
         grid.setColumnStretch(1, 1)
+        grid.setHorizontalSpacing(8)
         for label, field in (
             (f"Files ({len(names)} kinds)" if len(names) > 1 else "Files", self.group),
             ("Time", self.time),

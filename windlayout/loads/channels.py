@@ -68,6 +68,8 @@ class Channel(NamedTuple):
 
 def check_map(channels: Sequence[Channel]) -> None:
     names = [each.name for each in channels]
+    if not all(names):
+        raise InputError("Each channel needs a name.")
     if repeated := sorted({name for name in names if names.count(name) > 1}):
         raise InputError(f"The channel {listing(repeated)} is listed more than once.")
     for role in set(Role) - {Role.OTHER, *LOADS}:

@@ -141,10 +141,10 @@ def with_loss(state: State, study: Study) -> State:
 
 
 def _matched(names: Collection[str], turbines: Sequence[Turbine]) -> dict[str, Turbine]:
-    """By name, or else by the last number in it: `WTG 07` is turbine 7."""
+    """By name, or else by the number that ends it: `WTG 07` is turbine 7."""
 
     def number(name: str) -> str:
-        return str(int(match[1])) if (match := re.search(r"([0-9]+)\D*$", name)) else name
+        return str(int(match[1])) if (match := re.search(r"([0-9]+)\D{0,2}$", name)) else name
 
     found: dict[str, Turbine] = {}
     for key in (str, simplified, number):

@@ -238,7 +238,9 @@ class _Steps:
         if not (records.channels[Role.POWER] > 0).any() or not (records.channels[Role.SPEED] > 0).any():
             flaw = "Its records hold no wind, or no power."
         elif rated_kw is None:
-            flaw = "Its rated power is not known, and its records have too little strong wind to show it. State it."
+            flaw = (
+                "Its rated power is not known, and too few strong winds show it. Give it in Settings, or --rated-power."
+            )
         elif level_kw and not _PLAUSIBLE_LEVELS[0] < level_kw / rated_kw < _PLAUSIBLE_LEVELS[1]:
             flaw = (
                 f"In strong winds it gives {level_kw:g} kW, which does not suit a rated power of {rated_kw:g} kW. "
