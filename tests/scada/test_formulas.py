@@ -26,7 +26,7 @@ def test_turbine_9_at_hankyeong_loses_what_shin_found():
     years, pct = np.arange(2010.0, 2014), 100 * aep_mwh / (3 * 8760)
     rate, line = rate_of(years, pct), stats.linregress(years, pct)
     assert rate.points_per_year == pytest.approx(0.211, abs=5e-4)
-    assert rate.interval_95 == pytest.approx(stats.t.interval(0.95, 2, -line.slope, line.stderr))
+    assert rate.margin == pytest.approx(math.hypot(stats.t.ppf(0.975, 2) * line.stderr, 0.005))
     assert rate_of(years[:2], pct[:2]) is None
 
 

@@ -114,6 +114,11 @@ def test_a_planted_roughness_class_is_found_despite_a_vane_that_is_off():
     [
         {"power": lambda power, age: np.where(age > 4, np.minimum(power, 1200), power)},
         {"power": lambda power, age: np.where((age > 3) & (age * 365 % 1 < 0.6), np.minimum(power, 900), power)},
+        {
+            "power": lambda power, age: np.where(
+                np.random.default_rng(0).random(len(age)) < age / 20, np.minimum(power, 900), power
+            )
+        },
         {"power": lambda power, age: np.where(age % 1 < age / 20, 0, power)},
         {"power": lambda power, age: np.where(np.arange(len(age)) % 997 == 0, 9e5, power)},
         {"temperature": lambda values, age: np.where(age < 2, np.nan, values)},
@@ -123,6 +128,7 @@ def test_a_planted_roughness_class_is_found_despite_a_vane_that_is_off():
     ids=[
         "derated for years",
         "capped most of each day",
+        "ever more single records capped",
         "ever longer stops",
         "spikes",
         "a late sensor",
@@ -139,6 +145,14 @@ def test_ageing_that_lowers_the_whole_curve_is_not_filtered_away():
     first_pct = study_of(new, ONE).rate.mean_pct
     worn = changed(new, power=lambda power, age: power * (1 - age / first_pct))
     assert rate_of(worn) == pytest.approx(1, abs=0.05)
+
+
+def test_one_stormy_year_does_not_make_the_others_too_short():
+    scada = changed(alone(), speed=lambda speed, age: np.where((speed > 17) & (age > 1), np.nan, speed))
+    worn = changed(
+        scada, power=lambda power, age: power * np.where(scada.turbines["A"].channels["speed"] > 17, 1, 0.96)
+    )
+    assert not any(year.unused for year in study_of(worn, ONE).turbines["A"].years)
 
 
 def test_each_rule_takes_what_it_is_for():

@@ -63,6 +63,11 @@ class MeasuredCurve:
         variance = np.maximum(square - mean**2, 0) * counts[bins] / (counts[bins] - 1)
         return cls(bins, counts[bins], speed, mean, np.sqrt(variance))
 
+    @property
+    def top_kw(self) -> float:
+        """Of the bins that hold enough records to be sure of."""
+        return float(self.power_kw[self.records >= min(10, self.records.max(initial=0))].max(initial=0))
+
     def power_at(self, speed_ms: Floats) -> Floats:
         return np.interp(speed_ms, self.speed_ms, self.power_kw)
 

@@ -11,6 +11,7 @@ from windlayout.arrays import Floats
 
 FEWEST_YEARS = 3
 """Two give a line, but nothing to tell how far it can be trusted."""
+_FILTERS_LEAVE = 0.005  # points a year: the bias that growing faults leave on synthetic records
 
 
 class Rate(NamedTuple):
@@ -44,6 +45,7 @@ def rate_of(years: Floats, pct: Floats) -> Rate | None:
     age, change, freedom = years - years.mean(), pct - pct.mean(), len(years) - 2
     slope = float(age @ change / (age @ age))
     margin = float(stdtrit(freedom, 0.975)) * math.sqrt(np.square(change - slope * age).sum() / freedom / (age @ age))
+    margin = math.hypot(margin, _FILTERS_LEAVE)
     return Rate(-slope, (-slope - margin, -slope + margin), float(years.mean()), float(pct.mean()))
 
 

@@ -40,8 +40,8 @@ REASONS = {
     Reason.STATUS: "Status, alarm",
     Reason.RANGE: "Out of range",
     Reason.STOPPED: "Stopped",
-    Reason.ICING: "Icing",
     Reason.CURTAILED: "Curtailed",
+    Reason.ICING: "Icing",
     Reason.OUTLIER: "Outlier",
     Reason.SECTOR: "Disturbed",
     Reason.KEPT: "Kept",
@@ -113,9 +113,14 @@ def screened(records: Records, air: Normalised, machine: Machine, years: Sequenc
         _mark(reasons, Reason.STATUS, np.abs(channels[Role.ALARM]) > 0)
     is_beyond = (speed_ms < machine.cut_in_ms - 1 - BIN_MS / 2) | (speed_ms > machine.cut_out_ms)
     _mark(reasons, Reason.RANGE, is_beyond & is_idle)  # with power, it is the anemometer that may be at fault
-    # A stop lasts through the lulls within it, and begins and ends inside a record.
+    # A stop begins and ends inside a record, and cannot be seen in a lull. To drop only the idle records of a lull
+    # would leave the lucky ones.
     is_stopped = is_idle & (expected > _WINDY)
-    _mark(reasons, Reason.STOPPED, _widened(is_stopped, 1) | (is_idle & _widened(is_stopped, _MARGIN_RECORDS)))
+    _mark(
+        reasons,
+        Reason.STOPPED,
+        _widened(is_stopped, 1) | ((expected <= _WINDY) & _widened(is_stopped, _MARGIN_RECORDS)),
+    )
     _mark(reasons, Reason.CURTAILED, _held_back(records, share, expected, reasons == 0, machine.rated_kw))
 
     is_cold = np.zeros(len(records), bool) if air.temperature_c is None else air.temperature_c < rules.icing_below_c
@@ -152,43 +157,50 @@ def _held_back(records: Records, share: Singles, expected: Singles, valid: Bools
 
 
 def _screen_year(year: _Year, usual: Floats, rules: Rules) -> None:
-    reasons, share = year.reasons, year.share
+    reasons = year.reasons
     if np.count_nonzero(reasons == 0) < _SPELL_RECORDS:
         return
-    is_capped = _capped(year, usual)
-    sound = (reasons == 0) & ~is_capped
+    _mark(reasons, Reason.CURTAILED, _capped(year, usual))
+    sound = reasons == 0
     warm = sound & ~year.is_cold
     reference = warm if 3 * np.count_nonzero(warm) > np.count_nonzero(sound) else sound
-    bins = year.bins[reference]
-    expected = _finely(_like(usual, _quantiles(bins, share[reference], (0.5,))[0]))[year.fine]
-    residual = share - expected
-    low, high = _quantiles(bins, residual[reference], (0.16, 0.84))
-    spread = maximum_filter1d(np.maximum(_between((high - low) / 2, unknown=0.1), _LEAST_SPREAD), 3)
-    sigmas = residual / _finely(spread)[year.fine]
+    expected, sigmas = _deviations(year, usual, reference)
+    if np.count_nonzero(is_far := reference & (sigmas < -3)) > 0.005 * len(reasons):  # they have widened the spread
+        expected, sigmas = _deviations(year, usual, reference & ~is_far)
 
     rows = np.flatnonzero(sound & (expected > _WINDY))
-    is_iced, is_low = np.zeros((2, len(share)), bool)
+    is_iced, is_low = np.zeros((2, len(reasons)), bool)
     if len(rows) > _SPELL_RECORDS:
         lasting = uniform_filter1d(sigmas[rows].clip(-4, 4), _SPELL_RECORDS)
         middle, upper = np.quantile(lasting[::5], (0.5, 0.84))
         shortfall = (middle - lasting) / max(upper - middle, 0.2)  # faults leave the upper half as it is
         is_iced[rows], is_low[rows] = (shortfall > 3) & year.is_cold[rows], shortfall > rules.outlier_sigmas
     _mark(reasons, Reason.ICING, _widened(is_iced, _MARGIN_RECORDS))
-    _mark(reasons, Reason.CURTAILED, is_capped | _widened(is_low, _MARGIN_RECORDS))
+    _mark(reasons, Reason.CURTAILED, _widened(is_low, _MARGIN_RECORDS))
     _mark(reasons, Reason.OUTLIER, np.abs(sigmas) > rules.outlier_sigmas)
+
+
+def _deviations(year: _Year, usual: Floats, reference: Bools) -> tuple[Singles, Singles]:
+    """What each record should give, by the curve of some; and how many standard deviations more it does."""
+    bins = year.bins[reference]
+    expected = _finely(_like(usual, _quantiles(bins, year.share[reference], (0.5,))[0]))[year.fine]
+    residual = year.share - expected
+    low, middle, high = _quantiles(bins, residual[reference], (0.16, 0.5, 0.84))
+    spread = _between(np.minimum((high - low) / 2, 2 * (high - middle)), unknown=0.1)  # faults lie below
+    return expected, residual / _finely(maximum_filter1d(np.maximum(spread, _LEAST_SPREAD), 3))[year.fine]
 
 
 def _capped(year: _Year, usual: Floats) -> Bools:
     """Power that stays level, below what both the wind and the turbine's age allow."""
     valid, share = year.reasons == 0, year.share
-    own = _quantiles(year.bins[valid], share[valid], (0.75,))[0]
+    own, upper = _quantiles(year.bins[valid], share[valid], (0.75, 0.9))
     on_slope = (usual > _SLOPE[0]) & (usual < _SLOPE[1]) & ~np.isnan(own)
     vigour = float(np.median(own[on_slope] / usual[on_slope])) if on_slope.any() else 1.0
     top = max(np.nan_to_num(own).max(), usual.max() * min(vigour, 1))
+    jitter = max(_LEVEL, 4 * np.median(np.append((upper - own)[own > 0.97 * top], 0)))  # as at full power
     possible = np.minimum(_finely(usual)[year.fine] * np.float32(vigour), np.float32(top))
-    is_short = valid & (share < _CAPPED * top) & (possible - share > (1 - _CAPPED) * top)
-    is_level = np.abs(np.diff(share, prepend=np.float32(-1))) < _LEVEL
-    is_held = minimum_filter1d(is_short & is_level, 3)
+    is_short = valid & (possible - share > (1 - _CAPPED) * top + 2 * (jitter - _LEVEL))
+    is_held = minimum_filter1d(is_short & (np.abs(np.diff(share, prepend=np.float32(-1))) < jitter), 3)
     # Where one cap is common, a gust that meets it is known by its level alone.
     cells = ((share - _LOWEST) / _LEVEL).astype(np.int64)
     counts = np.bincount(cells[is_held], minlength=cells.max() + 1)

@@ -98,11 +98,10 @@ class YearByYear:
         if self.basis.transfer:
             raw_ms = self.basis.transfer.free_ms(raw_ms)
             free_ms = raw_ms * self.air.speed_factor
-        nacelle = whole = MeasuredCurve.of(speed_ms[kept], power_kw[kept])
-        if self.basis.transfer and self.machine.kind is None:
-            whole = MeasuredCurve.of(free_ms[kept], power_kw[kept])
-        level_ms = nacelle.speed_at_ms(_LEVEL * nacelle.power_kw.max(initial=0))
+        whole = None if self.machine.kind else MeasuredCurve.of(free_ms[kept], power_kw[kept])
         curves = [MeasuredCurve.of(*(each[rows][kept[rows]] for each in (speed_ms, power_kw))) for *_, rows in periods]
+        best = max(curves, key=lambda curve: curve.top_kw)
+        level_ms = min(best.speed_at_ms(_LEVEL * best.top_kw), 1.3 * best.speed_at_ms(0.85 * best.top_kw))
         long_term_ms = float(raw_ms[is_working].mean(dtype=float)) if is_working.any() else math.nan
         years = []
         for period, curve in zip(periods, curves, strict=True):
@@ -149,19 +148,19 @@ class YearByYear:
         return Year(period.year, curve, hours, int(months), mid_year, energy, bool(is_complete), unused)
 
     def _flaw(self, curve: MeasuredCurve, hours: float, level_ms: float) -> str | None:
-        """A rate needs less than the standard's range: a curve can be extended from where all years level off."""
+        """A rate needs less than the standard's range: a curve can be extended from where the best year levels off."""
         if hours < LEAST_HOURS:
             return f"{hours:.0f} of the {LEAST_HOURS} hours needed"
-        if curve.speed_ms[-1] < level_ms + 1.5 * BIN_MS or curve.power_kw.max() < 0.5 * self._rated_kw:
+        if curve.speed_ms[-1] < level_ms + 1.5 * BIN_MS or curve.top_kw < 0.5 * self._rated_kw:
             return f"its curve ends at {curve.speed_ms[-1]:.1f} m/s, short of full power"
         if (gaps := curve.gaps(self.machine.cut_in_ms + 1, level_ms)) > 1:
             return f"{gaps} bins of its curve are empty"
         return None
 
-    def _by_free_speed(self, free_ms: Reals, power_kw: Singles, whole: MeasuredCurve) -> dict[Method, float]:
+    def _by_free_speed(self, free_ms: Reals, power_kw: Singles, whole: MeasuredCurve | None) -> dict[Method, float]:
         """Without a maker's curve, the turbine's own of all years stands in."""
         speed_ms = free_ms.astype(float)
-        promised_kw = self.machine.makers_kw(speed_ms) if self.machine.kind else whole.power_at(speed_ms)
+        promised_kw = whole.power_at(speed_ms) if whole else self.machine.makers_kw(speed_ms)
         pct = {Method.THEORETICAL: 100 * float(power_kw.mean(dtype=float) - promised_kw.mean()) / self._rated_kw}
         if self.basis.transfer and len((curve := MeasuredCurve.of(free_ms, power_kw)).bins):
             pct[Method.TRANSFER] = self._capacity_factor_pct(self._energy(curve))
