@@ -15,7 +15,15 @@ from windlayout import Project
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
 
-_WINDOW_WITHOUT_SEARCHES = ("test_engine", "test_inspecting")  # so many that both processes take equally long
+# So many that both processes take equally long.
+_WINDOW_WITHOUT_SEARCHES = (
+    "test_engine",
+    "test_inspecting",
+    "test_terrain_and_wind",
+    "test_loads",
+    "test_degradation",
+    "test_exporting",
+)
 
 
 @pytest.hookimpl(tryfirst=True)

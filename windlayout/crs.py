@@ -89,6 +89,10 @@ def are_coordinates(values: Floats) -> bool:
     return bool((np.abs(values) < LARGEST_COORDINATE).all())
 
 
+def is_geographic(crs: str) -> bool:
+    return CRS(crs).is_geographic
+
+
 def is_metric(crs: str) -> bool:
     parsed = CRS(crs)
     return parsed.is_projected and parsed.axis_info[0].unit_conversion_factor == 1

@@ -9,7 +9,7 @@ from PySide6.QtGui import QImage
 
 from tests.support import GASIRI, assert_feasible_at_gasiri, read_csv, write, write_lines
 from windlayout import Project, Turbine
-from windlayout.project.exporting import TABLES
+from windlayout.project.tables import TABLES
 from windlayout.wake.registry import WAKE_MODELS
 
 TYPES = [GASIRI / f"{name}.csv" for name in ("HS50", "U50", "HJWT77")]
@@ -171,7 +171,7 @@ def test_export_writes_the_layout_with_its_results(cli, gasiri, tmp_path):
     ("arguments", "message"),
     [
         (["aep"], "--layout, --turbine and --wind"),
-        (["aep", "nowhere"], "nor a sample (gasiri, horns-rev and iea37-16)"),
+        (["aep", "nowhere"], "nor a sample (gasiri, gasiri-loads, gasiri-operating, horns-rev and iea37-16)"),
         (["aep", "absent.toml"], "does not exist"),
         (["aep", "gasiri", "--wake", "best"], "There are jensen, modified-jensen, park2"),
         (["aep", "gasiri", "--directions", 0], "'directions' cannot be 0"),

@@ -1,10 +1,12 @@
+from operator import attrgetter
+
 import pytest
 
 from tests.support import AWKWARD_NAMES, read_csv, write
 from windlayout import InputError, Turbine
-from windlayout.formats.layout_csv import write_layout
 from windlayout.formats.reading import Kind
 from windlayout.formats.registry import read
+from windlayout.formats.table import write_table
 from windlayout.formats.text import guess_encoding
 
 CURVE = ["speed_ms,power_kw,ct", "3,0,0", "4,100,0.9", "12,2000,0.6", "25,2000,0.1", "26,0,0"]
@@ -99,7 +101,8 @@ def test_a_broken_layout_is_reported(tmp_path, lines, message):
 def test_a_written_layout_returns_exactly_and_its_names_stay_text(tmp_path):
     names = [*AWKWARD_NAMES, "'=x", "-1", 'a,"b"', "#1", "007"]
     turbines = tuple(Turbine(name, "T", i + 0.1 + 0.2, 1e7 / 3, 80 if i else None) for i, name in enumerate(names))
-    write_layout(tmp_path / "farm.csv", turbines)
+    keys = ["id", "type", "x", "y", "hub_height_m"]
+    write_table(tmp_path / "farm.csv", keys, map(attrgetter(*keys), turbines))
     assert read(tmp_path / "farm.csv").data == turbines
     assert [row["id"] for row in read_csv(tmp_path / "farm.csv")][:3] == ["'=1+1", "<b>x</b>", "가시리 7"]
 

@@ -47,7 +47,7 @@ def test_the_best_so_far_outlives_the_whole_cluster(gasiri, cluster):
 
 
 def test_a_scheduler_that_does_not_answer_is_reported(gasiri, monkeypatch):
-    monkeypatch.setattr("windlayout.optimize.crew._CONNECT_S", 0.3)
+    monkeypatch.setattr("windlayout.jobs._CONNECT_S", 0.3)
     with socket.socket() as mute:
         mute.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="No Dask scheduler answers"):

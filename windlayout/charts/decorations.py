@@ -96,7 +96,7 @@ def draw_hint(painter: QPainter, view: QRectF, text: str, colour: QColor) -> Non
 
 def draw_legend(painter: QPainter, view: QRectF, symbols: Sequence[Symbol], ramps: Sequence[Ramp]) -> None:
     if symbols or ramps:
-        picture = _legend(tuple(symbols), tuple(ramps), painter.device().devicePixelRatioF())
+        picture = _legend(tuple(symbols), tuple(ramps), style.sprite_ratio(painter))
         painter.drawPixmap(
             QPointF(_MARGIN, view.bottom() - _MARGIN - picture.deviceIndependentSize().height()), picture
         )

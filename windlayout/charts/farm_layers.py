@@ -159,7 +159,10 @@ class TurbineLayer(PixelLayer):
         if count > _MOST_LABELS:
             still, moving = np.zeros_like(seen), moving & (selected.sum() == 1)
         small, device = count > _MOST_LARGE_LABELS, painter.device()
-        if still.any():
+        if style.is_recording(painter):
+            for index in np.flatnonzero(still).tolist():
+                draw_label(painter, QPointF(*baselines[index]), labels[index], small=small)
+        elif still.any():
             places = tuple(zip(compress(labels, still.tolist()), *baselines[still].round(2).T.tolist(), strict=True))
             painter.drawPixmap(
                 0, 0, _labels(places, small, device.width(), device.height(), device.devicePixelRatioF())
@@ -179,7 +182,7 @@ def _labels(
 
 
 def _stamp(painter: QPainter, centres: Floats, radius: float, rgb: int) -> None:
-    picture, draw = _disc(radius, rgb, painter.device().devicePixelRatioF()), painter.drawPixmap
+    picture, draw = _disc(radius, rgb, style.sprite_ratio(painter)), painter.drawPixmap
     for x, y in (centres - picture.deviceIndependentSize().width() / 2).tolist():
         draw(QPointF(x, y), picture)
 

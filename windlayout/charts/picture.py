@@ -1,10 +1,14 @@
-"""The map as an image file."""
+"""Maps and charts as pictures: recorded once, and then played onto pixels, an SVG or a page."""
 
 import contextlib
+import re
+from collections.abc import Iterator
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, Qt
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtCore import QBuffer, QMarginsF, QPoint, QRect, QRectF, QSize, QSizeF, Qt
+from PySide6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter, QPicture, QPixmap
+from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtWidgets import QApplication, QGraphicsItem, QGraphicsView, QWidget
 
 from windlayout.charts.backdrop import Backgrounds, make_backdrop
 from windlayout.charts.buildable import Buildable
@@ -16,17 +20,33 @@ from windlayout.formats.files import write_atomically
 from windlayout.jobs import CancelToken
 from windlayout.project.state import State
 
+PICTURES = {".png": "PNG picture", ".svg": "SVG drawing", ".pdf": "PDF"}
 _SIZE_PX = (1400, 1000)
 
 
-def save_map(state: State, direction_deg: float, speed_ms: float | None, path: Path) -> None:
-    """Draw the map without showing a window."""
-    _application = QApplication.instance() or QApplication(["windlayout"])
-    view = MapView()
+def application() -> object:
+    """Keep it for as long as you draw."""
+    return QApplication.instance() or QApplication(["windlayout"])
+
+
+@contextlib.contextmanager
+def unseen(widget: QWidget, size_px: tuple[int, int]) -> Iterator[None]:
+    """Lays a widget out without showing a window."""
     try:
-        view.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
-        view.resize(*_SIZE_PX)
-        view.show()
+        widget.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+        widget.resize(*size_px)
+        widget.show()
+        yield
+    finally:
+        widget.close()
+        widget.deleteLater()
+
+
+@contextlib.contextmanager
+def map_of(
+    state: State, direction_deg: float, speed_ms: float | None, size_px: tuple[int, int] = _SIZE_PX
+) -> Iterator[MapView]:
+    with unseen(view := MapView(), size_px):
         view.show_backdrop(make_backdrop(state.site, state.settings.contour_interval_m, CancelToken()))
         view.show_backgrounds(Backgrounds.of(state.site, CancelToken()))
         view.show_buildable(Buildable.of(state))
@@ -37,13 +57,103 @@ def save_map(state: State, direction_deg: float, speed_ms: float | None, path: P
         view.zoom_to(state.focus())
         if speed_ms is not None:
             view.speeds.show()
-            view.speeds.show_raster(speed_field(state, direction_deg, speed_ms, view.shown_bounds, max(_SIZE_PX)))
+            view.speeds.show_raster(speed_field(state, direction_deg, speed_ms, view.shown_bounds, max(size_px)))
+        yield view
+
+
+def save_map(state: State, direction_deg: float, speed_ms: float | None, path: Path) -> None:
+    _application = application()
+    with map_of(state, direction_deg, speed_ms) as view:
         save_widget(view, path)
+
+
+def save_widget(widget: QWidget, path: Path, sharpness: int = 1) -> None:
+    """In the format that the extension says. A PNG has `sharpness` pixels for each of the widget's."""
+    suffix = path.suffix.lower()
+    if suffix == ".png":
+        pixels = widget.grab() if sharpness == 1 else QPixmap(image_of(recorded(widget), sharpness))
+        pixels.save(buffer := QBuffer(), "PNG")
+        write_atomically(path, bytes(buffer.data().data()))
+    else:
+        write_atomically(path, (svg_of if suffix == ".svg" else _pdf_of)(recorded(widget)))
+
+
+def recorded(widget: QWidget) -> QPicture:
+    """Its lines stay lines, and its text stays text."""
+    picture = QPicture()
+    with QPainter(picture) as painter:
+        painter.setFont(widget.font())
+        if isinstance(widget, QGraphicsView):
+            _record_scene(widget, painter)
+        else:
+            widget.render(painter, QPoint())
+    picture.setBoundingRect(widget.rect())
+    return picture
+
+
+def _record_scene(view: QGraphicsView, painter: QPainter) -> None:
+    items, area = view.scene().items(), view.viewport().rect()
+    cached = {item: mode for item in items if (mode := item.cacheMode()) != QGraphicsItem.CacheMode.NoCache}
+    exportable = [item for item in items if hasattr(item, "setExportMode")]  # pyqtgraph's, which stamp their symbols
+    try:
+        for item in cached:
+            item.setCacheMode(QGraphicsItem.CacheMode.NoCache)
+        for item in exportable:
+            item.setExportMode(True, {"antialias": True, "painter": painter, "resolutionScale": 1})
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        view.render(painter, QRectF(area), area)
     finally:
-        view.close()
+        for item in exportable:
+            item.setExportMode(False)
+        for item, mode in cached.items():
+            item.setCacheMode(mode)
 
 
-def save_widget(widget: QWidget, path: Path) -> None:
-    buffer = QBuffer()
-    widget.grab().save(buffer, "PNG")
-    write_atomically(path, bytes(buffer.data().data()))
+def play(picture: QPicture, painter: QPainter) -> None:
+    """From the painter's origin, at one of its units to a pixel."""
+    device = painter.device()
+    painter.save()
+    painter.setClipRect(picture.boundingRect())
+    painter.scale(*[picture.logicalDpiX() / device.logicalDpiX()] * 2)  # Qt scales by the inverse of this
+    picture.play(painter)
+    painter.restore()
+
+
+def _play_on(device: QPaintDevice, picture: QPicture) -> None:
+    with QPainter(device) as painter:
+        play(picture, painter)
+
+
+def image_of(picture: QPicture, sharpness: int) -> QImage:
+    image = QImage(picture.boundingRect().size() * sharpness, QImage.Format.Format_RGB32)
+    image.fill(Qt.GlobalColor.white)
+    image.setDevicePixelRatio(sharpness)
+    _play_on(image, picture)
+    return image
+
+
+def svg_of(picture: QPicture) -> bytes:
+    buffer, drawing, size = QBuffer(), QSvgGenerator(QSvgGenerator.SvgVersion.Svg11), picture.boundingRect().size()
+    drawing.setOutputDevice(buffer)
+    drawing.setResolution(picture.logicalDpiX())
+    drawing.setSize(size)
+    drawing.setViewBox(QRect(QPoint(), size))
+    _play_on(drawing, picture)
+    text = bytes(buffer.data().data()).replace(b'image-rendering="optimizeSpeed"', b"")
+    return re.sub(rb'(<[^<>]*font-family="[^"]*)', rb"\1, sans-serif", text)  # the reader may lack this machine's font
+
+
+def pdf_writer(buffer: QBuffer, size_px: QSize) -> QPdfWriter:
+    """Its unit is the screen's pixel, so that pens keep their widths."""
+    buffer.open(QBuffer.OpenModeFlag.WriteOnly)
+    writer = QPdfWriter(buffer)
+    writer.setCreator("windlayout")
+    writer.setResolution(dpi := QPicture().logicalDpiX())
+    writer.setPageSize(QPageSize(QSizeF(size_px) / dpi, QPageSize.Unit.Inch, "", QPageSize.SizeMatchPolicy.ExactMatch))
+    writer.setPageMargins(QMarginsF())
+    return writer
+
+
+def _pdf_of(picture: QPicture) -> bytes:
+    _play_on(pdf_writer(buffer := QBuffer(), picture.boundingRect().size()), picture)
+    return bytes(buffer.data().data())

@@ -31,15 +31,15 @@ class Chart(pg.PlotWidget):
         self.plotItem.layout.addItem(self.key, 0, 0, 1, 2)
         self.plotItem.layout.setRowFixedHeight(0, 6 + 16 * key_rows)
         self.plotItem.layout.setContentsMargins(2, 0, 16, 2)
-        self._take_colours()
+        self.take_colours(QGuiApplication.palette())
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.PaletteChange and "key" in vars(self):
-            self._take_colours()
+            self.take_colours(QGuiApplication.palette())
 
-    def _take_colours(self) -> None:
-        colours = QGuiApplication.palette()  # its own is grey while the window is held
+    def take_colours(self, colours: QPalette) -> None:
+        """Its own palette will not do: that is grey while the window is held."""
         text = colours.color(QPalette.ColorRole.Text)
         self.setBackground(colours.color(QPalette.ColorRole.Base))
         for side in ("bottom", "left"):

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from functools import lru_cache
 
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetrics, QGuiApplication, QPainter, QPen, QPixmap
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QGuiApplication, QPainter, QPen, QPicture, QPixmap
 
 PAPER = QColor("#f4f3ee")
 INK = QColor("#1c2733")
@@ -84,17 +84,38 @@ def draw_label(
     painter: QPainter, baseline: QPointF, text: str, colour: QColor = INK, ground: QColor = HALO, small: bool = False
 ) -> None:
     """Plain text on a patch, legible over anything."""
+    if is_recording(painter):
+        painter.save()
+        _paint_label(painter, baseline, text, colour, ground, small)
+        painter.restore()
+        return
     picture, corner = _label(text, colour.rgb(), ground.rgba(), small, painter.device().devicePixelRatioF())
     painter.drawPixmap(baseline + corner, picture)
 
 
 @lru_cache(maxsize=1024)
 def _label(text: str, rgb: int, ground_rgba: int, small: bool, ratio: float) -> tuple[QPixmap, QPointF]:
-    font = small_font(0.8 if small else 1)
-    patch = QFontMetrics(font).tightBoundingRect(text).adjusted(-2, -2, 3, 2).toRectF()
+    patch = _patch(text, small)
     with sprite(patch.width(), patch.height(), ratio) as (picture, painter):
-        painter.fillRect(patch.translated(-patch.topLeft()), QColor.fromRgba(ground_rgba))
-        painter.setFont(font)
-        painter.setPen(QColor(rgb))
-        painter.drawText(-patch.topLeft(), text)
+        _paint_label(painter, -patch.topLeft(), text, QColor(rgb), QColor.fromRgba(ground_rgba), small)
     return picture, patch.topLeft()
+
+
+def _patch(text: str, small: bool) -> QRectF:
+    return QFontMetrics(small_font(0.8 if small else 1)).tightBoundingRect(text).adjusted(-2, -2, 3, 2).toRectF()
+
+
+def _paint_label(painter: QPainter, baseline: QPointF, text: str, colour: QColor, ground: QColor, small: bool) -> None:
+    painter.fillRect(_patch(text, small).translated(baseline), ground)
+    painter.setFont(small_font(0.8 if small else 1))
+    painter.setPen(colour)
+    painter.drawText(baseline, text)
+
+
+def is_recording(painter: QPainter) -> bool:
+    """For a file, where stamped pixels would show."""
+    return isinstance(painter.device(), QPicture)
+
+
+def sprite_ratio(painter: QPainter) -> float:
+    return 4 if is_recording(painter) else painter.device().devicePixelRatioF()

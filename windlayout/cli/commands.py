@@ -13,6 +13,10 @@ from windlayout.cli.source import Source
 from windlayout.errors import InputError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+_Direction = Annotated[
+    float | None,
+    typer.Option(metavar="DEG", help="Where the wind of the wakes comes from; by default, the prevailing wind."),
+]
 
 
 def _show_version(asked: bool) -> None:
@@ -119,30 +123,51 @@ app.add_typer(loads.app, name="loads")
 def export(
     source: Source,
     out: Annotated[
-        Path, typer.Option(metavar="FILE", help="A table (.csv), the flow model's wind (.wrg), or the project (.toml).")
+        Path,
+        typer.Option(
+            metavar="FILE",
+            help="A table (.csv), all results (.xlsx), a drawing (.dxf, .shp, .geojson, .kml), a raster (.tif), the "
+            "flow model's wind (.wrg), the plant as windIO (.yaml), the project (.toml), or its bundle (.zip).",
+        ),
     ],
     table: Annotated[
         str,
         typer.Option(
-            metavar="NAME", help="turbines, sectors, summary, layout, power-curve, wake-shares, losses or exceedance."
+            metavar="NAME",
+            help="For CSV: turbines, sectors, turbine-sectors, summary, layout, power-curve, nearest, distances, "
+            "wake-shares, losses, exceedance or settings.",
         ),
     ] = "turbines",
+    layers: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME,...",
+            help="For a drawing, any of turbines, neighbours, boundary, buildable, wakes and contours; by default all. "
+            "For a raster: resource, slope or elevation.",
+        ),
+    ] = "",
+    direction: _Direction = None,
+    out_crs: Annotated[str | None, typer.Option(metavar="EPSG:N", help="The system of a drawing or raster.")] = None,
+    cell: Annotated[float | None, typer.Option(metavar="M", help="A raster's cell size.")] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Write the layout with its results, or save the project."""
+    """Write the layout, its results, a drawing, a raster or the project."""
     from windlayout.project import exporting
 
-    _report_written(out, exporting.export(console.run(source.load), out, table), as_json)
+    choices = exporting.Choices(_names(layers), _checked(direction), out_crs, cell)
+    written = console.run(
+        lambda report, token: exporting.export(source.load(report, token), out, table, choices, report, token)
+    )
+    more = {"files": list(map(str, written.paths))} if as_json or len(written.paths) > 1 else {}
+    console.show_facts({"file": str(out), **more, "warnings": [*written.lacks, *written.warnings]}, as_json)
 
 
 @app.command("map")
 @with_option_groups
 def draw_map(
     source: Source,
-    out: Annotated[Path, typer.Option(metavar="FILE.png", help="The picture to write.")],
-    direction: Annotated[
-        float | None, typer.Option(metavar="DEG", help="Where the wind comes from; by default, the prevailing wind.")
-    ] = None,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The picture to write: .png, .svg or .pdf.")],
+    direction: _Direction = None,
     speed: Annotated[
         float | None, typer.Option(metavar="M/S", help="Also draw the wind speed, in this free wind.")
     ] = None,
@@ -152,15 +177,55 @@ def draw_map(
     from windlayout.cli.qt import require_qt
     from windlayout.project import exporting
 
-    if direction is not None and not math.isfinite(direction):
-        raise InputError("--direction takes a number of degrees.")
+    direction = _checked(direction)
     state = console.run(source.load)
-    exporting.check_target(state, out, (".png",))
+    exporting.check_target(state, out, (".png", ".svg", ".pdf"))
     require_qt(display=False)
     from windlayout.charts.picture import save_map
 
-    save_map(state, state.prevailing_direction_deg() if direction is None else direction % 360, speed, out)
+    save_map(state, state.prevailing_direction_deg() if direction is None else direction, speed, out)
     _report_written(out, state.warnings, as_json)
+
+
+@app.command("report")
+@with_option_groups
+def write_report(
+    source: Source,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The report to write: .pdf or .html.")],
+    sections: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME,...",
+            help="Any of summary, turbines, directions, wind, curves, park-curve, spacing, yield, layouts, search, "
+            "degradation, loads and methods; by default, all that the project has.",
+        ),
+    ] = "",
+    as_json: AsJson = False,
+) -> None:
+    """Write a report on the energy, the degradation or the loads."""
+    from windlayout.cli.qt import require_qt
+    from windlayout.project import exporting
+
+    state = console.run(source.load)
+    require_qt(display=False)
+    from windlayout.charts.picture import application
+    from windlayout.report import making
+
+    exporting.check_target(state, out, tuple(making.FORMATS))
+    _application = application()
+    content = console.run(lambda report, token: making.content_of(state, _names(sections), report, token))
+    making.write_report(content, out)
+    _report_written(out, tuple(content.warnings), as_json)
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(text.replace(",", " ").lower().split())
+
+
+def _checked(direction_deg: float | None) -> float | None:
+    if direction_deg is not None and not math.isfinite(direction_deg):
+        raise InputError("--direction takes a number of degrees.")
+    return direction_deg and direction_deg % 360
 
 
 def _report_written(path: Path, warnings: tuple[str, ...], as_json: bool) -> None:

@@ -48,11 +48,11 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
 
 def project_among(paths: Sequence[Path], report: Report, token: CancelToken) -> "tuple[State, list[Path]]":
     """The one project or sample among some files, or else an empty project; and the other files."""
-    from windlayout.project.loading import open_state
-    from windlayout.project.samples import OPENABLE, samples
+    from windlayout.project.loading import is_project, open_state
+    from windlayout.project.samples import samples
     from windlayout.project.state import State
 
-    projects = [p for p in paths if p.suffix.lower() in OPENABLE or (str(p) in samples() and not p.exists())]
+    projects = [p for p in paths if is_project(p) or (str(p) in samples() and not p.exists())]
     if len(projects) > 1:
         raise InputError(f"Give one project, and not {listing(map(str, projects))}.")
     return open_state(projects[0], report, token) if projects else State(), [p for p in paths if p not in projects]

@@ -165,6 +165,11 @@ def summarise(farm: Farm, place: Surroundings, terms: Terms, find_warnings: Call
     )
 
 
+def mwh_by_direction(result: AepResult) -> tuple[Floats, Floats]:
+    """Gross and net, by [direction, turbine]."""
+    return result._by_direction
+
+
 def loss_pct(gross: Floats, net: Floats) -> Floats:
     """Where there is no energy, none is lost."""
     return 100 * _ratio(gross - net, gross)

@@ -20,7 +20,7 @@ _LARGEST_BYTES = 2**31
 def unpacked(path: Path, suffixes: Collection[str]) -> Iterator[Path]:
     """The one member with any of these suffixes. Errors about it name it within the archive."""
     with tempfile.TemporaryDirectory(prefix="windlayout", ignore_cleanup_errors=True) as folder:
-        with _opened(path) as archive:
+        with opened(path) as archive:
             member = _unpack(path, archive, suffixes, Path(folder))
         try:
             yield member
@@ -29,19 +29,19 @@ def unpacked(path: Path, suffixes: Collection[str]) -> Iterator[Path]:
 
 
 def member_sizes(path: Path, suffixes: Collection[str]) -> dict[PurePosixPath, int]:
-    with _opened(path) as archive:
+    with opened(path) as archive:
         members = _members(archive)
     return {name: members[name].file_size for name in sorted(_readable(members, suffixes))}
 
 
 @contextmanager
 def streamed(path: Path, name: PurePosixPath) -> Iterator[IO[bytes]]:
-    with _opened(path) as archive, archive.open(_members(archive)[name]) as stream:
+    with opened(path) as archive, archive.open(_members(archive)[name]) as stream:
         yield stream
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
+def opened(path: Path) -> Iterator[zipfile.ZipFile]:
     read_bytes(path, 100)
     try:
         with zipfile.ZipFile(path) as archive:

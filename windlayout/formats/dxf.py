@@ -9,6 +9,7 @@ import shapely
 from windlayout.arrays import Floats
 from windlayout.errors import InputError, named
 from windlayout.formats.dxf_shapes import shapes_by_layer
+from windlayout.formats.features import BOUNDARY_NAME
 from windlayout.formats.prj import crs_beside
 from windlayout.formats.reading import LayerSummary, Reading, ReadOptions, sketch_of
 from windlayout.formats.rings import enclosed_area, shapes_of
@@ -20,7 +21,6 @@ Layers = dict[str, list[Floats]]
 # Contours and spot heights in Korea's national (NGII) maps, by the new and the old codes.
 _KOREAN_TERRAIN = re.compile(r"(F001)?71[12][1-4]|(F002)?7217", re.IGNORECASE)
 _CONTOUR_NAME = re.compile(r"contour|등고", re.IGNORECASE)
-_BOUNDARY_NAME = re.compile(r"bound|border|site|parcel|경계", re.IGNORECASE)
 _STRAY_INTERVALS = 5
 
 
@@ -69,7 +69,7 @@ def read_dxf_shapes(path: Path, options: ReadOptions) -> Reading[shapely.Geometr
     others = tuple(
         name
         for name in layers
-        if not (_KOREAN_TERRAIN.fullmatch(name) or _CONTOUR_NAME.search(name) or _BOUNDARY_NAME.search(name))
+        if not (_KOREAN_TERRAIN.fullmatch(name) or _CONTOUR_NAME.search(name) or BOUNDARY_NAME.search(name))
     )
     taken = _checked(path, layers, options.layers) or others or tuple(layers)
     warnings: tuple[str, ...] = ()
@@ -112,7 +112,7 @@ def _boundary_layers(layers: Layers) -> tuple[str, ...]:
     """Those named like one, or else those that hold no terrain."""
     terrain = _terrain_layers(layers)
     return (
-        tuple(filter(_BOUNDARY_NAME.search, layers))
+        tuple(filter(BOUNDARY_NAME.search, layers))
         or tuple(name for name in layers if name not in terrain)
         or tuple(layers)
     )

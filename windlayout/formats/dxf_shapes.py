@@ -6,6 +6,7 @@ import logging
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -37,21 +38,31 @@ def shapes_by_layer(path: Path) -> dict[str, list[Floats]]:
 
 @lru_cache(maxsize=1)  # a drawing is read once to offer its layers, and again to take the chosen ones
 def _parsed(path: Path, content: bytes) -> dict[str, list[Floats]]:
-    try:
-        document = _document(path, content)
-        shapes = _Flattener(path).shapes(document.modelspace(), depth=0)
-    except InputError:
-        raise
-    except Exception as error:  # ezdxf raises errors of many types on damaged files
-        line = re.search(r"line:? (\d+)", str(error))
-        cause = re.sub(r",? (at|near|in) line:? \d+", "", str(error)).strip(" .") or type(error).__name__
-        raise InputError(f"The drawing is damaged: {cause}.", path, int(line[1]) if line else None) from None
+    with _damage_reported(path):
+        shapes = _Flattener(path).shapes(_document(path, content).modelspace(), depth=0)
     layers = defaultdict(list)
     for layer, vertices in shapes:
         if not are_coordinates(vertices):
             raise InputError(f"A shape on the layer '{layer}' has a coordinate that is not on Earth.", path)
         layers[layer].append(vertices)
     return dict(layers)
+
+
+def document_of(path: Path) -> Any:
+    with _damage_reported(path):
+        return _document(path, read_bytes(path))
+
+
+@contextmanager
+def _damage_reported(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:  # ezdxf raises errors of many types on damaged files
+        line = re.search(r"line:? (\d+)", str(error))
+        cause = re.sub(r",? (at|near|in) line:? \d+", "", str(error)).strip(" .") or type(error).__name__
+        raise InputError(f"The drawing is damaged: {cause}.", path, int(line[1]) if line else None) from None
 
 
 def _document(path: Path, content: bytes) -> Any:

@@ -57,7 +57,7 @@ def read_plant(root: Node) -> Plant:
         circle,
         None,
         settings,
-        tuple(warnings),
+        warnings=tuple(warnings),
     )
 
 

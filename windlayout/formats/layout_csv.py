@@ -1,7 +1,6 @@
 """Turbine positions in a table."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -14,7 +13,7 @@ from windlayout.crs import WGS84, are_coordinates
 from windlayout.errors import InputError, blaming, listing
 from windlayout.formats.reading import Reading, ReadOptions
 from windlayout.formats.rows import Row
-from windlayout.formats.table import Column, Table, read_table, write_table
+from windlayout.formats.table import Column, Table, read_table
 from windlayout.formats.text import simplified, to_number
 from windlayout.turbine.layout import Turbine
 
@@ -27,8 +26,8 @@ _ID = ("id", "turbineid", "wtgid", "name", "turbinename", "label", "turbine", "w
 _TYPE = ("type", "turbinetype", "wtgtype", "model", "turbinemodel")
 _TOTALS = ("total", "totals", "sum", "mean", "average", "합계")
 _HUB_HEIGHT = ("hubheight", "hub", "hh")
-_NAMES = {"id": _ID, "type": _TYPE, "x": _X, "y": _Y, "hub_height_m": _HUB_HEIGHT, "locked": ("locked",)}
-_YES, _NO = ("1", "true", "yes", "y", "x", "locked"), ("", "0", "false", "no", "n")
+NAMES = {"id": _ID, "type": _TYPE, "x": _X, "y": _Y, "hub_height_m": _HUB_HEIGHT, "locked": ("locked",)}
+YES, _NO = ("1", "true", "yes", "y", "x", "locked"), ("", "0", "false", "no", "n")
 
 
 class _Places(NamedTuple):
@@ -64,15 +63,15 @@ def read_layout(path: Path, options: ReadOptions) -> Reading[tuple[Turbine, ...]
 
 def named_column(table: Table, field: str) -> Column | None:
     """The column for one of a `Turbine`'s fields."""
-    return table.column(_NAMES[field], _METRES if field in ("x", "y", "hub_height_m") else ())
+    return table.column(NAMES[field], _METRES if field in ("x", "y", "hub_height_m") else ())
 
 
 def yes_or_no(table: Table, column: Column) -> list[bool]:
     marks = [text.lower() for text in table.texts(column)]
     for row, mark in zip(table.rows, marks, strict=True):
-        if mark not in (*_YES, *_NO):
+        if mark not in (*YES, *_NO):
             raise InputError(f"The column '{column.title}' takes yes or no, not '{mark}'.", table.path, row.line)
-    return [mark in _YES for mark in marks]
+    return [mark in YES for mark in marks]
 
 
 def read_points(path: Path, options: ReadOptions) -> Reading[shapely.Geometry]:
@@ -137,9 +136,3 @@ def _columns_by_position(table: Table) -> tuple[Column | None, Column, Column]:
             "The columns cannot be told apart. Add a header, such as id,x,y.", table.path, table.rows[0].line
         )
     return Column(0, "id") if has_id else None, Column(int(has_id), "x"), Column(has_id + 1, "y")
-
-
-def write_layout(path: Path, turbines: Sequence[Turbine]) -> None:
-    header = ["id", "type", "x", "y"]
-    header += [name for name in ("hub_height_m", "locked") if any(getattr(turbine, name) for turbine in turbines)]
-    write_table(path, header, ([getattr(turbine, name) for name in header] for turbine in turbines))

@@ -35,6 +35,7 @@ class Plant:
     circle: tuple[float, float, float] | None = None
     crs: str | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
+    controls: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 
 

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from pyproj import CRS
+
 from windlayout.crs import normalise
 from windlayout.errors import InputError
 from windlayout.formats.files import sidecar
@@ -17,3 +19,8 @@ def crs_beside(path: Path) -> str | None:
         return normalise(text)
     except InputError:
         raise InputError("This is not a known coordinate system. Mend or remove the file.", prj, 1) from None
+
+
+def prj_of(crs: str | None) -> bytes | None:
+    """In Esri's dialect, which all programs read."""
+    return (CRS(crs).to_wkt("WKT1_ESRI") or CRS(crs).to_wkt()).encode() if crs else None

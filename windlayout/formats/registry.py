@@ -15,7 +15,11 @@ from windlayout.formats.dxf import (
     read_dxf_heights,
     read_dxf_shapes,
 )
+from windlayout.formats.dxf_features import is_an_exported_layout, read_dxf_layout
+from windlayout.formats.features import Feature, boundary_among, has_points, layout_among, shapes_among
 from windlayout.formats.files import read_bytes, sidecar
+from windlayout.formats.geojson import read_geojson
+from windlayout.formats.kml import read_kml
 from windlayout.formats.layout_csv import read_layout, read_points
 from windlayout.formats.nrel_specs import is_nrel_specs, read_nrel_specs
 from windlayout.formats.omwc import read_omwc
@@ -29,6 +33,7 @@ from windlayout.formats.shp import (
     read_shp_heights,
     read_shp_shapes,
 )
+from windlayout.formats.shp_features import holds_turbines, read_shp_layout
 from windlayout.formats.tab import read_tab
 from windlayout.formats.time_series import is_time_series, read_time_series
 from windlayout.formats.turbine_csv import is_turbine_table, read_turbine_table
@@ -64,7 +69,24 @@ def _read_parquet(path: Path, options: ReadOptions) -> Reading[Any]:
     return read_parquet_series(path, options)
 
 
+def _of_features(ends: tuple[str, ...], load: Callable[[Path], tuple[list[Feature], str | None]]) -> list[Format]:
+    return [
+        Format(
+            Kind.LAYOUT,
+            ends,
+            lambda path, _: layout_among(*load(path), path),
+            lambda path, _: has_points(load(path)[0]),
+        ),
+        Format(Kind.BOUNDARY, ends, lambda path, _: boundary_among(*load(path), path)),
+        Format(Kind.EXCLUSION, ends, lambda path, _: shapes_among(*load(path), path)),
+    ]
+
+
 FORMATS = (
+    Format(Kind.LAYOUT, (".shp",), read_shp_layout, holds_turbines),
+    Format(Kind.LAYOUT, (".dxf",), read_dxf_layout, is_an_exported_layout),
+    *_of_features((".geojson", ".json"), read_geojson),
+    *_of_features((".kml", ".kmz"), read_kml),
     Format(Kind.BOUNDARY, (".shp",), read_shp_boundary, holds_polygons),
     Format(Kind.BOUNDARY, (".dxf",), read_dxf_boundary, holds_only_a_boundary),
     Format(Kind.TERRAIN, (".dxf",), read_dxf_heights),

@@ -41,11 +41,19 @@ _HEADER = struct.Struct(">i20xi4x")  # a file code, and the length in 16-bit wor
 
 
 def holds_polygons(path: Path, options: ReadOptions) -> bool:
-    return int.from_bytes(_shp_content(path)[_HEADER.size :][:4], "little") in _POLYGONS
+    return _shape_type(path) in _POLYGONS
+
+
+def holds_points(path: Path) -> bool:
+    return _shape_type(path) in (shapefile.POINT, shapefile.POINTZ, shapefile.POINTM, *_POINTS)
+
+
+def _shape_type(path: Path) -> int:
+    return int.from_bytes(_shp_content(path)[_HEADER.size :][:4], "little")
 
 
 def read_shp_heights(path: Path, options: ReadOptions) -> Reading[Heights]:
-    parts = _shapes(path)
+    parts = shapes_in(path)
     fields, encoding = _numeric_fields(path, options, len(parts))
     has_z = any(part[:, 2].any() for own in parts for part in own)
     choices = {Z_OF_SHAPES: np.concatenate([part[:, 2] for own in parts for part in own])} if has_z else {}
@@ -74,7 +82,7 @@ def read_shp_heights(path: Path, options: ReadOptions) -> Reading[Heights]:
 
 
 def read_shp_boundary(path: Path, options: ReadOptions) -> Reading[shapely.Geometry]:
-    shapes = _shapes(path)
+    shapes = shapes_in(path)
     in_degrees = _in_degrees(shapes)
     if holds_polygons(path, options):
         area = shapely.union_all([enclosed_area(own, in_degrees) for own in shapes])
@@ -87,7 +95,7 @@ def read_shp_boundary(path: Path, options: ReadOptions) -> Reading[shapely.Geome
 
 def read_shp_shapes(path: Path, options: ReadOptions) -> Reading[shapely.Geometry]:
     """Only polygons are areas: a ring road is a line."""
-    shapes = _shapes(path)
+    shapes = shapes_in(path)
     if holds_polygons(path, options):
         in_degrees = _in_degrees(shapes)
         return Reading(shapely.GeometryCollection([enclosed_area(own, in_degrees) for own in shapes]), crs_beside(path))
@@ -96,7 +104,7 @@ def read_shp_shapes(path: Path, options: ReadOptions) -> Reading[shapely.Geometr
 
 def read_shp_background(path: Path, options: ReadOptions) -> Reading[Background]:
     return Reading(
-        Background(shapes_of([part for own in _shapes(path) for part in own], filled=False)), crs_beside(path)
+        Background(shapes_of([part for own in shapes_in(path) for part in own], filled=False)), crs_beside(path)
     )
 
 
@@ -126,7 +134,7 @@ def _shp_content(path: Path) -> bytes:
     return content
 
 
-def _shapes(path: Path) -> list[list[Floats]]:
+def shapes_in(path: Path) -> list[list[Floats]]:
     """The parts of each shape, as [vertex, (x, y, z)]."""
     with _damage_reported(path):
         shapes = [_parts(shape) for shape in shapefile.Reader(shp=io.BytesIO(_shp_content(path))).iterShapes()]
@@ -148,8 +156,8 @@ def _parts(shape: Any) -> list[Floats]:
     return [part for part in np.split(vertices, list(starts)[1:]) if len(part)]
 
 
-def _numeric_fields(path: Path, options: ReadOptions, count: int) -> tuple[dict[str, Floats], str | None]:
-    """The fields that hold numbers, even as text, with NaN for an empty or deleted record.
+def attributes(path: Path, options: ReadOptions, count: int | None) -> tuple[dict[str, list[Any]], str | None]:
+    """The fields, with None for an empty or deleted record; without a count of shapes, only their names.
 
     Also the encoding, where it had to be guessed.
     """
@@ -161,16 +169,24 @@ def _numeric_fields(path: Path, options: ReadOptions, count: int) -> tuple[dict[
     with _damage_reported(dbf):
         reader = shapefile.Reader(dbf=io.BytesIO(content), encoding=encoding, encodingErrors="ignore")
         names = [field.name for field in reader.fields[1:]]
-        records = [reader.record(index) for index in range(reader.numRecords)]
-    if len(records) != count:
+        records = [] if count is None else [reader.record(index) for index in range(reader.numRecords)]
+    if len(records) != (count or 0):
         raise InputError(f"The table has {len(records)} records, but {path.name} has {count} shapes.", dbf)
-    fields = {}
-    for index, name in enumerate(names):
-        cells = ["" if record is None or record[index] is None else str(record[index]) for record in records]
+    columns = {
+        name: [None if record is None else record[index] for record in records] for index, name in enumerate(names)
+    }
+    return columns, None if encoding in (stated, "utf-8") else encoding
+
+
+def _numeric_fields(path: Path, options: ReadOptions, count: int) -> tuple[dict[str, Floats], str | None]:
+    """Those that hold numbers, even as text, with NaN for no value."""
+    (columns, encoding), fields = attributes(path, options, count), {}
+    for name, column in columns.items():
+        cells = ["" if cell is None else str(cell) for cell in column]
         values = [to_number(cell.replace(",", ".")) for cell in cells]
         if any(cells) and all(value is not None for value, cell in zip(values, cells, strict=True) if cell):
             fields[name] = np.array(values, dtype=float)
-    return fields, None if encoding in (stated, "utf-8") else encoding
+    return fields, encoding
 
 
 def _stated_encoding(path: Path) -> str | None:

@@ -1,6 +1,7 @@
 """windIO plant files: a wind energy system, or the farm, turbine, site or resource that it includes."""
 
 import itertools
+import json
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -20,7 +21,7 @@ from windlayout.siting.rules import circle
 from windlayout.turbine.layout import Turbine
 from windlayout.turbine.types import STANDARD_AIR_DENSITY, Datasheet
 
-_MODELS: dict[str, tuple[str, dict[str, Any]]] = {
+MODELS: dict[str, tuple[str, dict[str, Any]]] = {
     "wind_deficit_model": ("wake", {"Jensen": "jensen", "Bastankhah2014": "bastankhah", "TurbOPark": "turbopark"}),
     "turbulence_model": (
         "added_turbulence",
@@ -29,6 +30,8 @@ _MODELS: dict[str, tuple[str, dict[str, Any]]] = {
     "blockage_model": ("blockage", {"None": False, "SelfSimilarityDeficit": True}),
 }
 """By windIO's key: our setting, and its values by windIO's names."""
+OWN_SETTINGS = "windlayout "
+"""Begins the name of the flow model, where JSON of our own follows: the schema allows no other free text."""
 
 
 def is_plant(root: Node) -> bool:
@@ -40,7 +43,8 @@ def read_plant(root: Node) -> Plant:
     layout, resource = _layout(farm, ReadOptions()), site["energy_resource", "wind_resource"]
     settings: dict[str, Any] = {}
     warnings = [*layout.warnings, *_take_wind(resource, settings)]
-    if analysis := root.get("attributes", "analysis"):
+    controls = _take_our_own(root, settings)
+    if controls is None and (analysis := root.get("attributes", "analysis")):
         warnings += _take_analysis(analysis, settings)
     names, types = _type_names(farm), _types(farm)
     # A part in a file of its own is referred to there.
@@ -56,8 +60,22 @@ def read_plant(root: Node) -> Plant:
         boundary=site.path if site.get("boundaries") else None,
         crs=layout.crs,
         settings=settings,
+        controls=controls or {},
         warnings=tuple(warnings),
     )
+
+
+def _take_our_own(root: Node, settings: dict[str, Any]) -> dict[str, str] | None:
+    """Add what an export of ours says beyond windIO's words. Returns its types' controls."""
+    name = root.get("attributes", "flow_model", "name")
+    if name is None or not name.text().startswith(OWN_SETTINGS + "{"):
+        return None
+    try:
+        own = json.loads(name.text().removeprefix(OWN_SETTINGS))
+        settings |= own["settings"]
+        return dict(own["controls"])
+    except (ValueError, KeyError, TypeError):
+        raise name.fault("windlayout's own settings are damaged. Remove 'flow_model' to do without them.") from None
 
 
 def _take_wind(resource: Node, settings: dict[str, Any]) -> Iterator[str]:
@@ -76,8 +94,8 @@ def _take_wind(resource: Node, settings: dict[str, Any]) -> Iterator[str]:
 
 def _take_analysis(analysis: Node, settings: dict[str, Any]) -> Iterator[str]:
     """Add to the settings, and yield warnings about the rest."""
-    left = [key for key in analysis.keys if key not in _MODELS]
-    for key, (setting, choices) in _MODELS.items():
+    left = [key for key in analysis.keys if key not in MODELS]
+    for key, (setting, choices) in MODELS.items():
         if model := analysis.get(key):
             left += [other for other in model.keys if other not in ("name", "wake_expansion_coefficient")]
             if (name := model.get("name")) and name.text() in choices:

@@ -1,6 +1,6 @@
 """What opening, importing and exporting share: choosing files, and a job that has the window to itself."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TypeVar
 
@@ -40,11 +40,17 @@ class FileWork(QObject):
         return self._chosen(dialog)
 
     def choose_to_write(self, title: str, label: str, name: str) -> Path | None:
-        suffix = Path(name).suffix
-        dialog = QFileDialog(self.window, title, self._folder, f"{label} (*{suffix})")
+        stem, _, suffix = name.rpartition(".")
+        return self.choose_format(title, {f".{suffix}": label}, stem)
+
+    def choose_format(self, title: str, labels: Mapping[str, str], stem: str) -> Path | None:
+        """A file to write, with one of these extensions."""
+        suffixes = {f"{label} (*{suffix})": suffix for suffix, label in labels.items()}
+        dialog = QFileDialog(self.window, title, self._folder, ";;".join(suffixes))
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setDefaultSuffix(suffix)
-        dialog.selectFile(name)
+        dialog.setDefaultSuffix(first := next(iter(labels)))
+        dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(suffixes.get(chosen, first)))
+        dialog.selectFile(stem + first)
         return next(iter(self._chosen(dialog)), None)
 
     @property

@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QMenu
 from windlayout.formats.reading import Kind
 from windlayout.gui.help import show_about, show_keys
 from windlayout.gui.theme import THEMES, icon
-from windlayout.project.exporting import TABLES
 from windlayout.project.inputs import WIND_KINDS
 from windlayout.project.samples import library, sample_title, samples
+from windlayout.project.tables import TABLES
 
 if TYPE_CHECKING:
     from windlayout.gui.window import MainWindow
@@ -125,13 +125,23 @@ class Menus:
         self._add(menu, "save as", "Save &as…", files.save_as, "Ctrl+Shift+S")
         menu.addSeparator()
         self._add(menu, "import", "&Import files…", window.choose_files, "Ctrl+I", "file-import-outline")
-        export = menu.addMenu("&Export")
-        for table, label in TABLES.items():
-            self._add(export, f"export {table}", f"{label} (CSV)…", partial(files.export_table, table))
-        self._add(export, "export grid", "&Resource grid (WRG)…", files.export_grid)
-        self._add(export, "export map", "&Map (PNG)…", partial(files.export_map, window.map))
+        self._export(menu.addMenu("&Export"))
+        self._add(menu, "report", "Re&port…", window.exporter.report, "Ctrl+P")
         menu.addSeparator()
         self._add(menu, "quit", "&Quit", window.close, "Ctrl+Q")
+
+    def _export(self, menu: QMenu) -> None:
+        exporter = self._window.exporter
+        self._add(menu, "export drawing", "&Drawing (DXF, SHP, GeoJSON, KML)…", exporter.drawing)
+        self._add(menu, "export map", "&Map (PNG, SVG, PDF)…", partial(exporter.picture, self._window.map))
+        self._add(menu, "export raster", "Wind, slope or &ground (GeoTIFF)…", exporter.raster)
+        self._add(menu, "export grid", "&Resource grid (WRG)…", exporter.grid)
+        self._add(menu, "export plant", "&Plant (windIO)…", exporter.plant)
+        self._add(menu, "export bundle", "&Bundle of the project and its files (ZIP)…", exporter.bundle)
+        menu.addSeparator()
+        self._add(menu, "export workbook", "&All results (Excel)…", exporter.workbook)
+        for table, label in TABLES.items():
+            self._add(menu, f"export {table}", f"{label} (CSV)…", partial(exporter.table, table))
 
     def _edit(self, menu: QMenu) -> None:
         document, commands = self._window.document, self._window.commands

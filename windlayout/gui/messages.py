@@ -58,3 +58,10 @@ def headline() -> QLabel:
 
 def plain_label(text: str = "", wrap: bool = True) -> QLabel:
     return QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+
+
+def ask(parent: QWidget, text: str, offer: QMessageBox.StandardButton) -> int:
+    """Cancel is always offered."""
+    box = message_box(parent, QMessageBox.Icon.Question, text)
+    box.setStandardButtons(offer | QMessageBox.StandardButton.Cancel)
+    return box.exec()

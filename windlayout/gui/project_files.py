@@ -1,17 +1,15 @@
-"""The File menu's work: new, open, save and export."""
+"""The File menu's work: new, open and save."""
 
 from pathlib import Path
 
-from PySide6.QtWidgets import QMessageBox, QWidget
+from PySide6.QtWidgets import QMessageBox
 
-from windlayout.charts.picture import save_widget
-from windlayout.errors import InputError, listing
+from windlayout.errors import InputError
 from windlayout.gui.document import Document
 from windlayout.gui.file_work import FileWork
-from windlayout.gui.messages import LOG, message_box, show_error
+from windlayout.gui.messages import LOG, ask, show_error
 from windlayout.jobs import CancelToken, Report
-from windlayout.mast.observed import Observed
-from windlayout.project import exporting, loading
+from windlayout.project import loading
 from windlayout.project.samples import FIRST_SAMPLE, OPENABLE, SUFFIX, is_shipped, locate
 from windlayout.project.state import State
 
@@ -45,7 +43,7 @@ class ProjectFiles:
 
     def choose_and_open(self) -> None:
         for path in self._work.choose_to_read(
-            "Open project", "Projects, IEA Task 37 and windIO", OPENABLE, several=False
+            "Open project", "Projects, bundles, IEA Task 37 and windIO", OPENABLE, several=False
         ):
             self.open(path)
 
@@ -63,7 +61,7 @@ class ProjectFiles:
             path = locate(source)
             self._remember(path)
             LOG.info("Opened %s", loaded[0].name if is_shipped(path) else path)
-            # A sample or a plant file has no path, so that saving asks where to put the user's own copy.
+            # A sample, a bundle or a plant file has no path, so that saving asks where to put the user's own copy.
             self._document.open(
                 loaded[0], None if is_shipped(path) or path.suffix.lower() != SUFFIX else path, loaded[1]
             )
@@ -75,18 +73,13 @@ class ProjectFiles:
         """Offer to save any changes. False if the user would rather go on working."""
         if (
             self._document.has_proposal
-            and self._ask("The optimiser's layout has not been kept.", _Button.Discard) != _Button.Discard
+            and ask(self._work.window, "The optimiser's layout has not been kept.", _Button.Discard) != _Button.Discard
         ):
             return False
         if self._document.undo_stack.isClean():
             return True
-        answer = self._ask("Save the changes to this project?", _Button.Save | _Button.Discard)
+        answer = ask(self._work.window, "Save the changes to this project?", _Button.Save | _Button.Discard)
         return self.save() if answer == _Button.Save else answer == _Button.Discard
-
-    def _ask(self, text: str, offer: _Button) -> int:
-        box = message_box(self._work.window, QMessageBox.Icon.Question, text)
-        box.setStandardButtons(offer | _Button.Cancel)
-        return box.exec()
 
     def save(self) -> bool:
         return self._save_to(self._document.path) if self._document.path else self.save_as()
@@ -94,46 +87,6 @@ class ProjectFiles:
     def save_as(self) -> bool:
         path = self._work.choose_to_write("Save project", _PROJECTS, f"{self._document.title}{SUFFIX}")
         return path is not None and self._save_to(path)
-
-    def export_table(self, table: str) -> None:
-        state = self._document.state
-        title, name = f"Export {exporting.TABLES[table].lower()}", f"{self._document.title}_{table}.csv"
-        if path := self._work.choose_to_write(title, "Tables", name):
-            self._work.run(
-                lambda report, token: exporting.export(state, path, table),
-                lambda _: self._work.told.emit(f"Wrote {path}"),
-            )
-
-    def export_grid(self) -> None:
-        state = self._document.state
-        if state.site.modelled is None:
-            show_error(self._work.window, InputError("There is no grid to write yet. Calculate one in the Flow panel."))
-        elif path := self._work.choose_to_write(
-            "Export resource grid", "Resource grids", f"{self._document.title}.wrg"
-        ):
-            others = [each.name for each in exporting.grid_paths(state, path) if each != path and each.exists()]
-            if not others or self._ask(f"Replace {listing(others)}?", _Button.Yes) == _Button.Yes:
-                self._work.run(
-                    lambda report, token: exporting.write_grids(state, path),
-                    lambda paths: self._work.told.emit(f"Wrote {listing(map(str, paths))}"),
-                )
-
-    def export_climate(self, wind: Observed) -> None:
-        state, name = self._document.state, f"{self._document.title}_{wind.climate.height_m:g}m.tab"
-        if path := self._work.choose_to_write("Write climate", "Wind climates", name):
-            self._work.run(
-                lambda report, token: exporting.write_climate(state, path, wind),
-                lambda _: self._work.told.emit(f"Wrote {path}"),
-            )
-
-    def export_map(self, view: QWidget) -> None:
-        if path := self._work.choose_to_write("Export map", "Pictures", f"{self._document.title}.png"):
-            try:
-                exporting.check_target(self._document.state, path, (".png",))
-                save_widget(view, path)
-                self._work.told.emit(f"Wrote {path}")
-            except InputError as error:
-                show_error(self._work.window, error)
 
     def _save_to(self, path: Path) -> bool:
         try:

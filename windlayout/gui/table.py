@@ -17,6 +17,7 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
+from windlayout.formats.results import Results
 from windlayout.formats.table import table_text
 
 Record = Mapping[str, Any]
@@ -162,11 +163,15 @@ class RecordTable(QTableView):
             self.horizontalHeader().sizeHint().height() + rows_px + self.horizontalScrollBar().sizeHint().height() + 4
         )
 
-    def copied(self) -> str:
-        """For a spreadsheet: all rows, under their keys, at full precision."""
+    def results(self) -> Results:
+        """All rows, under their keys, at full precision."""
         columns = self._model.columns
-        rows = ([column.value(record) for column in columns] for record in self._model.records)
-        return table_text([column.key for column in columns], rows, "\t")
+        rows = [[column.value(record) for column in columns] for record in self._model.records]
+        return Results([column.key for column in columns], rows)
+
+    def copied(self) -> str:
+        """For a spreadsheet."""
+        return table_text(*self.results(), "\t")
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

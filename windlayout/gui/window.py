@@ -1,6 +1,5 @@
 """The main window: it creates the parts, arranges them and connects them."""
 
-import contextlib
 import math
 from collections.abc import Callable, Sequence
 from itertools import islice
@@ -24,8 +23,10 @@ from windlayout.errors import InputError
 from windlayout.formats import registry
 from windlayout.formats.reading import Kind
 from windlayout.gui.commands import Commands
+from windlayout.gui.copy_menu import CopyMenu
 from windlayout.gui.direction_bar import DirectionBar
 from windlayout.gui.document import Document
+from windlayout.gui.exporter import Exporter
 from windlayout.gui.file_work import FileWork
 from windlayout.gui.importing import Importer
 from windlayout.gui.live_energy import LiveEnergy
@@ -57,7 +58,8 @@ from windlayout.gui.theme import apply_theme
 from windlayout.gui.tool_bar import ToolBar
 from windlayout.gui.wake_layers import WakeLayers
 from windlayout.gui.workspace import Workspace
-from windlayout.project.samples import FIRST_SAMPLE, LOADS_SAMPLE, OPERATING_SAMPLE, SUFFIX
+from windlayout.project.loading import is_project
+from windlayout.project.samples import FIRST_SAMPLE, LOADS_SAMPLE, OPERATING_SAMPLE
 from windlayout.project.state import State
 
 _MESSAGE_MS = 6000
@@ -72,6 +74,7 @@ class MainWindow(QMainWindow):
         energy = self.energy = LiveEnergy(document)
         self.work = FileWork(self, settings)
         self.files = ProjectFiles(document, self.work)
+        self.exporter = Exporter(document, self.work)
         self.importer = Importer(document, self.work, self._show_import)
 
         view = self.map = MapCanvas(document)
@@ -96,6 +99,7 @@ class MainWindow(QMainWindow):
         self.commands = Commands(document, self.tables.turbines, self)
         self.workspace = self._arrange(settings)
         self.menus = Menus(self)
+        self.copy_menu = CopyMenu(self, self.workspace.docks.values(), self.exporter)
         self._connect()
         self.workspace.restore()
         document.open(State(), None)
@@ -152,8 +156,8 @@ class MainWindow(QMainWindow):
         self.workspace.docks["Degradation"].visibilityChanged.connect(self.degradation_panel.show_on_the_map)
         self.document.replaced.connect(self._show_what_it_is_for)
         self.offer.accept.clicked.connect(self.start_flow_model)
-        self.flow_panel.export.clicked.connect(self.files.export_grid)
-        self.wind_panel.mast.export_asked.connect(self.files.export_climate)
+        self.flow_panel.export.clicked.connect(self.exporter.grid)
+        self.wind_panel.mast.export_asked.connect(self.exporter.climate)
         self.wind_panel.mast.reference_asked.connect(actions["reference"].trigger)
         for signal in (self.wind_panel.mast.edit_asked, self.flow_panel.edit_asked):
             signal.connect(self.importer.change)
@@ -270,7 +274,7 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
-        if projects := [path for path in paths if _opens_as_a_project(path)]:
+        if projects := [path for path in paths if is_project(path)]:
             self.files.open(projects[0])
         else:
             self.take(paths)
@@ -287,9 +291,3 @@ class MainWindow(QMainWindow):
         self.tables.log.stop()
         for runner in self.findChildren(Runner):
             runner.shut_down()
-
-
-def _opens_as_a_project(path: Path) -> bool:
-    with contextlib.suppress(InputError):  # importing it will say what is wrong
-        return path.suffix.lower() == SUFFIX or registry.holds_a_plant(path)
-    return False

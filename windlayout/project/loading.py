@@ -1,5 +1,6 @@
 """Between a project's state and files: opening, saving and importing."""
 
+import contextlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -7,11 +8,12 @@ from typing import Any, Literal, cast
 
 from windlayout import crs as crs_tools
 from windlayout.errors import InputError, blaming, listing, named
-from windlayout.formats import registry
+from windlayout.formats import archive, registry
 from windlayout.formats.plant import Plant
 from windlayout.formats.reading import Kind, Reading
 from windlayout.jobs import CancelToken, Report
 from windlayout.project import layouts
+from windlayout.project.bundles import is_bundle, unpacked_bundle
 from windlayout.project.fleet import Fleet, Layout
 from windlayout.project.inputs import WIND_KINDS, Inputs, Layer
 from windlayout.project.samples import SUFFIX, locate, locate_turbine
@@ -36,9 +38,17 @@ LayoutRole = Literal["replace", "add", "neighbour"]
 _OPTIONAL = ("degradation", "loads")  # tables that are only written once they differ from the defaults
 
 
+def is_project(path: Path) -> bool:
+    """And not a part of one."""
+    with contextlib.suppress(InputError):  # importing it will say what is wrong
+        return path.suffix.lower() == SUFFIX or is_bundle(path) or registry.holds_a_plant(path)
+    return False
+
+
 def open_state(source: str | Path, report: Report, token: CancelToken) -> State:
-    """`source` is a project file, an IEA Task 37 or windIO file, or a sample's name."""
-    path = locate(source)
+    """`source` is a project file or its bundle, an IEA Task 37 or windIO file, or a sample's name."""
+    if (path := locate(source)).suffix.lower() == archive.SUFFIX:
+        path = unpacked_bundle(path, report, token)
     if path.suffix.lower() == SUFFIX:
         return _state_of(read_project_file(path), path, report, token)
     plant = registry.read_plant(path)
@@ -56,7 +66,8 @@ def _document_of(plant: Plant) -> ProjectFile:
         boundary=plant.boundary and MapSource(path=plant.boundary, crs=plant.crs),
         circle=plant.circle and _circle(plant.circle),
         turbine_types=tuple(
-            TypeSource(path=path, entry=entry, name=name) for name, (path, entry) in plant.types.items()
+            TypeSource.of(path=path, entry=entry, name=name, control=plant.controls.get(name))
+            for name, (path, entry) in plant.types.items()
         ),
     )
 
@@ -101,14 +112,18 @@ def _state_of(document: ProjectFile, path: Path, report: Report, token: CancelTo
             _turbines(document.neighbours),
             tuple(map(_layout, document.layouts)) or Fleet.layouts,
         )
-        parts = document.picked(("settings", "losses", "uncertainties", "optimizer", "scada", *_OPTIONAL))
+        parts = document.picked(("settings", "losses", "uncertainties", "optimizer", "scada", "searches", *_OPTIONAL))
         state = State(document.name, fleet=fleet, **{name: part for name, part in parts.items() if part is not None})
         return state.with_inputs(inputs, report, token)
 
 
 def save_state(state: State, path: Path) -> None:
+    write_project_file(path, document_for(state, path))
+
+
+def document_for(state: State, path: Path) -> ProjectFile:
     inputs, named_layouts = state.site.inputs, () if state.fleet.layouts == Fleet.layouts else state.fleet.layouts
-    document = ProjectFile(
+    return ProjectFile(
         name=path.stem if state.name == State.name else state.name,
         crs=inputs.crs,
         turbines=_rows(state.fleet.turbines),
@@ -129,9 +144,9 @@ def save_state(state: State, path: Path) -> None:
         drawn=inputs.drawn,
         layouts=tuple(map(_layout_rows, named_layouts)),
         scada=state.scada,
+        searches=state.searches,
         **{name: part for name in _OPTIONAL if (part := getattr(state, name)) != type(part)()},
     )
-    write_project_file(path, document)
 
 
 def with_layout(

@@ -18,11 +18,13 @@ from windlayout.optimize.registry import OPTIMIZERS
 from windlayout.optimize.regular import RegularArray
 from windlayout.optimize.search import Best, Budget, Milestone, Search
 from windlayout.optimize.tasks import Found
+from windlayout.project.settings import SearchRecord
 from windlayout.project.state import State
 from windlayout.siting.patterns import MOST_TURBINES
 from windlayout.siting.rules import usable_area
-from windlayout.turbine.layout import moved_to
+from windlayout.turbine.layout import fingerprint, moved_to
 
+_MOST_MILESTONES = 40
 _MOST_RUNS = 200
 _SHORT_NAMES = {"time": "time_s", "energy_floor": "energy_floor_pct", "max_wake_loss": "max_wake_loss_pct"}
 
@@ -54,6 +56,19 @@ class Outcome:
     @property
     def gain_pct(self) -> float:
         return 100 * (self.score.net_mwh / self.start.net_mwh - 1)
+
+    def recorded(self) -> "Outcome":
+        """With its own record in its state."""
+        marks = (*self.history[:-1][:: len(self.history) // _MOST_MILESTONES + 1], *self.history[-1:])
+        record = SearchRecord(
+            layout=fingerprint(self.state.fleet.turbines),
+            steps=self.steps,
+            start_mwh=self.start.net_mwh,
+            net_mwh=self.score.net_mwh,
+            history=tuple((each[0], round(each[1], 6), round(each[2], 6)) for each in marks if np.isfinite(each).all()),
+            settings=self.state.optimizer,
+        )
+        return replace(self, state=self.state.with_searches(record))
 
     def noting(self, *notes: str) -> "Outcome":
         return replace(self, state=replace(self.state, notes=(*self.state.notes, *notes)))
@@ -249,5 +264,5 @@ class _Campaign:
             if search.best is search.start:
                 raise
             notes = (f"{error} The search ended early.",)
-        self.finished.append(site.outcome(search).noting(*notes))
+        self.finished.append(site.outcome(search).noting(*notes).recorded())
         return self.finished[-1], search.best

@@ -212,7 +212,7 @@ class Project:
         loading.save_state(self._state, Path(path))
 
     def export(self, path: File, table: str = "turbines") -> None:
-        """Write one of the tables of `windlayout export` as CSV, or the flow model's wind as WRG."""
+        """Write any format of `windlayout export`, as the extension says. `table` is for CSV."""
         exporting.export(self._state, Path(path), table)
 
     def __repr__(self) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from windlayout.errors import InputError, listing
-from windlayout.formats import yaml_tree
+from windlayout.formats import archive, yaml_tree
 from windlayout.formats.text import simplified
 
 _PACKAGE = Path(__file__).resolve().parent.parent
@@ -17,14 +17,14 @@ FOLDER, _RESOURCES = _HOME / "sample_projects", _HOME / "resources"
 FIRST_SAMPLE = "gasiri"
 OPERATING_SAMPLE, LOADS_SAMPLE = "gasiri-operating", "gasiri-loads"
 SUFFIX = ".toml"
-OPENABLE = (SUFFIX, *yaml_tree.SUFFIXES)
+OPENABLE = (SUFFIX, archive.SUFFIX, *yaml_tree.SUFFIXES)
 
 _GASIRI_TYPES = ("HJWT77", "HS50", "U50")
 
 
 def samples() -> dict[str, Path]:
     """Project files by their samples' names."""
-    return {path.stem: path for path in sorted(FOLDER.glob(f"*/*{SUFFIX}"))}
+    return {path.stem: path for path in sorted(FOLDER.glob(f"*/*{SUFFIX}"), key=lambda path: path.stem)}
 
 
 def sample_title(path: Path) -> str:
@@ -43,8 +43,8 @@ def locate(source: str | Path) -> Path:
     path = path if path.is_file() else samples().get(str(source).lower(), path)
     if path.suffix.lower() not in OPENABLE:
         raise InputError(
-            f"'{source}' is neither a project file ({SUFFIX}), an IEA Task 37 or windIO file (.yaml), "
-            f"nor a sample ({listing(samples())})."
+            f"'{source}' is neither a project file ({SUFFIX}) or its bundle (.zip), "
+            f"an IEA Task 37 or windIO file (.yaml), nor a sample ({listing(samples())})."
         )
     return path.resolve()
 

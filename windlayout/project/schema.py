@@ -11,7 +11,7 @@ from windlayout.mast.channels import Anemometer, Channels
 from windlayout.project.load_settings import LoadSettings
 from windlayout.project.record import FileSource, Record
 from windlayout.project.scada_settings import DegradationSettings, ScadaSource
-from windlayout.project.settings import OptimizerSettings, Settings
+from windlayout.project.settings import OptimizerSettings, SearchRecord, Settings
 from windlayout.project.terms import Losses, Uncertainties
 from windlayout.turbine.types import STANDARD_AIR_DENSITY, Control, Curve
 
@@ -240,6 +240,7 @@ class ProjectFile(Record):
     turbine_types: tuple[AnyType, ...] = ()
     layouts: tuple[LayoutRows, ...] = ()
     scada: tuple[ScadaSource, ...] = ()
+    searches: tuple[SearchRecord, ...] = ()
     degradation: DegradationSettings | None = None
     loads: LoadSettings | None = None
 

@@ -245,3 +245,16 @@ class OptimizerSettings(Record):
     @classmethod
     def _known_objective(cls, name: str) -> str:
         return _listed(name, OBJECTIVES, "objective")
+
+
+class SearchRecord(Record):
+    """A run of an optimiser, for the report."""
+
+    layout: str
+    """The `fingerprint` of the turbines that it found."""
+    steps: int
+    start_mwh: float
+    net_mwh: float
+    history: tuple[tuple[float, float, float], ...]
+    """Steps, the best fitness and the typical one."""
+    settings: OptimizerSettings

@@ -21,7 +21,7 @@ from windlayout.project.fleet import Fleet
 from windlayout.project.inputs import Inputs
 from windlayout.project.load_settings import LoadSettings
 from windlayout.project.scada_settings import DegradationSettings, ScadaSource
-from windlayout.project.settings import OptimizerSettings, Settings
+from windlayout.project.settings import OptimizerSettings, SearchRecord, Settings
 from windlayout.project.site import Site
 from windlayout.project.terms import Losses, Uncertainties, terms
 from windlayout.siting.buildable import buildable_area
@@ -29,7 +29,7 @@ from windlayout.siting.rules import breaches
 from windlayout.siting.spacing import Spacing
 from windlayout.terrain.background import Background
 from windlayout.terrain.surface import bounds_of
-from windlayout.turbine.layout import Turbine, moved_to, positions
+from windlayout.turbine.layout import Turbine, fingerprint, moved_to, positions
 from windlayout.wake.outline import WakeOutline, outline
 from windlayout.wind.resource import WindResource
 from windlayout.wind.weibull import FREQUENCY, mean_speed_ms, sector_means_ms
@@ -50,6 +50,7 @@ class State:
     """Only their names: the records are read when they are asked for."""
     degradation: DegradationSettings = field(default_factory=DegradationSettings)
     loads: LoadSettings = field(default_factory=LoadSettings)
+    searches: tuple[SearchRecord, ...] = ()
     notes: tuple[str, ...] = ()
     """Warnings about a layout or plant file, which is taken in once and not referred to again."""
 
@@ -81,6 +82,17 @@ class State:
         records = (file.path for source in self.scada for file in source.files)
         loads = (path for files in (self.loads.campaign, self.loads.runs) if files for path in files.paths)
         return [*(layer.source.path for layer in self.site.inputs.layers), *types, *records, *loads]
+
+    @property
+    def searches_by_layout(self) -> dict[str, SearchRecord]:
+        """Of the layouts that are still as an optimiser left them."""
+        records, layouts = {each.layout: each for each in self.searches}, self.fleet.turbines_by_layout
+        return {name: record for name, turbines in layouts.items() if (record := records.get(fingerprint(turbines)))}
+
+    def with_searches(self, *new: SearchRecord) -> "State":
+        """Only those stay whose layouts are there."""
+        found = replace(self, searches=(*self.searches, *new)).searches_by_layout
+        return replace(self, searches=tuple(dict.fromkeys(found.values())))
 
     def with_inputs(self, inputs: Inputs, report: Report, token: CancelToken) -> "State":
         return replace(self, site=self.site.rebuilt(inputs, report, token))

@@ -19,7 +19,7 @@ from windlayout.project.record import Record, complaint
 from windlayout.project.samples import SUFFIX, is_shipped
 from windlayout.project.schema import FORMAT, ProjectFile
 
-_LISTS_OF_ROWS = ("turbines", "neighbours", "points", "files", "columns", "channels")
+_LISTS_OF_ROWS = ("turbines", "neighbours", "points", "files", "columns", "channels", "history")
 
 
 def read_project_file(path: Path) -> ProjectFile:
@@ -49,7 +49,7 @@ def read_project_file(path: Path) -> ProjectFile:
     except ValidationError as error:
         fault = error.errors()[0]
         raise InputError(complaint(fault), path, _line_of(fault["loc"], lines)) from None
-    return _with_paths(document, lambda stored: (path.parent / str(stored).replace("\\", "/")).resolve())
+    return with_paths(document, lambda stored: (path.parent / str(stored).replace("\\", "/")).resolve())
 
 
 def write_project_file(path: Path, document: ProjectFile) -> None:
@@ -64,9 +64,12 @@ def write_project_file(path: Path, document: ProjectFile) -> None:
             source = Path(os.path.relpath(source, path.parent))
         return source
 
-    content = _plain(_with_paths(document, stored).model_dump(exclude_none=True))
-    stated = {key: value for key, value in content.items() if value != [] or key == "turbines"}
-    write_atomically(path, _toml(stated).encode())
+    write_atomically(path, project_text(with_paths(document, stored)).encode())
+
+
+def project_text(document: ProjectFile) -> str:
+    content = _plain(document.model_dump(exclude_none=True))
+    return _toml({key: value for key, value in content.items() if value != [] or key == "turbines"})
 
 
 def _toml(table: dict[str, Any], prefix: str = "") -> str:
@@ -78,7 +81,7 @@ def _toml(table: dict[str, Any], prefix: str = "") -> str:
         elif isinstance(value, dict):
             below += f"\n[{prefix}{key}]\n{_toml(value, f'{prefix}{key}.')}"
         elif isinstance(value, list) and value and isinstance(value[0], dict):
-            below += "".join(f"\n[[{prefix}{key}]]\n{_toml(each, f'{key}.')}" for each in value)
+            below += "".join(f"\n[[{prefix}{key}]]\n{_toml(each, f'{prefix}{key}.')}" for each in value)
         else:
             text += tomli_w.dumps({key: value})
     return text + below
@@ -99,7 +102,7 @@ def _plain(value: Any) -> Any:
     return value.as_posix() if isinstance(value, Path) else str(value) if isinstance(value, str) else value
 
 
-def _with_paths(document: ProjectFile, convert: Callable[[Path], Path]) -> ProjectFile:
+def with_paths(document: ProjectFile, convert: Callable[[Path], Path]) -> ProjectFile:
     def converted(value: Any) -> Any:
         if isinstance(value, tuple):
             return tuple(map(converted, value))

@@ -1,5 +1,6 @@
 """Turbines at their positions."""
 
+import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -56,3 +57,8 @@ def near_pairs(points: Floats, distance_m: Floats) -> Ints:
 
 def moved_to(turbines: Sequence[Turbine], points: Floats) -> tuple[Turbine, ...]:
     return tuple(replace(turbine, x=x, y=y) for turbine, (x, y) in zip(turbines, points.tolist(), strict=True))
+
+
+def fingerprint(turbines: Sequence[Turbine]) -> str:
+    """Of their places alone, to the centimetre."""
+    return hashlib.sha256(np.rint(100 * positions(turbines)).astype("<i8").tobytes()).hexdigest()[:16]

@@ -1,6 +1,7 @@
 """Running an optimiser, watching it, and taking or discarding what it finds."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import QTimer, Signal
@@ -20,6 +21,7 @@ from windlayout.optimize.objectives import Score
 from windlayout.project import layouts
 from windlayout.project.fleet import Fleet
 from windlayout.project.optimizing import Outcome, undominated
+from windlayout.project.state import State
 from windlayout.turbine.layout import Turbine, moved_to
 
 _YIELD_MS = 200
@@ -123,8 +125,9 @@ class OptimisePanel(QWidget):
 
     def _keep(self) -> None:
         fleet = self._searched().merged(self._start.fleet.turbines, self.outcomes[0].state.fleet.turbines)
+        state = self._with(fleet)
         self._clear("The layout is kept. Undo brings back the earlier one.")
-        self._document.apply_fleet("Optimise", fleet)
+        self._document.apply("Optimise", state)
 
     def _keep_apart(self) -> None:
         fleet, move = self._document.state.fleet, Reprojection(self._start.crs, self._document.state.crs).apply
@@ -136,8 +139,14 @@ class OptimisePanel(QWidget):
         except InputError as error:  # a type has gone meanwhile
             show_error(self, error)
             return
+        state = self._with(fleet)
         self._clear("Kept. Compare them in the Layouts panel.")
-        self._document.apply_fleet("Keep as a new layout", fleet)
+        self._document.apply("Keep as a new layout", state)
+
+    def _with(self, fleet: Fleet) -> State:
+        """And with the records of its searches, unless nothing has changed."""
+        state, records = self._document.state, (record for each in self.outcomes for record in each.state.searches)
+        return state if fleet == state.fleet else replace(state, fleet=fleet).with_searches(*records)
 
     def _searched(self) -> Fleet:
         """With the layout in use from which the search began, unless that is gone."""
@@ -150,7 +159,7 @@ class OptimisePanel(QWidget):
             fleet, self._taken = self._searched(), True
             offered = [state.fleet.turbines for state in (self._start, *(each.state for each in self.outcomes))]
             present = min(offered, key=lambda turbines: len(set(turbines) ^ set(fleet.turbines)))
-            self._document.apply_fleet("Load a layout", fleet.merged(present, offered[index + 1]))
+            self._document.apply("Load a layout", self._with(fleet.merged(present, offered[index + 1])))
 
     def _forget(self) -> None:
         self.runner.abandon()

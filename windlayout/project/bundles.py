@@ -1,0 +1,120 @@
+"""A project with all its input files in one ZIP archive."""
+
+import glob
+import hashlib
+import os
+import re
+import shutil
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from windlayout.errors import InputError
+from windlayout.formats import archive, yaml_tree
+from windlayout.formats.catalogue import Catalogue
+from windlayout.formats.files import drafted, read_bytes
+from windlayout.formats.load_files import companion_of, load_files_in
+from windlayout.formats.text import read_text
+from windlayout.jobs import CancelToken, Progress, Report
+from windlayout.project.samples import SUFFIX, own_folder
+from windlayout.project.schema import ProjectFile
+from windlayout.project.storage import project_text, with_paths
+
+PROJECT = f"project{SUFFIX}"
+_SIDECARS = re.compile(r"\.(shx|dbf|prj|cpg|tfw|tifw|pgw|pngw|jgw|jpgw|jpegw|wld|hdr|\w+\.aux\.xml)", re.IGNORECASE)
+_MENTIONED = re.compile(r"""(?:!include|\$ref["']?\s*:)\s*["']?([^"'#\n]+?\.ya?ml)""", re.IGNORECASE)
+
+
+def files_of(path: Path) -> list[Path]:
+    """All that is read when this file or folder is."""
+    if path.is_dir():
+        found = load_files_in([path])
+        return [*found, *filter(None, map(companion_of, found))]
+    read_bytes(path, 100)
+    if path.suffix.lower() in yaml_tree.SUFFIXES:
+        return list(_included(path, set()))
+    beside = (
+        each
+        for each in path.parent.glob(f"{glob.escape(path.stem)}.*")
+        if _SIDECARS.fullmatch(each.name[len(path.stem) :])
+    )
+    return list(dict.fromkeys([path, *sorted(beside), *filter(None, [companion_of(path)])]))
+
+
+def _included(path: Path, seen: set[Path]) -> Iterator[Path]:
+    seen.add(path)
+    yield path
+    for name in _MENTIONED.findall(read_text(path).content):
+        # IEA Task 37's submissions refer to files one folder up.
+        places = ((folder / name.replace("\\", "/")).resolve() for folder in (path.parent, path.parent.parent))
+        if (other := next((each for each in places if each.is_file()), None)) and other not in seen:
+            yield from _included(other, seen)
+
+
+def write_bundle(path: Path, document: ProjectFile, report: Report, token: CancelToken) -> None:
+    """Files that belong together keep their places among each other, and all keep their names."""
+    places: dict[Path, Path] = {}
+    members: dict[Path, Path] = {}
+    roots: dict[Path, Path] = {}
+    sets = [each for each in (document.loads.campaign, document.loads.runs) if each] if document.loads else []
+    catalogues = {each.catalogue for each in sets}
+
+    def add(sources: list[Path]) -> None:
+        files = [file for source in sources for file in (files_of(source) if source not in catalogues else [source])]
+        root = Path(os.path.commonpath([each.parent for each in (*files, *sources)]))
+        folder = roots.setdefault(root, Path("inputs", str(len(roots) + 1)))
+        places.update({source: folder / source.relative_to(root) for source in sources})
+        members.update({folder / file.relative_to(root): file for file in files})
+
+    def placed(source: Path) -> Path:
+        if source not in places:
+            add([source])
+        return places[source]
+
+    for each in sets:  # a catalogue knows its files by their paths from the folder that they share
+        add(list(each.paths))
+    text = project_text(with_paths(document, placed))
+    with (
+        drafted(path) as stream,
+        zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=3, strict_timestamps=False) as bundle,
+    ):
+        bundle.writestr(PROJECT, text)
+        for done, (name, file) in enumerate(members.items()):
+            token.check()
+            report(Progress(f"Packing {file.name}", done / len(members)))
+            if file not in catalogues:
+                bundle.write(file, name.as_posix())
+            elif file.exists():
+                with tempfile.TemporaryDirectory(prefix="windlayout") as folder:
+                    Catalogue(file).copy_to(copy := Path(folder, file.name))
+                    bundle.write(copy, name.as_posix())
+
+
+def is_bundle(path: Path) -> bool:
+    try:
+        return path.suffix.lower() == archive.SUFFIX and PROJECT in map(str, archive.member_sizes(path, (SUFFIX,)))
+    except InputError:
+        return False
+
+
+def unpacked_bundle(path: Path, report: Report, token: CancelToken) -> Path:
+    """Its project file, among the user's own data. A bundle is unpacked once, and verdicts given since are kept."""
+    if PROJECT not in map(str, archive.member_sizes(path, (SUFFIX,))):
+        raise InputError(f"This archive is no bundle of a project: it has no {PROJECT}.", path)
+    with archive.opened(path) as bundle:
+        members = bundle.infolist()
+        digest = hashlib.sha256(
+            repr([(each.filename, each.CRC, each.file_size) for each in members]).encode()
+        ).hexdigest()
+        if not (folder := own_folder("bundles") / digest[:16]).exists():
+            folder.parent.mkdir(parents=True, exist_ok=True)
+            if sum(each.file_size for each in members) > shutil.disk_usage(folder.parent).free:
+                raise InputError(f"There is no room to unpack it in {folder.parent}.", path)
+            with tempfile.TemporaryDirectory(dir=folder.parent) as draft:
+                for done, member in enumerate(members):
+                    token.check()
+                    report(Progress(f"Unpacking {path.name}", done / len(members)))
+                    bundle.extract(member, Path(draft, "all"))
+                Path(draft, "all").rename(folder)
+    return folder / PROJECT
