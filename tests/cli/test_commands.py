@@ -363,3 +363,16 @@ def test_flow_warns_of_close_turbines_and_sheared_wind(cli, row_of_three, tmp_pa
     close, sheared = cli("flow", *row_of_three, "--direction", 270, "--speed", 10, "--json")["warnings"]
     assert "2 diameters apart, where the wake model does not hold: turbines A–B" in close
     assert "sheared" in sheared
+
+
+def test_export_lists_the_files_of_the_chosen_layers(cli, tmp_path):
+    facts = cli("export", "gasiri", "--layers", "turbines,boundary", "--out", tmp_path / "farm.shp", "--json")
+    assert sorted(facts["files"]) == sorted(map(str, tmp_path.iterdir()))
+    assert {each.stem for each in tmp_path.iterdir()} == {"farm", "farm_boundary"}
+
+
+def test_report_needs_no_display(gasiri, tmp_path):
+    out = tmp_path / "report.html"
+    done = without_a_display("-m", "windlayout", "report", "gasiri", "--sections", "yield,wind", "--out", out)
+    assert done.returncode == 0, done.stderr
+    assert f"{gasiri.aep().assessment.exceedance[0].p90_mwh:,.1f}" in out.read_text(encoding="utf-8")

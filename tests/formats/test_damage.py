@@ -12,10 +12,11 @@ from tests.support import GASIRI, damaged, rectangle, write, write_map, write_ra
 from windlayout import InputError
 from windlayout.cli.degradation import Records
 from windlayout.formats.describe import describe
-from windlayout.formats.reading import ReadOptions
-from windlayout.formats.registry import FORMATS, suffixes
+from windlayout.formats.reading import Kind, ReadOptions
+from windlayout.formats.registry import FORMATS, read, suffixes
 from windlayout.jobs import CancelToken, ignore
 from windlayout.project.degradation import analysed
+from windlayout.project.exporting import Choices, export
 
 
 @pytest.mark.parametrize("entry", FORMATS, ids=lambda entry: f"{entry.kind}{entry.suffixes[0]}")
@@ -71,6 +72,19 @@ def test_cut_and_corrupted_files_never_give_a_traceback(tmp_path, name):
             describe(path.with_suffix(".shp") if path.suffix == ".dbf" else path, ReadOptions())
             refused -= 1
     assert 0 < refused < 150
+
+
+@pytest.mark.parametrize("name", ["f.geojson", "f.kml"])
+def test_cut_and_corrupted_features_never_give_a_traceback(gasiri, tmp_path, name):
+    export(gasiri._state, path := tmp_path / name, "turbines", Choices(["turbines", "boundary"]))
+    refused = 200
+    for content in damaged(path.read_bytes(), 100):
+        path.write_bytes(content)
+        for kind in (Kind.LAYOUT, Kind.BOUNDARY):
+            with contextlib.suppress(InputError):
+                read(path, kind)
+                refused -= 1
+    assert 0 < refused < 200
 
 
 @pytest.mark.parametrize("name", ["s.csv", "s.zip", "s.parquet"])

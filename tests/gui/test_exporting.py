@@ -68,6 +68,19 @@ def test_drawings_pictures_tables_and_the_report_come_from_the_menus(at_gasiri, 
     assert hashlib.sha256((GASIRI / "HS50.csv").read_bytes()).hexdigest() in pages[-1]
 
 
+def test_a_dropped_geojson_gives_a_layout_and_a_bundle_opens(at_gasiri, gasiri, tmp_path):
+    user, before = at_gasiri, at_gasiri.turbines
+    for name in ("farm.geojson", "farm.zip"):
+        gasiri.export(tmp_path / name)
+    user.drop(tmp_path / "farm.zip")
+    assert (user.net_mwh, user.window.document.path) == (round(gasiri.aep().net_mwh), None)
+    user.menu("Edit", "Select all")
+    user.menu("Edit", "Delete")
+    user.will(press_ok)
+    user.drop(tmp_path / "farm.geojson")
+    assert [each.x for each in user.turbines] == pytest.approx([each.x for each in before], abs=0.01)
+
+
 def test_long_tables_repeat_their_titles_and_names_stay_text(qapp, tmp_path):
     project = farm_in(tmp_path, [[rectangle(-1, -1, 4000, 4000)]], [(i % 10 * 400, i // 10 * 400) for i in range(90)])
     named = [replace(each, id=name) for each, name in zip(project.turbines, AWKWARD_NAMES, strict=False)]

@@ -1,7 +1,6 @@
 """KML and KMZ, which are in WGS 84."""
 
 import html
-import io
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -10,13 +9,13 @@ from xml.etree.ElementTree import Element, ParseError, SubElement, indent, tostr
 import numpy as np
 import shapely
 from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import parse
+from defusedxml.ElementTree import fromstring
 
 from windlayout.crs import WGS84
 from windlayout.errors import InputError
 from windlayout.formats import archive
 from windlayout.formats.features import BOUNDARY, BUILDABLE, CONTOURS, WAKES, Feature, Value, by_layer
-from windlayout.formats.files import read_bytes
+from windlayout.formats.xml_tree import xml_text
 
 _COLOURS = {
     BOUNDARY: "ff6e0f7a",
@@ -33,7 +32,7 @@ def read_kml(path: Path) -> tuple[list[Feature], str]:
         with archive.unpacked(path, (".kml",)) as member:
             return read_kml(member)
     try:
-        root = parse(io.BytesIO(read_bytes(path).lstrip())).getroot()
+        root = fromstring(xml_text(path))
         for node in root.iter():
             node.tag = node.tag.rpartition("}")[2]
         return list(_features(root, "")), WGS84

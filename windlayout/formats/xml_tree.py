@@ -64,10 +64,13 @@ class _TreeBuilder(ContentHandler):
         self.open[-1].text += content
 
 
+def xml_text(path: Path, encoding: str | None = None) -> str:
+    """Without its declaration, which editors leave as it is when they change the encoding."""
+    return re.sub(r"<\?xml.*?\?>", "", read_text(path, encoding).content, count=1)
+
+
 def read_xml(path: Path, options: ReadOptions, root_tag: str) -> Element:
-    # Editors change a file's encoding and leave its declaration, so the text is decoded first.
-    text = re.sub(r"<\?xml.*?\?>", "", read_text(path, options.encoding).content, count=1)
-    builder = _TreeBuilder(path)
+    text, builder = xml_text(path, options.encoding), _TreeBuilder(path)
     try:
         sax.parseString(text.encode(), builder)
     except SAXParseException as error:

@@ -16,7 +16,8 @@ h2 { color: #1b5e94; margin-top: 1.8em } nav a { margin-right: 1em; white-space:
 figure { margin: 1em 0 } img { width: 100% } figcaption, header p { color: #5c636b }
 table { border-collapse: collapse; width: 100%; margin: 1em 0; font-size: 13px }
 th { position: sticky; top: 0; background: #e3edf6; vertical-align: bottom }
-th, td { padding: 2px 6px; text-align: left } td { overflow-wrap: anywhere } tr:nth-child(even) { background: #f5f6f7 }
+th, td { padding: 2px 6px; text-align: left } td { overflow-wrap: break-word }
+tr:nth-child(even) { background: #f5f6f7 }
 .n { text-align: right } td.n { white-space: nowrap }
 </style></head><body>
 <header><h1>{{ content.title }}</h1><p>{{ content.subtitle }}</p></header>
