@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -5,6 +6,8 @@ import pytest
 from hypothesis import settings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle ones spin, on the core of the other process
+gc.set_threshold(50_000, 20, 20)  # compiling kernels makes objects by the million
 # Two processes that compile one kernel at once can mix up numba's index of it.
 os.environ["NUMBA_CACHE_DIR"] = str(
     Path(__file__).with_name("__pycache__") / os.environ.get("PYTEST_XDIST_WORKER", "gw0")
@@ -33,6 +36,11 @@ def pytest_collection_modifyitems(items):
         if not item.get_closest_marker("xdist_group"):
             searches = item.path.parent.name in ("optimize", "gui") and item.path.stem not in _WINDOW_WITHOUT_SEARCHES
             item.add_marker(pytest.mark.xdist_group("searches" if searches else "rest"))
+
+
+def pytest_collection_finish():
+    """The peers' modules need not be searched for garbage again and again."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)
