@@ -7,7 +7,6 @@ from hypothesis import settings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle ones spin, on the core of the other process
-gc.set_threshold(50_000, 20, 20)  # compiling kernels makes objects by the million
 # Two processes that compile one kernel at once can mix up numba's index of it.
 os.environ["NUMBA_CACHE_DIR"] = str(
     Path(__file__).with_name("__pycache__") / os.environ.get("PYTEST_XDIST_WORKER", "gw0")
@@ -15,6 +14,7 @@ os.environ["NUMBA_CACHE_DIR"] = str(
 
 from windlayout import Project
 
+gc.set_threshold(50_000, 20, 20)  # compiling kernels makes objects by the million
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
 
