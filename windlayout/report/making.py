@@ -37,7 +37,7 @@ def sections_in(state: State) -> list[str]:
     has["spacing"] &= len(fleet.all_turbines) > 1
     has["layouts"] &= len(fleet.layouts) > 1
     has["search"] &= bool(state.searches_by_layout)
-    has["degradation"] = bool(state.scada) or state.degradation.synthetic_seed is not None
+    has["degradation"] = state.has_scada
     has["loads"] = state.loads.is_in_use
     if not any(has.values()):
         raise InputError("There is nothing to report yet. That takes turbines and wind, or SCADA, or loads.")

@@ -2,8 +2,6 @@
 
 from base64 import b64encode
 
-from jinja2 import Template
-
 from windlayout.charts.picture import svg_of
 from windlayout.report.content import Content, Figure, Table
 
@@ -47,6 +45,8 @@ tr:nth-child(even) { background: #f5f6f7 }
 
 
 def html_of(content: Content) -> bytes:
+    from jinja2 import Template  # the window need not wait for it at its start
+
     def encoded(figure: Figure) -> str:
         return b64encode(svg_of(figure.picture)).decode()
 
