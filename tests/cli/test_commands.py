@@ -15,7 +15,6 @@ from windlayout.wake.registry import WAKE_MODELS
 TYPES = [GASIRI / f"{name}.csv" for name in ("HS50", "U50", "HJWT77")]
 GRIDS = [GASIRI / f"resource_{height}m.wrg" for height in (50, 70)]
 ENERGY_KEYS = {"gross_mwh", "net_mwh", "wake_loss_pct"}
-searches = pytest.mark.xdist_group("searches")
 
 
 def without_a_display(*arguments):
@@ -82,7 +81,6 @@ def test_loose_files_and_flags_give_what_the_project_gives(cli, gasiri):
     )
 
 
-@searches
 def test_optimize_writes_a_layout_that_scores_what_it_reported(cli, tmp_path):
     out = tmp_path / "best.csv"
     result = cli(
@@ -106,7 +104,6 @@ def test_optimize_writes_a_layout_that_scores_what_it_reported(cli, tmp_path):
     assert cli("aep", "gasiri", "--layout", out, "--json")["net_mwh"] == result["net_mwh"] > result["start_net_mwh"]
 
 
-@searches
 def test_optimize_for_a_time_within_a_circle_saves_a_project(cli, tmp_path):
     cli(
         "optimize",
@@ -124,7 +121,6 @@ def test_optimize_for_a_time_within_a_circle_saves_a_project(cli, tmp_path):
         assert (turbine.x - 289600) ** 2 + (turbine.y - 3697000) ** 2 <= 500**2
 
 
-@searches
 def test_optimize_fills_an_empty_site_with_an_array_that_keeps_off_a_road(cli, tmp_path):
     road = write_lines(tmp_path / "road, main.shp", [[(0, -2000), (0, 2000)]])
     site = ["--turbine", TYPES[2], "--wind", GASIRI / "mast_70m.tab", "--circle", "0,0,1500"]
@@ -138,7 +134,6 @@ def test_optimize_fills_an_empty_site_with_an_array_that_keeps_off_a_road(cli, t
 @pytest.mark.parametrize(
     ("command", "names"), [(["sweep", "--counts", "6-10:4,15"], [6, 10, 15]), (["trade-off", "--points", 2], [1, 2])]
 )
-@searches
 def test_a_series_of_layouts_is_written_to_numbered_files(cli, gasiri, tmp_path, command, names):
     arguments = [*command, "gasiri", "--lock", "1", "--steps", 60_000, "--out", tmp_path / "farm.csv"]
     layouts = cli(*arguments, "--json")["layouts"]
@@ -149,7 +144,6 @@ def test_a_series_of_layouts_is_written_to_numbered_files(cli, gasiri, tmp_path,
     assert f"{layouts[-1]['net_mwh']:,.1f}" in cli(*arguments).out
 
 
-@searches
 def test_ctrl_c_ends_a_search_with_the_best_so_far(cli, monkeypatch):
     def press_after_a_while(bar, task, completed, **_):
         if completed and completed > 1e-5:
@@ -344,7 +338,6 @@ def test_the_help_names_every_wake_model_and_table(cli, monkeypatch):
     assert [name for name in (*WAKE_MODELS, *TABLES) if name not in text] == []
 
 
-@searches
 def test_an_iea37_file_is_a_source_of_every_command(cli, data, tmp_path):
     case = data / "iea37/byuflowlab/cs1-2/iea37-ex16.yaml"
     assert cli("aep", case, "--json")["net_mwh"] == pytest.approx(366941.57116, rel=1e-6)

@@ -44,7 +44,6 @@ def test_a_neighbour_beyond_the_grid_and_the_terrain_takes_the_nearest_wind_with
     assert any("neighbour far" in warning for warning in result.warnings)
 
 
-@pytest.mark.xdist_group("searches")
 def test_optimising_leaves_the_neighbours_and_keeps_the_spacing_from_them(gasiri):
     first, second, *_ = best = gasiri.optimize(steps=300, seed=1).turbines
     neighbours = (replace(first, id="N1", x=first.x + 20), replace(second, id="N2", y=second.y + 20))

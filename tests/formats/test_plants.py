@@ -42,7 +42,6 @@ def test_every_iea37_baseline_and_submission_scores_its_published_energy(data):
         assert Project.open(path).aep().net_mwh == pytest.approx(published, rel=1e-6), path.name
 
 
-@pytest.mark.xdist_group("searches")
 def test_an_iea37_case_brings_its_rules_and_its_energy_by_direction(data):
     path = data / "iea37/byuflowlab/cs1-2/iea37-ex16.yaml"
     project = Project.open(path)

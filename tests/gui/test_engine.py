@@ -15,8 +15,6 @@ from windlayout import Project
 from windlayout.charts import style
 from windlayout.wake.registry import WAKE_MODELS
 
-pytestmark = pytest.mark.xdist_group("rest")  # which compiles every wake model
-
 
 def number(label):
     return float(label.text().replace(",", "").split()[0])

@@ -104,7 +104,6 @@ def test_long_tables_repeat_their_titles_and_names_stay_text(qapp, tmp_path):
     assert b"Farm power" in base64.b64decode(source.removeprefix("data:image/svg+xml;base64,"))
 
 
-@pytest.mark.xdist_group("searches")
 def test_a_saved_search_is_reported_with_its_seed(qapp, gasiri, tmp_path):
     gasiri.optimize(method="sa", seed=41, steps=200).save(tmp_path / "best.toml")
     state = Project.open(tmp_path / "best.toml")._state

@@ -59,7 +59,6 @@ def test_layers_of_one_drawing_have_their_own_setbacks_and_are_saved(farm, tmp_p
     assert 1e6 - area_m2(Project.open(tmp_path / "farm.toml")) == pytest.approx(60 * 1000 + 100**2, rel=0.003)
 
 
-@pytest.mark.xdist_group("searches")
 def test_ground_steeper_than_the_limit_is_not_buildable(tmp_path):
     """Level up to x = 400, then rising by 15° up to 700, and by 5° beyond."""
     crest = 100 + 300 * math.tan(math.radians(15))

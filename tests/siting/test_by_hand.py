@@ -57,7 +57,6 @@ def test_vertices_of_holes_lines_and_points_are_edited_each_in_its_own_part():
     assert Vertices(shapely.Point(0, 0)).removed(0) is None
 
 
-@pytest.mark.xdist_group("searches")
 @pytest.mark.parametrize(("name", "turbine_id"), [("gasiri", "9"), ("iea37-16", None), ("iea37-16", "2")])
 def test_the_map_of_gains_follows_the_full_model_and_its_best_place_is_allowed(name, turbine_id):
     project = Project.open(name)

@@ -7,13 +7,14 @@ from numba import njit
 
 from windlayout.arrays import Floats, Indices, Ints
 from windlayout.energy.curves import Rises
+from windlayout.simd.caching import compiled
 from windlayout.simd.compiling import inlined, kernel
 from windlayout.simd.lanes import WIDTH, Lanes, load, spread, store
 from windlayout.wake.rotors import FlowCases, Rotors, is_running, thrust_and_power
 from windlayout.wind.weibull import SCALE, SHAPE
 
 
-@njit(nogil=True, cache=True)
+@compiled()
 def alike(operation: np.ndarray, roses: Floats) -> Indices:
     """For each turbine, a row number. It shares the row of the turbine before if curve and wind are the same."""
     settings, winds = operation.view(np.uint32).reshape(len(roses), -1), roses.reshape(len(roses), -1)
@@ -80,7 +81,7 @@ def quadrature(rotors: Rotors, rises: Rises, like: Indices, roses: Floats, mean_
             mean_kw[row, sector] = max(np.sum(total), 0.0) * own.power_factor
 
 
-@njit(nogil=True, cache=True)
+@compiled()
 def sum_by_direction(
     direction: Ints, sector: Ints, share: Floats, by_sector: Floats, factor: Floats | None, directions: int
 ) -> Floats:

@@ -7,6 +7,7 @@ import numba
 import numpy as np
 
 from windlayout.arrays import Floats
+from windlayout.simd.caching import compiled
 
 _NEW_LINE, _RETURN, _BLANK, _PLUS, _MINUS, _POINT, _ZERO, _E = b"\n\r +-.0e"
 _POWERS = np.array([float(10**power) for power in range(23)])
@@ -34,7 +35,7 @@ def _digits(codes: np.ndarray, first: np.uint64, before: int) -> tuple[int, int,
     return whole, np.int64(at - first).item(), at
 
 
-@numba.njit(nogil=True, cache=True)
+@compiled()
 def _parse(codes: np.ndarray, delimiter: int, values: Floats) -> int:
     """The number of rows, or 0. No loop passes a line's end, and the text ends with one."""
     one, at, row, column = np.uint64(1), np.uint64(0), 0, 0

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from windlayout.arrays import Floats
 from windlayout.loads.channels import LOADS, Channel, Role
+from windlayout.simd.caching import compiled
 
 _BLOCKS = 60
 _LONGEST_SPIKE = 3  # samples
@@ -84,7 +84,7 @@ class _Trend:
         return float(factors[0]), float((means - self._terms @ factors).std())
 
 
-@numba.njit(nogil=True, cache=True)
+@compiled()
 def _scan(values: Floats, sigmas: float, spread: float) -> tuple[int, int, int]:
     """Where the longest flat line starts, its steps, and where the first spike is: a leap that comes straight back."""
     squares, run, longest, end = 0.0, 0, 0, 0

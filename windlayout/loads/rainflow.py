@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from windlayout.arrays import Floats
+from windlayout.simd.caching import compiled
 
 CLASSES = 50
 
@@ -38,7 +38,7 @@ def cycles_of(values: Floats, refined: bool = False, gated: bool = False) -> Cyc
     return cycles.at_least(cycles.ranges.max(initial=0) / CLASSES / 2) if gated else cycles
 
 
-@numba.njit(nogil=True, cache=True)
+@compiled()
 def _turning_points(values: Floats, refined: bool) -> Floats:
     """With both ends. A plateau is one point."""
     points, first = np.empty(len(values)), 1
@@ -60,7 +60,7 @@ def _turning_points(values: Floats, refined: bool) -> Floats:
     return points[: top + np.uint64(1)]
 
 
-@numba.njit(nogil=True, cache=True)
+@compiled()
 def _count(points: Floats) -> tuple[Floats, Floats, Floats]:
     """The stack is the start of `points` itself."""
     one, two = np.uint64(1), np.uint64(2)
@@ -86,7 +86,7 @@ def _count(points: Floats) -> tuple[Floats, Floats, Floats]:
     return ranges[:found], means[:found], counts[:found]
 
 
-@numba.njit(nogil=True, cache=True, fastmath={"reassoc"})
+@compiled(fastmath={"reassoc"})
 def _damage(ranges: Floats, counts: Floats, scale: float, slope: float) -> float:
     total, whole = 0.0, int(slope)
     if whole != slope or whole >= 16:

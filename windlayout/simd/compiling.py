@@ -7,7 +7,7 @@ from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar
 
-from numba import njit, types
+from numba import types
 from numba.extending import (
     NativeValue,
     intrinsic,
@@ -18,6 +18,8 @@ from numba.extending import (
     register_model,
     unbox,
 )
+
+from windlayout.simd.caching import compiled
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -52,7 +54,7 @@ def kernel(function: F) -> F:
     Numba notices changes to the kernel's own file only. The name under which it is kept tells of the others.
     """
     function.__qualname__ += f"_{_edition(Path(inspect.getfile(function)).resolve().parent):08x}"
-    return njit(nogil=True, cache=True, **_OPTIONS)(function)
+    return compiled(**_OPTIONS)(function)
 
 
 @intrinsic

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from numba import njit
 from numpy.typing import NDArray
 
 from windlayout.arrays import Bounds, Floats
+from windlayout.simd.caching import compiled
 from windlayout.terrain.surface import Lattice, Surface
 
 _ON_EDGE = 1e-9  # a corner with less weight than this plays no part
@@ -52,7 +52,7 @@ class Tin:
         return float(np.nanmin(self.vertices[:, 2])), float(np.nanmax(self.vertices[:, 2]))
 
 
-@njit(nogil=True, cache=True)
+@compiled()
 def _interpolate(
     vertices: Floats, triangles: NDArray[np.int32], neighbours: NDArray[np.int32], points: Floats
 ) -> Floats:

@@ -5,11 +5,11 @@ from typing import Self
 
 import numpy as np
 import shapely
-from numba import njit
 from scipy.spatial import Delaunay, KDTree, QhullError
 
 from windlayout.arrays import Floats, Ints
 from windlayout.crs import Reprojection
+from windlayout.simd.caching import compiled
 from windlayout.wind.sectors import Sectors
 from windlayout.wind.weibull import fit_moments, mean_speed_ms
 
@@ -115,7 +115,7 @@ class GridField(WindField):
         return shapely.transform(area, lambda cells: self.origin + cells * self.cell_m)
 
 
-@njit(nogil=True, cache=True)
+@compiled()
 def _bilinear(nodes: Ints, roses: Floats, cells: Floats) -> Floats:
     sampled = np.zeros((len(cells), roses.shape[1], 3))
     for p in range(len(cells)):

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numba import njit
 
 from windlayout.arrays import Bools, Floats
 from windlayout.errors import InputError
+from windlayout.simd.caching import compiled
 from windlayout.wind.fields import AT_POINT_M, PointField, SpeedTable, UniformField, WindField
 from windlayout.wind.sectors import Sectors
 from windlayout.wind.weibull import SCALE
@@ -89,7 +89,7 @@ class WindResource:
         return between
 
 
-@njit(nogil=True, cache=True)
+@compiled()
 def _blend_heights(
     sampled: Floats, levels_m: Floats, height_m: Floats, shear_exponent: float
 ) -> tuple[Floats, np.ndarray, np.ndarray]:
