@@ -118,6 +118,14 @@ def suited_to(crs: str, x: float, y: float) -> str:
     return f"EPSG:{(32600 if lat >= 0 else 32700) + zone}"
 
 
+def bearings_at(crs: str, x: float, y: float) -> tuple[float, float, float]:
+    """A point's longitude and latitude, and the bearing on the map in which true north lies there."""
+    to_degrees = Reprojection(crs, WGS84)
+    longitude, latitude = to_degrees.apply(np.array([[x, y]]))[0].tolist()
+    south, north = to_degrees.inverse().apply(np.array([[longitude, latitude + step] for step in (-1e-4, 1e-4)]))
+    return longitude, latitude, float(np.degrees(np.arctan2(*(north - south))))
+
+
 @lru_cache(maxsize=32)
 def _transformer(source: str, target: str) -> Transformer:
     # EPSG lists northing first for many systems, while files always store easting first.

@@ -35,6 +35,15 @@ SHEAR = 0.16  # invented
 HILLS = ((168, 1300, 300, 260), (142, 1900, 290, 230), (54, 1100, 125, 170), (18, 900, 70, 130))
 MAP_X, MAP_Y = np.arange(287600, 291601, 20.0), np.arange(3695500, 3698801, 20.0)
 GRID_X, GRID_Y = np.arange(288720, 290521, 40.0), np.arange(3696160, 3697841, 40.0)
+INVENTED_SOUND_POWERS_DBA = {"HS50": 101.0, "U50": 101.0, "HJWT77": 104.0}
+INVENTED_DWELLINGS = [
+    (288750, 3697350),
+    (290120, 3697580),
+    (290800, 3696900),
+    (289450, 3696200),
+    (288650, 3696700),
+    (290400, 3696300),
+]
 HUB_HEIGHTS = {"HS50": 50, "U50": 50, "HJWT77": 70}
 
 Surface = Callable[[Floats], Floats]
@@ -278,7 +287,14 @@ def write_project(path: Path, layout: Any) -> None:
     ):
         text = path.read_text(encoding="utf-8").replace('"Gasiri"', f'"Gasiri with synthetic {name}"')
         path.with_stem(f"gasiri-{stem}").write_text(f"{text}\n{table}\n", encoding="utf-8", newline="\n")
-    with path.open("a", encoding="utf-8", newline="\n") as project:
+    text = path.read_text(encoding="utf-8")
+    for name, power_dba in INVENTED_SOUND_POWERS_DBA.items():
+        text = text.replace(f'name = "{name}"\n', f'name = "{name}"\niec_class = "IIA"\nsound_power_dba = {power_dba}\n')
+    with path.open("w", encoding="utf-8", newline="\n") as project:
+        project.write(f"{text}\n[siting]\nutc_offset_h = 9.0\n\nreceptors = [\n")
+        for letter, (x, y) in zip("ABCDEF", INVENTED_DWELLINGS, strict=True):
+            project.write(f'    {{ id = "Invented {letter}", x = {x:.1f}, y = {y:.1f} }},\n')
+        project.write("]\n")
         project.write('\n[[layouts]]\nname = "As built"\n')
         for name, table in (("As built, in windPRO", "built"), ("Optimised by the study", "optimised")):
             project.write(f'\n[[layouts]]\nname = "{name}"\n\nturbines = [\n')

@@ -7,8 +7,8 @@ from tests.support import read_csv, write
 from windlayout.jobs import CancelToken, ignore
 from windlayout.loads.capture import Operation
 from windlayout.loads.cases import Plan, cases
-from windlayout.loads.climate import IecClass
 from windlayout.project.load_samples import write_runs
+from windlayout.turbine.iec import IecClass
 
 
 def test_fatigue_of_real_runs_is_the_peers(cli, data):

@@ -10,11 +10,12 @@ from tests.support import read_csv
 from windlayout.jobs import CancelToken
 from windlayout.loads.capture import Operation
 from windlayout.loads.cases import Plan, cases, stated_in
-from windlayout.loads.climate import IecClass
+from windlayout.loads.climate import Climate
 from windlayout.loads.distributions import FITS
 from windlayout.loads.extremes import Extrapolation, Fit, Run, extrapolated
 from windlayout.loads.scale_factor import ExtremeLoad, SafetyFactors, governing
 from windlayout.loads.summary import peaks_over
+from windlayout.turbine.iec import IecClass
 
 PUBLISHED, OPERATION = Path(__file__).with_name("published"), Operation(3.5, 12, 25)
 SPEEDS_MS, EDGES_MS = (8, 12, 16), (6, 10, 14, 18)
@@ -112,7 +113,7 @@ def exact(family):
 
 
 def found_from(runs, resamples=0):
-    return extrapolated(runs, IecClass().climate, OPERATION, CancelToken(), resamples)
+    return extrapolated(runs, Climate.of_class(IecClass()), OPERATION, CancelToken(), resamples)
 
 
 @pytest.mark.parametrize("name", FAMILIES)

@@ -14,13 +14,14 @@ from scipy import stats
 from windlayout.loads.campaign import Campaign, Corrections, Judgement, entry_of
 from windlayout.loads.capture import CaptureMatrix, Needs, Operation
 from windlayout.loads.channels import Channel, Role
-from windlayout.loads.climate import IecClass
+from windlayout.loads.climate import Climate
 from windlayout.loads.close_up import by_azimuth, spectral_density
 from windlayout.loads.lifetime import lifetime_loads
 from windlayout.loads.rainflow import cycles_of
 from windlayout.loads.series import LoadSeries
 from windlayout.loads.spectra import Spectrum, Tally
 from windlayout.loads.summary import Recipe, high_passed_deviation, summarised
+from windlayout.turbine.iec import IecClass
 
 SIGNALS = st.lists(st.integers(-6, 6), max_size=60).map(lambda values: np.array(values, dtype=float))
 TIME_S = np.arange(6000) / 10
@@ -120,7 +121,11 @@ def test_the_lifetime_load_weights_each_speed_by_its_time():
     def lifetime(own):
         return next(
             lifetime_loads(
-                Campaign(channels, own, Corrections()), IecClass("II").climate, Operation(3.5, 12, 25), 20, 1e7
+                Campaign(channels, own, Corrections()),
+                Climate.of_class(IecClass("II")),
+                Operation(3.5, 12, 25),
+                20,
+                1e7,
             )
         )
 

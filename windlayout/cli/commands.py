@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from windlayout import __version__
-from windlayout.cli import console, degradation, grid, loads, mast, searches
+from windlayout.cli import console, degradation, grid, loads, mast, searches, siting
 from windlayout.cli.options import AsJson, DayFirst, numbers, with_option_groups
 from windlayout.cli.source import Source
 from windlayout.errors import InputError
@@ -114,6 +114,7 @@ app.command("resource")(grid.resource)
 app.command("optimize")(searches.optimize)
 app.command("trade-off")(searches.trade_off)
 app.command("sweep")(searches.sweep)
+app.command("siting")(siting.siting)
 app.command("degradation")(degradation.degradation)
 app.add_typer(loads.app, name="loads")
 
@@ -135,7 +136,7 @@ def export(
         typer.Option(
             metavar="NAME",
             help="For CSV: turbines, sectors, turbine-sectors, summary, layout, power-curve, nearest, distances, "
-            "wake-shares, losses, exceedance or settings.",
+            "wake-shares, losses, exceedance, suitability, receptors or settings.",
         ),
     ] = "turbines",
     layers: Annotated[
@@ -143,7 +144,7 @@ def export(
         typer.Option(
             metavar="NAME,...",
             help="For a drawing, any of turbines, neighbours, boundary, buildable, wakes and contours; by default all. "
-            "For a raster: resource, slope or elevation.",
+            "For a raster: resource, slope, elevation, noise or flicker.",
         ),
     ] = "",
     direction: _Direction = None,
@@ -197,7 +198,7 @@ def write_report(
         typer.Option(
             metavar="NAME,...",
             help="Any of summary, turbines, directions, wind, curves, park-curve, spacing, yield, layouts, search, "
-            "degradation, loads and methods; by default, all that the project has.",
+            "siting, degradation, loads and methods; by default, all that the project has.",
         ),
     ] = "",
     as_json: AsJson = False,

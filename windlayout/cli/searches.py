@@ -34,6 +34,7 @@ class Choices:
     preset: Annotated[str | None, _option("tuned, or study: the Gasiri study's sa or ga.", "NAME")] = None
     moves: Annotated[str | None, _option("How sa moves a turbine: mixed, small or random.", "NAME")] = None
     max_wake_loss: Annotated[float | None, _option("The most that any one turbine may lose.", "PCT")] = None
+    meet: Annotated[str | None, _option("Limits to keep: noise, flicker, turbulence, all or none.", "NAME,...")] = None
     type: Annotated[str | None, _option("Of the turbines to add or remove; by default the commonest.", "NAME")] = None
     time: Annotated[float | None, _option("How long to search, in all.", "SECONDS")] = None
     steps: Annotated[int | None, _option("How many moves to try. The seed then fixes the result.", "N")] = None
@@ -67,14 +68,19 @@ def optimize(
     if out:
         exporting.export(outcome.state, out, "layout")
     array = outcome.array and asdict(outcome.array)
-    console.show_energy(
-        outcome.state.aep(), as_json, start_net_mwh=outcome.start.net_mwh, steps=outcome.steps, array=array
-    )
+    limits = {
+        "names": outcome.state.optimizer.limits,
+        "met": outcome.score.usage.is_within,
+        "unlimited_net_mwh": outcome.unlimited_mwh,
+        "cost_mwh": outcome.unlimited_mwh and outcome.unlimited_mwh - outcome.score.net_mwh,
+    }
+    run = {"start_net_mwh": outcome.start.net_mwh, "steps": outcome.steps, "array": array}
+    console.show_energy(outcome.state.aep(), as_json, **run, limits=limits if limits["names"] else None)
     if not as_json:
         if not outcome.resized:
             print(f"Net gain         {outcome.gain_pct:+12.2f} % in {outcome.steps:,} steps")
-        if outcome.array:
-            print(outcome.array)
+        for remark in filter(None, (outcome.array, outcome.cost)):
+            print(remark)
 
 
 @with_option_groups

@@ -23,6 +23,7 @@ _WAKE_HELP = "jensen, modified-jensen, park2, bastankhah, niayifar, turbopark, l
 _file = options_under("Files, without a project or in place of its own")
 _setting = options_under("Settings, in place of the project's")
 _rule = options_under("Where turbines may stand")
+_siting = options_under("Suitability, noise and flicker")
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,16 @@ class Source:
         _rule("Shapes to stay off (SHP, DXF, CSV), as FILE[,SETBACK_M[,LAYER...]]; repeat it for more.", "FILE"),
     ] = None
     lock: Annotated[str | None, _rule("Turbines that optimisers leave where they are.", "ID[,ID...]")] = None
+    receptors: Annotated[Path | None, _siting("Dwellings, with the columns id, x and y (CSV, SHP, KML).")] = None
+    sound_power: Annotated[float | None, _siting("Of every turbine type, in dB(A).", "DBA")] = None
+    iec_class: Annotated[str | None, _siting("Of every turbine type, such as IIA.", "CLASS")] = None
+    noise_limit: Annotated[float | None, _siting("For receptors without their own.", "DBA")] = None
+    wohler: Annotated[float | None, _siting("Wöhler's exponent, for the effective turbulence.", "M")] = None
+    latitude: Annotated[float | None, _siting("For flicker, where there is no coordinate system.", "DEG")] = None
+    siting: Annotated[
+        list[str] | None,
+        _siting("Any other key of [siting], such as ground_factor=0; repeat it for more.", "KEY=VALUE"),
+    ] = None
 
     def load(self, report: Report, token: CancelToken) -> "State":
         from windlayout.project import loading
@@ -109,7 +120,23 @@ class Source:
             diameter_m=self.diameter,
         )
         locked = [each.strip() for each in self.lock.split(",")] if self.lock else []
-        return replace(state, fleet=state.fleet.locking(locked))
+        return self._with_siting(replace(state, fleet=state.fleet.locking(locked)))
+
+    def _with_siting(self, state: "State") -> "State":
+        from windlayout.project import receptors
+
+        given: dict[str, Any] = {
+            "noise_limit_dba": self.noise_limit,
+            "wohler_exponent": self.wohler,
+            "latitude_deg": self.latitude,
+            "ambient": None if self.turbulence is None else "typed",
+            **{key.replace("-", "_"): value for key, _, value in (each.partition("=") for each in self.siting or ())},
+        }
+        state = replace(state, siting=state.siting.but(**{key: own for key, own in given.items() if own is not None}))
+        declared = {"sound_power_dba": self.sound_power, "iec_class": self.iec_class}
+        if stated := {key: own for key, own in declared.items() if own is not None}:
+            state = receptors.declaring(state, None, **stated)
+        return receptors.from_file(state, self.receptors) if self.receptors else state
 
     def _settings(self) -> dict[str, Any]:
         if self.z0 and (self.decay, self.roughness_class) != (None, None):

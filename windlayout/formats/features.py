@@ -42,7 +42,9 @@ def by_layer(features: Iterable[Feature]) -> dict[str, list[Feature]]:
     return layers
 
 
-def _parts(features: Sequence[Feature], dimension: int, preferred: re.Pattern[str] | None, path: Path) -> list[Feature]:
+def parts_of(
+    features: Sequence[Feature], dimension: int, preferred: re.Pattern[str] | None, path: Path
+) -> list[Feature]:
     """Those of the layers that are named for the purpose, if there are any."""
     parts = [
         each._replace(shape=part)
@@ -61,33 +63,38 @@ def has_points(features: Sequence[Feature]) -> bool:
 
 def layout_among(features: Sequence[Feature], crs: str | None, path: Path) -> Reading[tuple[Turbine, ...]]:
     """Fields have the names that a table's columns may have. Without ids, the turbines are numbered."""
-    if not (points := _parts(features, 0, TURBINE_NAME, path)):
+    if not (points := parts_of(features, 0, TURBINE_NAME, path)):
         raise InputError("It holds no points to serve as turbines.", path)
-    rows = [
-        {simplified(name): value for name, value in each.fields.items() if value not in (None, "")} for each in points
-    ]
-
-    def column(field: str) -> list[Any]:
-        name = next(
-            (name + unit for name in NAMES[field] for unit in ("", "m") if any(name + unit in row for row in rows)), ""
-        )
-        return [row.get(name) for row in rows]
-
-    ids, warnings = list(map(_text, column("id"))), []
-    if not all(ids) or len(set(ids)) < len(ids):
-        warnings.append(f"{path.name}: its points have no names of their own, and are numbered.")
-        ids = [str(number + 1) for number in range(len(ids))]
+    ids, warnings = names_of(points, NAMES["id"], path)
+    columns = (field_of(points, NAMES[field]) for field in ("type", "hub_height_m", "locked"))
     turbines = []
-    for point, name, kind, hub, lock in zip(
-        points, ids, column("type"), column("hub_height_m"), column("locked"), strict=True
-    ):
+    for point, name, kind, hub, lock in zip(points, ids, *columns, strict=True):
         if (hub_m := typed_number(str(hub)) if hub else None) is None and hub:
             raise InputError(f"The hub height of {name}, '{hub}', is not a number.", path)
         with blaming(path):
             turbines.append(
                 Turbine(name, _text(kind), point.shape.x, point.shape.y, hub_m or None, _text(lock).lower() in YES)
             )
-    return Reading(tuple(turbines), crs, tuple(warnings))
+    return Reading(tuple(turbines), crs, warnings)
+
+
+def field_of(features: Sequence[Feature], names: Sequence[str], units: Sequence[str] = ("m",)) -> list[Any]:
+    """The values of the first field that has one of these simplified names, perhaps with a unit; None where empty."""
+    rows = [
+        {simplified(name): value for name, value in each.fields.items() if value not in (None, "")} for each in features
+    ]
+    wanted = (name + unit for name in names for unit in ("", *units))
+    name = next((each for each in wanted if any(each in row for row in rows)), "")
+    return [row.get(name) for row in rows]
+
+
+def names_of(points: Sequence[Feature], fields: Sequence[str], path: Path) -> tuple[list[str], tuple[str, ...]]:
+    """With a warning, if they had to be numbered."""
+    ids = list(map(_text, field_of(points, fields)))
+    if all(ids) and len(set(ids)) == len(ids):
+        return ids, ()
+    numbers = [str(number + 1) for number in range(len(ids))]
+    return numbers, (f"{path.name}: its points have no names of their own, and are numbered.",)
 
 
 def _text(value: Value) -> str:
@@ -95,8 +102,8 @@ def _text(value: Value) -> str:
 
 
 def boundary_among(features: Sequence[Feature], crs: str | None, path: Path) -> Reading[shapely.Geometry]:
-    areas = [each.shape for each in _parts(features, 2, BOUNDARY_NAME, path)]
-    rings = (each.shape for each in _parts(features, 1, BOUNDARY_NAME, path))
+    areas = [each.shape for each in parts_of(features, 2, BOUNDARY_NAME, path)]
+    rings = (each.shape for each in parts_of(features, 1, BOUNDARY_NAME, path))
     areas = areas or [shapely.Polygon(line.coords) for line in rings if line.is_closed and len(line.coords) > 3]
     area = shapely.union_all(shapely.make_valid(shapely.force_2d(np.array(areas, dtype=object)), method="structure"))
     if not area.area:
@@ -105,7 +112,7 @@ def boundary_among(features: Sequence[Feature], crs: str | None, path: Path) -> 
 
 
 def shapes_among(features: Sequence[Feature], crs: str | None, path: Path) -> Reading[shapely.Geometry]:
-    shapes = [each.shape for dimension in range(3) for each in _parts(features, dimension, None, path)]
+    shapes = [each.shape for dimension in range(3) for each in parts_of(features, dimension, None, path)]
     if not shapes:
         raise InputError("It holds no shapes.", path)
     return Reading(shapely.GeometryCollection(list(shapely.make_valid(shapely.force_2d(shapes)))), crs)

@@ -1,6 +1,7 @@
 """Turbine positions in a table."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -30,7 +31,7 @@ NAMES = {"id": _ID, "type": _TYPE, "x": _X, "y": _Y, "hub_height_m": _HUB_HEIGHT
 YES, _NO = ("1", "true", "yes", "y", "x", "locked"), ("", "0", "false", "no", "n")
 
 
-class _Places(NamedTuple):
+class PointTable(NamedTuple):
     table: Table
     label: Column | None
     points: Floats
@@ -40,7 +41,7 @@ class _Places(NamedTuple):
 
 def read_layout(path: Path, options: ReadOptions) -> Reading[tuple[Turbine, ...]]:
     """A turbine's type is empty where the file names none."""
-    table, label, points, crs, warnings = _places(path, options)
+    table, label, points, crs, warnings = point_table(path, options)
     count, kind, hub = len(points), named_column(table, "type"), named_column(table, "hub_height_m")
     check_metres(hub, path)
     ids = table.texts(label) if label else [str(number + 1) for number in range(count)]
@@ -76,13 +77,13 @@ def yes_or_no(table: Table, column: Column) -> list[bool]:
 
 def read_points(path: Path, options: ReadOptions) -> Reading[shapely.Geometry]:
     """Such as dwellings, in a table like a layout's. Their names do not matter."""
-    places = _places(path, options)
+    places = point_table(path, options)
     if not are_coordinates(places.points):
         raise InputError("A point has no valid position.", path)
     return Reading(shapely.multipoints(places.points), places.crs, tuple(places.warnings))
 
 
-def _places(path: Path, options: ReadOptions) -> _Places:
+def point_table(path: Path, options: ReadOptions, id_names: Sequence[str] = _ID) -> PointTable:
     table = read_table(path, options.encoding)
     crs, warnings = None, []
     if last := row_of_totals(table):
@@ -92,10 +93,10 @@ def _places(path: Path, options: ReadOptions) -> _Places:
         label, x, y = _columns_by_position(table)
         warnings.append(f"{path.name} has no header: columns {x.number + 1} and {y.number + 1} are taken as x and y.")
     else:
-        label, (x, y, crs) = table.column(_ID), coordinate_columns(table)
+        label, (x, y, crs) = table.column(id_names), coordinate_columns(table)
     for column in (x, y):
         check_metres(column, path)
-    return _Places(table, label, np.column_stack([table.numbers(x), table.numbers(y)]), crs, warnings)
+    return PointTable(table, label, np.column_stack([table.numbers(x), table.numbers(y)]), crs, warnings)
 
 
 def row_of_totals(table: Table) -> Row | None:

@@ -26,6 +26,7 @@ class Kind(StrEnum):
     EXCLUSION = "exclusion"
     BACKGROUND = "background"
     REFERENCE = "reference"
+    RECEPTORS = "receptors"
 
     @property
     def label(self) -> str:

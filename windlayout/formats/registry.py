@@ -26,6 +26,7 @@ from windlayout.formats.omwc import read_omwc
 from windlayout.formats.pow import read_pow
 from windlayout.formats.rasters import is_picture, read_elevation_model, read_picture
 from windlayout.formats.reading import Kind, Reading, ReadOptions
+from windlayout.formats.receptors import read_receptor_table, read_shp_receptors, receptors_among
 from windlayout.formats.shp import (
     holds_polygons,
     read_shp_background,
@@ -50,7 +51,7 @@ LONG_TABLES = (*_TABLES, ".parquet", archive.SUFFIX)
 ONLY_LOADS = (".out", ".outb", ".sel", ".tdms")
 LOAD_FILES = (".txt", ".csv", ".tsv", ".dat", ".asc", *ONLY_LOADS)
 _TIFF = (".tif", ".tiff")
-_NEVER_GUESSED = (Kind.EXCLUSION, Kind.REFERENCE)  # any shapes or records can be one
+_NEVER_GUESSED = (Kind.EXCLUSION, Kind.REFERENCE, Kind.RECEPTORS)  # any shapes, records or points can be one
 _GUESS = ReadOptions()
 
 
@@ -79,6 +80,7 @@ def _of_features(ends: tuple[str, ...], load: Callable[[Path], tuple[list[Featur
         ),
         Format(Kind.BOUNDARY, ends, lambda path, _: boundary_among(*load(path), path)),
         Format(Kind.EXCLUSION, ends, lambda path, _: shapes_among(*load(path), path)),
+        Format(Kind.RECEPTORS, ends, lambda path, _: receptors_among(*load(path), path)),
     ]
 
 
@@ -113,6 +115,8 @@ FORMATS = (
     Format(Kind.EXCLUSION, (".shp",), read_shp_shapes),
     Format(Kind.EXCLUSION, (".dxf",), read_dxf_shapes),
     Format(Kind.EXCLUSION, _TABLES, read_points),
+    Format(Kind.RECEPTORS, _TABLES, read_receptor_table),
+    Format(Kind.RECEPTORS, (".shp",), read_shp_receptors),
     *(
         Format(kind, yaml_tree.SUFFIXES, *plant.reader((*iea37.PARTS, *windio.PARTS), kind))
         for kind in (Kind.LAYOUT, Kind.TURBINE, Kind.BOUNDARY, Kind.RESOURCE_GRID, Kind.WIND_CLIMATE)

@@ -38,14 +38,17 @@ def holds_turbines(path: Path, options: ReadOptions) -> bool:
 
 
 def read_shp_layout(path: Path, options: ReadOptions) -> Reading[tuple[Turbine, ...]]:
+    return layout_among(points_in(path, options), crs_beside(path), path)
+
+
+def points_in(path: Path, options: ReadOptions) -> list[Feature]:
     shapes = shapes_in(path)
     columns, _ = attributes(path, options, len(shapes))
-    features = [
+    return [
         Feature("", shapely.Point(part[0, :2]), {name: cells[row] for name, cells in columns.items()})
         for row, parts in enumerate(shapes if holds_points(path) else ())
         for part in parts
     ]
-    return layout_among(features, crs_beside(path), path)
 
 
 def shapefiles_of(features: Sequence[Feature], crs: str | None, path: Path) -> dict[Path, bytes | None]:

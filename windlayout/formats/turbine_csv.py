@@ -11,7 +11,7 @@ from windlayout.formats.curves import checked_curve
 from windlayout.formats.reading import Reading, ReadOptions
 from windlayout.formats.rows import Row
 from windlayout.formats.table import Table, read_table, table_head
-from windlayout.formats.text import to_number
+from windlayout.formats.text import numbers_in, to_number
 from windlayout.turbine.types import STANDARD_AIR_DENSITY, Control, Datasheet
 
 _SPEED = ("windspeed", "speed", "ws", "wind", "velocity", "u", "v")
@@ -30,8 +30,12 @@ _NOTES = (
     "cutout",
     "idlect",
     "control",
+    "soundpower",
+    "bladewidth",
+    "octaves",
+    "iecclass",
 )
-_NOTE_UNITS = ("", "m", "ms", "kw", "kgm3")
+_NOTE_UNITS = ("", "m", "ms", "kw", "kgm3", "dba", "db")
 
 
 def is_turbine_table(path: Path, options: ReadOptions) -> bool:
@@ -67,6 +71,7 @@ def read_turbine_table(path: Path, options: ReadOptions) -> Reading[Datasheet]:
         _number(table, "hubheight"),
         _number(table, "ratedpower"),
         _control(table),
+        _declared(table),
     )
     return Reading(sheet, warnings=tuple(warnings))
 
@@ -89,7 +94,7 @@ def _note(table: Table, name: str) -> Row | None:
 def _number(table: Table, name: str) -> float | None:
     """From a line above the header, or from the first row of a column of that name."""
     if note := _note(table, name):
-        value = to_number(re.sub(r"\s*(m|m/s|kW|kg/m.)$", "", note.cells[0]).replace(",", "."))
+        value = to_number(re.sub(r"\s*(m|m/s|kW|kg/m.|dB\(?A?\)?)$", "", note.cells[0]).replace(",", "."))
         if value is None or value < 0:
             raise InputError(f"'{note.cells[0]}' is not a positive number.", table.path, note.line)
         return value
@@ -97,6 +102,17 @@ def _number(table: Table, name: str) -> float | None:
         value = float(table.numbers(column, optional=True)[0])
         return value if value > 0 else None
     return None
+
+
+def _declared(table: Table) -> dict[str, object]:
+    design, bands = _note(table, "iecclass"), _note(table, "octaves")
+    found = {
+        "iec_class": design and design.cells[0],
+        "sound_power_dba": _number(table, "soundpower"),
+        "octaves_dba": bands and tuple(numbers_in(bands.cells[0], table.path, bands.line)),
+        "blade_width_m": _number(table, "bladewidth"),
+    }
+    return {name: value for name, value in found.items() if value}
 
 
 def _control(table: Table) -> Control | None:

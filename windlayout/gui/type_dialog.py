@@ -14,6 +14,7 @@ from windlayout.gui.forms import ChoiceBox, Number, NumberBox, tipped
 from windlayout.gui.points_table import PointsTable
 from windlayout.gui.question import Question
 from windlayout.project.schema import CurveTable, OwnType, TypeSource
+from windlayout.project.siting_settings import Declared
 from windlayout.project.types import TypeEntry, curve_of, likely_rated_power_kw
 from windlayout.turbine.types import Datasheet
 
@@ -150,4 +151,6 @@ class TypeDialog(Question[TypeEntry]):
         if not (changed["rated_power_kw"] or self._source.rated_power_kw):
             # Unless the file states it, it follows the curve.
             exact["rated_power_kw"] = self._reading and self._reading.data.rated_power_kw
-        return TypeEntry.read(OwnType.of(curves=self._curves, **choices, **exact))
+        stated = self._reading.data.declared if self._reading else {}
+        declared = Declared.merged(stated, self._source)
+        return TypeEntry.read(OwnType.of(curves=self._curves, **choices, **exact, **dict(declared)))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windlayout.loads.capture import Operation
-from windlayout.loads.climate import IecClass
+from windlayout.turbine.iec import IecClass
 
 MOST_TURBULENCE_PCT = 100.0
 _NUMBER = r"[_=]?(\d+(?:[.p]\d+)?)(?![a-oq-z\d])"

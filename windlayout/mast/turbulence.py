@@ -12,7 +12,7 @@ from windlayout.wind.climate import TurbulenceTable
 from windlayout.wind.sectors import Sectors
 
 OPERATING_MS = (4.0, 25.0)
-_NINETIETH = 1.28  # standard deviations above the mean, as in IEC 61400-1
+NINETIETH = 1.28  # standard deviations above the mean, as in IEC 61400-1
 
 
 class SpeedBin(NamedTuple):
@@ -40,7 +40,7 @@ class Turbulence:
         intensity, sector = records.deviation_ms[known] / speed_ms, sector_of(records.direction_deg[known], sectors)
         speeds, place = np.unique(np.floor(speed_ms + 0.5), return_inverse=True)
         mean = _means(place, intensity, len(speeds))
-        high = mean + _NINETIETH * np.sqrt(_means(place, (intensity - mean[place]) ** 2, len(speeds)))
+        high = mean + NINETIETH * np.sqrt(_means(place, (intensity - mean[place]) ** 2, len(speeds)))
         cells = _means(sector * len(speeds) + place, intensity, (sectors.size + 1) * len(speeds))
         running = (speed_ms >= OPERATING_MS[0]) & (speed_ms <= OPERATING_MS[1])
         return cls(

@@ -15,14 +15,17 @@ from windlayout.jobs import CancelToken
 from windlayout.optimize.estimate import tables
 from windlayout.optimize.kernels import chain
 from windlayout.optimize.kernels.aim import Aim
+from windlayout.optimize.kernels.burdens import Corrections, no_burdens
 from windlayout.optimize.kernels.ground import indexed
 from windlayout.optimize.kernels.tally import GROSS, LOST, Model, Rules, new_tally
-from windlayout.optimize.objectives import Score
-from windlayout.simd.lanes import zeros
+from windlayout.optimize.limits import Limits, Usage
+from windlayout.optimize.objectives import Score, per_strain
+from windlayout.simd.lanes import aligned, zeros
 from windlayout.siting.space import Space
 from windlayout.siting.spacing import Spacing
 
 FINE_DIRECTIONS = 360
+_MARGIN = 0.003  # of a limit: 0.013 dB
 _SPOTS, _EDGE_SPOTS = 12_000, 4_000
 
 
@@ -31,10 +34,18 @@ class Arena:
     first, largest first, then the locked ones, then the neighbours. *Points* are the farm's own, on the map."""
 
     def __init__(
-        self, farm: Farm, area: shapely.Geometry, spacing: Spacing, new: Bools, seed: int, token: CancelToken
+        self,
+        farm: Farm,
+        area: shapely.Geometry,
+        spacing: Spacing,
+        new: Bools,
+        seed: int,
+        token: CancelToken,
+        limits: Limits | None = None,
     ) -> None:
         """The positions of the turbines that are `new` mean nothing."""
         self.farm, self.fine, rng = farm, _with_fine_directions(farm), np.random.default_rng(seed)
+        self.limits = limits
         fixed = np.array([turbine.locked for turbine in farm.turbines] + [True] * len(farm.conditions.neighbours))
         if fixed.all():
             raise InputError("All turbines are locked, so there is nothing to move. Unlock some, or add more.")
@@ -49,7 +60,7 @@ class Arena:
         self.start_points[self._moving] = everyone[: self.movable] = self.space.feasible_near(self._given, rng, token)
         self.start = everyone - self._origin
         self.room_m = max(math.sqrt(area.area / self.movable), float(self.space.distance_m[: self.movable].min()))
-        self.problem = self._problem(rng)
+        self.problem = self._problem(rng, token)
         self._tally = new_tally(self.problem.model)
 
     def points(self, layout: Floats) -> Floats:
@@ -84,15 +95,25 @@ class Arena:
         """By the full model, with fine directions."""
         points = self.start_points.copy()
         points[self._moving] = self._on_the_map(layout)
-        return score_of(self.fine, points)
+        return score_of(self.fine, points, self.limits)
 
     def goal(self, aim: Aim, layout: Floats, score: Score, by_turbine: bool) -> chain.Goal:
-        """Biased so that the estimate agrees with the full model on this layout: in each turbine, or in the sums."""
-        goal, own = chain.Goal(aim, zeros(2, len(layout))), len(self.start_points)
+        """Biased so that the estimate agrees with the full model on this layout: in each turbine, or in the sums.
+
+        The limits always agree one by one, with a margin for what the estimate gets wrong further on.
+        """
+        own, account = len(self.start_points), self._tally.account
+        corrections = Corrections(aligned(len(account.used)), np.zeros(len(layout)), per_strain(own))
+        goal = chain.Goal(aim, zeros(2, len(layout)), corrections)
         self.estimate(goal, layout[None])
-        gross_mwh, net_mwh = (each[self._order[:own]] for each in score)
+        gross_mwh, net_mwh = (each[self._order[:own]] for each in score[:2])
         bias = np.array([gross_mwh, gross_mwh - net_mwh]) - self._tally.energy[[GROSS, LOST], :own]
         goal.bias[:, :own] = bias if by_turbine else np.outer(bias.sum(axis=1), gross_mwh / gross_mwh.sum())
+        receptors, turbines = score.usage
+        corrections.offsets[: len(receptors)] = receptors - account.used[: len(receptors)] + _MARGIN
+        if len(turbines):
+            factors = turbines[self._order[:own]] / np.maximum(account.strain[:own].max(axis=1), 1e-30)
+            corrections.factors[:own] = (factors if by_turbine else np.median(factors)) * (1 + _MARGIN)
         return goal
 
     def estimate(self, goal: chain.Goal, layouts: Floats) -> Floats:
@@ -103,7 +124,7 @@ class Arena:
     def ruggedness(self, goal: chain.Goal, layout: Floats) -> float:
         """How much it matters to the fitness where one turbine stands: the scale of the temperatures."""
         turbines = np.unique(np.linspace(0, self.movable - 1, 8).astype(np.int64))
-        fitness, free = np.empty((len(turbines), 200)), goal.aim._replace(floor_mwh=0.0, cap=math.inf)
+        fitness, free = np.empty((len(turbines), 200)), goal.aim._replace(floor_mwh=0.0, cap=math.inf, per_breach=0.0)
         chain.survey(self.problem, goal._replace(aim=free), self._tally, layout.copy(), turbines, fitness)
         best, middling = np.quantile(fitness, [0.95, 0.5], axis=1)
         return max(float(np.mean(best - middling)), 1e-9)
@@ -111,7 +132,7 @@ class Arena:
     def _on_the_map(self, layout: Floats) -> Floats:
         return layout[: self.movable] + self._origin
 
-    def _problem(self, rng: np.random.Generator) -> chain.Problem:
+    def _problem(self, rng: np.random.Generator, token: CancelToken) -> chain.Problem:
         farm, space, spacing = self.fine, self.space, self.space.spacing
         corners = np.concatenate(
             [np.reshape(space.area.bounds, (2, 2)), space.fixed[: len(farm.turbines) - self.movable]]
@@ -124,13 +145,24 @@ class Arena:
         spots = np.concatenate([space.random_points(rng, _SPOTS), space.random_edge_points(rng, _EDGE_SPOTS)])
         ground = indexed(shapely.transform(space.inner, lambda points: points - self._origin), spots - self._origin)
         slack_m = 0.001 + 8 * float(np.spacing(np.float32(np.abs(spots - self._origin).max())))
-        return chain.Problem(Model(deficits, worth, rules), ground, slack_m * max(spacing.along / spacing.across, 1))
+        burdens, examples = no_burdens(int(kind.max()) + 1), np.unique(kind, return_index=True)[1]
+        if self.limits:
+            roses = farm.surroundings(self.start_points).wind.roses
+            burdens = self.limits.burdens(examples, roses, space.area.bounds, self._origin, token)
+        return chain.Problem(
+            Model(deficits, worth, rules, burdens), ground, slack_m * max(spacing.along / spacing.across, 1)
+        )
 
 
-def score_of(farm: Farm, points: Floats) -> Score | None:
+def score_of(farm: Farm, points: Floats, limits: Limits | None = None) -> Score | None:
     """None where the wind or the ground is not known at a turbine."""
     place = farm.surroundings(points)
-    return Score(*farm.energy(place)[:2]) if place.complete else None
+    if not place.complete:
+        return None
+    usage = (
+        limits.usage(np.concatenate([points, farm.all_points[farm.others]]), place.wind.roses) if limits else Usage()
+    )
+    return Score(*farm.energy(place)[:2], usage)
 
 
 def _with_fine_directions(farm: Farm) -> Farm:

@@ -8,6 +8,7 @@ import shapely
 from windlayout.arrays import Floats, Ints
 from windlayout.energy.farm import Farm
 from windlayout.optimize.deficit_table import deficit_table
+from windlayout.optimize.kernels.burdens import no_burdens
 from windlayout.optimize.kernels.chain import appraise
 from windlayout.optimize.kernels.tally import Deficits, Model, Rules, Worth, new_tally
 from windlayout.optimize.kinds import kinds_of
@@ -28,7 +29,9 @@ def added_mwh(farm: Farm, turbine: int, spots: Floats) -> Floats:
     origin, own = spots.mean(axis=0), len(farm.turbines)
     corners = np.concatenate([[spots.min(axis=0), spots.max(axis=0)], farm.all_points[farm.own]])
     deficits, worth, kind = tables(farm, corners, origin, float(farm.all_diameters_m.min()))
-    model = Model(deficits, worth, Rules(kind, np.zeros(len(kind)), 0.0, 1.0, 0.0, own, own))
+    model = Model(
+        deficits, worth, Rules(kind, np.zeros(len(kind)), 0.0, 1.0, 0.0, own, own), no_burdens(int(kind.max()) + 1)
+    )
     net_mwh = np.empty(len(spots))
     appraise(model, new_tally(model), farm.all_points - origin, turbine, spots - origin, net_mwh)
     return net_mwh

@@ -82,4 +82,6 @@ def close_search(search: Search, leaders: Sequence[Found]) -> None:
 
 def _exact_goal(search: Search, best: Best) -> Goal:
     aim = search.aim._replace(floor_mwh=search.aim.floor_mwh * (1 + _MARGIN), cap=search.aim.cap - _MARGIN)
-    return search.arena.goal(aim, best.layout, best.score, by_turbine=minds_each_turbine(aim))
+    return search.arena.goal(
+        aim, best.layout, best.score, by_turbine=minds_each_turbine(aim) or bool(search.arena.limits)
+    )

@@ -9,6 +9,8 @@ import numpy as np
 from windlayout.arrays import Floats
 from windlayout.energy.result import loss_pct
 from windlayout.optimize.kernels.aim import Aim, Figures, fitness_of
+from windlayout.optimize.kernels.burdens import breach_of
+from windlayout.optimize.limits import Usage
 
 _TIE_BREAK = 0.01  # of two layouts as even or as efficient, the one with more energy is better
 
@@ -18,6 +20,11 @@ class Score(NamedTuple):
 
     turbine_gross_mwh: Floats
     turbine_net_mwh: Floats
+    usage: Usage = Usage()
+
+    @property
+    def losses_pct(self) -> Floats:
+        return loss_pct(self.turbine_gross_mwh, self.turbine_net_mwh)
 
     @property
     def net_mwh(self) -> float:
@@ -29,17 +36,25 @@ class Score(NamedTuple):
 
     @property
     def wake_loss_std_pct(self) -> float:
-        return float(loss_pct(*self).std())
+        return float(self.losses_pct.std())
 
     @property
     def worst_wake_loss_pct(self) -> float:
-        return float(loss_pct(*self).max())
+        return float(self.losses_pct.max())
 
     def rank(self, aim: Aim) -> tuple[bool, float]:
-        """Whether it keeps to the floor and the cap, and its fitness."""
-        excess = float(np.maximum(loss_pct(*self) / 100 - aim.cap, 0).mean())
-        figures = Figures(float(self.turbine_gross_mwh.sum()), self.net_mwh, self.wake_loss_std_pct / 100, excess)
-        return self.net_mwh >= aim.floor_mwh and not excess, fitness_of(aim, figures)
+        """Whether it keeps to the floor, the cap and the limits, and its fitness."""
+        excess = float(np.maximum(self.losses_pct / 100 - aim.cap, 0).mean())
+        gross_mwh, spread = float(self.turbine_gross_mwh.sum()), self.wake_loss_std_pct / 100
+        at_receptors, at_turbines = (float(breach_of(each).sum()) for each in self.usage)
+        breach = at_receptors + per_strain(len(self.turbine_net_mwh)) * at_turbines
+        keeps = self.net_mwh >= aim.floor_mwh and not excess and (self.usage.is_within or not aim.per_breach)
+        return keeps, fitness_of(aim, Figures(gross_mwh, self.net_mwh, spread, excess, breach))
+
+
+def per_strain(turbines: int) -> float:
+    """A turbine's breach of its class must weigh more than the energy that it could gain by it."""
+    return 2 / turbines
 
 
 @dataclass(frozen=True)

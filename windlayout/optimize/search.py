@@ -28,8 +28,8 @@ class Budget(NamedTuple):
     time_s: float | None
     steps: int | None
 
-    def part(self, parts: int) -> "Budget":
-        return Budget(self.time_s and self.time_s / parts, self.steps and max(self.steps // parts, 1))
+    def part(self, share: float) -> "Budget":
+        return Budget(self.time_s and self.time_s * share, self.steps and max(int(self.steps * share + 1e-6), 1))
 
 
 class Milestone(NamedTuple):

@@ -13,11 +13,11 @@ from windlayout.jobs import CancelToken, Report, each_of
 from windlayout.loads import synthetic
 from windlayout.loads.capture import Operation
 from windlayout.loads.cases import Case, Plan, cases
-from windlayout.loads.climate import IecClass
 from windlayout.loads.series import LoadSeries
 from windlayout.loads.synthetic import Planted
 from windlayout.project.load_settings import LoadFiles
 from windlayout.project.samples import own_folder
+from windlayout.turbine.iec import IecClass
 
 _FIRST_DAY = datetime.date(2005, 10, 31)
 _FILES_A_DAY = 144

@@ -9,9 +9,9 @@ from pydantic import Field, model_validator
 from windlayout.loads.capture import Needs, Operation
 from windlayout.loads.cases import Plan
 from windlayout.loads.channels import Channel, Role, check_map
-from windlayout.loads.climate import IecClass
 from windlayout.loads.scale_factor import SafetyFactors
 from windlayout.project.record import Record
+from windlayout.turbine.iec import IecClass
 
 Slope = Annotated[float, Field(ge=1, le=30)]
 _NEEDS, _PLAN = Needs(), Plan()

@@ -35,7 +35,7 @@ from windlayout.project.types import TypeEntry
 from windlayout.turbine.layout import Turbine, moved_to, positions
 
 LayoutRole = Literal["replace", "add", "neighbour"]
-_OPTIONAL = ("degradation", "loads")  # tables that are only written once they differ from the defaults
+_OPTIONAL = ("degradation", "loads", "siting")  # tables that are only written once they differ from the defaults
 
 
 def is_project(path: Path) -> bool:

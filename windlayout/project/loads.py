@@ -32,7 +32,7 @@ _LEAST_COVERED_PCT = 90.0
 
 def climate_of(state: State) -> Climate:
     if (name := state.loads.turbine) is None:
-        return state.loads.iec_class.climate
+        return Climate.of_class(state.loads.iec_class)
     if (turbine := state.fleet.turbine(name)) is None:
         raise InputError(f"The loads are to be weighted by the wind at turbine {name}, but the layout has none such.")
     if np.isnan(rose := state.rose_at(turbine)).any():

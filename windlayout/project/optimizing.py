@@ -8,7 +8,7 @@ import numpy as np
 
 from windlayout.arrays import Floats
 from windlayout.energy.aep import checked_surroundings
-from windlayout.errors import InputError
+from windlayout.errors import InputError, listing
 from windlayout.jobs import Cancelled, CancelToken, Progress, Report, begin
 from windlayout.optimize.arena import FINE_DIRECTIONS, Arena, score_of
 from windlayout.optimize.crew import Crew, CrewLost, hired
@@ -18,6 +18,7 @@ from windlayout.optimize.registry import OPTIMIZERS
 from windlayout.optimize.regular import RegularArray
 from windlayout.optimize.search import Best, Budget, Milestone, Search
 from windlayout.optimize.tasks import Found
+from windlayout.project.limits import limits_of, misses
 from windlayout.project.settings import SearchRecord
 from windlayout.project.state import State
 from windlayout.siting.patterns import MOST_TURBINES
@@ -26,6 +27,7 @@ from windlayout.turbine.layout import fingerprint, moved_to
 
 _MOST_MILESTONES = 40
 _MOST_RUNS = 200
+_UNLIMITED_SHARE = 0.25
 _SHORT_NAMES = {"time": "time_s", "energy_floor": "energy_floor_pct", "max_wake_loss": "max_wake_loss_pct"}
 
 
@@ -52,6 +54,19 @@ class Outcome:
     steps: int
     history: tuple[Milestone, ...]
     array: RegularArray | None
+    unlimited_mwh: float | None = None
+    """Of the best layout found without the limits, where there are any."""
+
+    @property
+    def cost(self) -> str:
+        """What the limits cost, as a sentence."""
+        if self.unlimited_mwh is None:
+            return ""
+        lost_mwh, limits = self.unlimited_mwh - self.score.net_mwh, listing(self.state.optimizer.limits)
+        return (
+            f"{'Meeting' if self.score.usage.is_within else 'Trying to meet'} the limits on {limits} costs "
+            f"{lost_mwh:,.0f} MWh a year, {100 * lost_mwh / self.unlimited_mwh:.2f} % of the best found without them."
+        )
 
     @property
     def gain_pct(self) -> float:
@@ -65,6 +80,7 @@ class Outcome:
             steps=self.steps,
             start_mwh=self.start.net_mwh,
             net_mwh=self.score.net_mwh,
+            unlimited_mwh=self.unlimited_mwh,
             history=tuple((each[0], round(each[1], 6), round(each[2], 6)) for each in marks if np.isfinite(each).all()),
             settings=self.state.optimizer,
         )
@@ -86,6 +102,7 @@ def prepared(
     count: int | None = None,
     type: str | None = None,
     scheduler: str | None = None,
+    meet: str | Sequence[str] | None = None,
     **choices: Any,
 ) -> tuple[State, Request]:
     """Apply those optimiser settings that are not None. A number of steps given alone lifts the time limit."""
@@ -93,6 +110,8 @@ def prepared(
     if "moves" in given and state.optimizer.method == "auto":
         given.setdefault("method", "sa")  # the one that has them
     settings = state.optimizer.but(**given)
+    if meet is not None:
+        settings = settings.meeting(meet.replace(",", " ").lower().split() if isinstance(meet, str) else meet)
     if "preset" in given and settings.preset == "study" and not OPTIMIZERS[settings.method].as_in_study:
         raise InputError("The study's settings are for the methods sa and ga. Choose one of them.")
     if "energy_floor_pct" in given and not OBJECTIVES[settings.objective].has_floor:
@@ -104,11 +123,19 @@ def prepared(
 
 
 def optimize(state: State, request: Request, report: Report, token: CancelToken) -> Outcome:
-    """Cancelling ends the search with the best layout so far. Previews are `Preview`s, here and below."""
-    with hired(request.scheduler) as crew:
-        campaign = _Campaign(crew, request.budget, 1, report, token)
+    """Cancelling ends the search with the best layout so far. Previews are `Preview`s, here and below.
+
+    With limits, the last part of the budget goes to a search without them, to tell what they cost.
+    """
+    shares = (1 - _UNLIMITED_SHARE, _UNLIMITED_SHARE) if state.optimizer.limits else (1.0,)
+    with hired(request.scheduler) as crew, _Campaign(crew, request.budget, shares, report, token) as campaign:
         site = campaign.prepare(state, request.count, request.type_name)
-        return campaign.search(site, site.aim(state.optimizer.objective))[0]
+        limited, best = campaign.search(site, aim := site.aim(state.optimizer.objective))
+        if site.arena.limits and not token.cancelled:
+            free = campaign.search(site, aim._replace(per_breach=0.0), [best], is_shown=False)[0]
+            if not token.cancelled:
+                return replace(limited, steps=limited.steps + free.steps, unlimited_mwh=free.score.net_mwh).recorded()
+    return campaign.finished[0]
 
 
 def trade_off(
@@ -123,7 +150,7 @@ def trade_off(
         raise InputError(f"A trade-off curve needs from 2 to {_MOST_RUNS} points.")
     if not 0 < give_up_pct <= 100:
         raise InputError("The energy to give up must be above 0 and at most 100 %.")
-    with hired(request.scheduler) as crew, _Campaign(crew, request.budget, points, report, token) as campaign:
+    with hired(request.scheduler) as crew, _Campaign(crew, request.budget, _equal(points), report, token) as campaign:
         site = campaign.prepare(state, request.count, request.type_name)
         found = [campaign.search(site, site.aim("energy"))[1]]
         evenest = site.aim("uniform-wake")._replace(floor_mwh=found[0].score.net_mwh * (1 - give_up_pct / 100))
@@ -142,7 +169,10 @@ def sweep(state: State, request: Request, counts: Sequence[int], report: Report,
     counts = sorted(set(counts))
     for count in (counts[0], counts[-1]):
         _resized(state, count, request.type_name)
-    with hired(request.scheduler) as crew, _Campaign(crew, request.budget, len(counts), report, token) as campaign:
+    with (
+        hired(request.scheduler) as crew,
+        _Campaign(crew, request.budget, _equal(len(counts)), report, token) as campaign,
+    ):
         for count in counts:
             site = campaign.prepare(state, count, request.type_name)
             campaign.search(site, site.aim(state.optimizer.objective))
@@ -155,6 +185,10 @@ def undominated(outcomes: Sequence[Outcome]) -> list[Outcome]:
         if not kept or outcome.score.net_mwh > kept[-1].score.net_mwh:
             kept.append(outcome)
     return kept
+
+
+def _equal(parts: int) -> list[float]:
+    return [1 / parts] * parts
 
 
 def _resized(state: State, count: int | None, type_name: str | None) -> State:
@@ -177,7 +211,8 @@ class _Site:
             raise InputError("A limit on the slope needs terrain. Import contours, or remove the limit.")
         self.resized = len(farm.turbines) != len(given.fleet.turbines)
         new = np.arange(len(farm.turbines)) >= len(given.fleet.turbines)
-        self.arena = Arena(farm, usable_area(buildable, farm), state.spacing(), new, state.optimizer.seed, token)
+        area, limits = usable_area(buildable, farm), limits_of(state, farm)
+        self.arena = Arena(farm, area, state.spacing(), new, state.optimizer.seed, token, limits)
         start = None if new.any() else score_of(farm, state.points)
         if start is None:
             first = self._with(self.arena.start_points).farm()
@@ -195,7 +230,7 @@ class _Site:
         best, arena = search.best, self.arena
         if self._shown is None or self._shown[0] is not best:
             points = arena.start_points if best.layout is arena.start else arena.points(best.layout)
-            score = best.score if arena.fine is arena.farm else score_of(arena.farm, points) or best.score
+            score = best.score if arena.fine is arena.farm else score_of(arena.farm, points, arena.limits) or best.score
             self._shown = (
                 best,
                 replace(self._with(points), notes=(*self.state.notes, *self._notes(search, score))),
@@ -223,11 +258,11 @@ class _Site:
 
 
 class _Campaign:
-    """Searches that share a budget equally. As a context, it ends early with those finished, and says why."""
+    """Searches that share a budget. As a context, it ends early with those finished, and says why."""
 
-    def __init__(self, crew: Crew, budget: Budget, searches: int, report: Report, token: CancelToken) -> None:
+    def __init__(self, crew: Crew, budget: Budget, shares: Sequence[float], report: Report, token: CancelToken) -> None:
         self.finished: list[Outcome] = []
-        self._crew, self._budget, self._searches = crew, budget.part(searches), searches
+        self._crew, self._budget, self._shares = crew, budget, shares
         self._report, self._token = report, token
 
     def __enter__(self) -> "_Campaign":
@@ -243,16 +278,23 @@ class _Campaign:
             begin("Finding a feasible layout", self._report, self._token)
         return _Site(state, count, type_name, self._token)
 
-    def search(self, site: _Site, aim: Aim, known: Sequence[Best] = ()) -> tuple[Outcome, Best]:
+    def search(self, site: _Site, aim: Aim, known: Sequence[Best] = (), is_shown: bool = True) -> tuple[Outcome, Best]:
         settings, done = site.state.optimizer, tuple(self.finished)
 
+        before, share = sum(self._shares[: len(done)]), self._shares[len(done)]
+
         def watch(search: Search) -> None:
-            fraction = (len(done) + search.spent) / self._searches
-            self._report(Progress("Optimising", fraction, Preview(done, site.outcome(search))))
+            fraction = before + share * search.spent
+            if is_shown:
+                self._report(Progress("Optimising", fraction, Preview(done, site.outcome(search))))
+            else:
+                self._report(Progress("Searching without the limits, to tell what they cost", fraction))
 
         if not done:
             begin("Preparing the search", self._report, self._token)
-        search = Search(site.arena, aim, self._budget, (settings.seed, len(done)), self._crew, self._token, watch)
+        search = Search(
+            site.arena, aim, self._budget.part(share), (settings.seed, len(done)), self._crew, self._token, watch
+        )
         for each in known:
             search.offer(Found(0.0, each.layout, each.genes))
         method = OPTIMIZERS[settings.method]
@@ -264,5 +306,8 @@ class _Campaign:
             if search.best is search.start:
                 raise
             notes = (f"{error} The search ended early.",)
-        self.finished.append(site.outcome(search).noting(*notes).recorded())
+        outcome = site.outcome(search)
+        if aim.per_breach and not outcome.score.usage.is_within:
+            notes += tuple(misses(outcome.state))
+        self.finished.append(outcome.noting(*notes).recorded())
         return self.finished[-1], search.best

@@ -14,8 +14,9 @@ from windlayout.energy.analysis import TurbineFlow
 from windlayout.energy.result import AepResult
 from windlayout.errors import InputError
 from windlayout.jobs import CancelToken, ignore
-from windlayout.project import exporting, loading, modelling, optimizing
+from windlayout.project import exporting, loading, modelling, optimizing, receptors
 from windlayout.project.schema import ExclusionSource
+from windlayout.project.siting_facts import siting_facts
 from windlayout.project.state import State
 from windlayout.turbine.layout import Turbine
 
@@ -133,6 +134,11 @@ class Project:
         source = ExclusionSource.of(path=file, setback_m=setback, layers=layers)
         return Project(loading.with_files(self._state, ignore, CancelToken(), exclusions=[source]))
 
+    def with_receptors(self, file: File, sound_power: float | None = None) -> "Project":
+        """Replace the dwellings by a file's. A sound power in dB(A) holds for every turbine type."""
+        state = receptors.from_file(self._state, Path(file))
+        return Project(state if sound_power is None else receptors.declaring(state, None, sound_power_dba=sound_power))
+
     def with_flow_model(
         self,
         mast_at: Sequence[tuple[float, float]] = (),
@@ -168,6 +174,10 @@ class Project:
             raise InputError("Each point must be a pair of x and y.")
         return self._state.wind_speeds_ms(places.reshape(-1, 2), direction, speed, height).reshape(places.shape[:-1])
 
+    def siting(self) -> dict[str, Any]:
+        """IEC suitability, noise and shadow flicker, as the JSON of `windlayout siting`."""
+        return siting_facts(self._state)
+
     def optimize(
         self,
         *,
@@ -183,14 +193,16 @@ class Project:
         count: int | None = None,
         type: str | None = None,
         scheduler: str | None = None,
+        meet: Sequence[str] | None = None,
     ) -> "Project":
         """The project with the best layout found in `time` seconds or `steps` trials, whichever ends first.
 
         What is not given is as the project has it. With `steps` alone, a seed always gives the same layout.
+        `meet` names the limits to keep, of noise, flicker and turbulence.
         """
         choices = {"method": method, "objective": objective, "moves": moves, "time": time, "seed": seed}
         choices |= {"preset": preset, "energy_floor": energy_floor, "max_wake_loss": max_wake_loss}
-        state, request = optimizing.prepared(self._state, steps, count, type, scheduler, **choices)
+        state, request = optimizing.prepared(self._state, steps, count, type, scheduler, meet, **choices)
         return Project(optimizing.optimize(state, request, ignore, CancelToken()).state)
 
     def trade_off(self, points: int = 8, give_up: float = 5.0, **options: Any) -> list["Project"]:

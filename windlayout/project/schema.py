@@ -12,10 +12,11 @@ from windlayout.project.load_settings import LoadSettings
 from windlayout.project.record import FileSource, Record
 from windlayout.project.scada_settings import DegradationSettings, ScadaSource
 from windlayout.project.settings import OptimizerSettings, SearchRecord, Settings
+from windlayout.project.siting_settings import Declared, SitingSettings
 from windlayout.project.terms import Losses, Uncertainties
 from windlayout.turbine.types import STANDARD_AIR_DENSITY, Control, Curve
 
-FORMAT = 6
+FORMAT = 7
 """Each format so far only adds keys, so a file of an earlier one is read as it is."""
 
 Crs = Annotated[str, AfterValidator(normalise)]
@@ -108,7 +109,7 @@ class FlowSettings(Record):
         return self
 
 
-class TypeSource(FileSource):
+class TypeSource(Declared, FileSource):
     """Values given here overrule the file's."""
 
     entry: str | None = None
@@ -140,7 +141,7 @@ class CurveTable(Record):
         )
 
 
-class OwnType(Record):
+class OwnType(Declared):
     """A turbine type that the project file holds whole."""
 
     name: Name
@@ -243,6 +244,7 @@ class ProjectFile(Record):
     searches: tuple[SearchRecord, ...] = ()
     degradation: DegradationSettings | None = None
     loads: LoadSettings | None = None
+    siting: SitingSettings | None = None
 
     @model_validator(mode="after")
     def _one_boundary(self) -> Self:

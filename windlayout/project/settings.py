@@ -1,11 +1,11 @@
 """A project's settings. Their titles and descriptions are the window's labels and tooltips."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
-from windlayout.errors import listing
+from windlayout.errors import InputError, listing
 from windlayout.optimize.heat import Moves
 from windlayout.optimize.objectives import OBJECTIVES
 from windlayout.optimize.registry import OPTIMIZERS
@@ -16,6 +16,7 @@ from windlayout.wake.registry import TURBULENCE_MODELS, WAKE_MODELS
 from windlayout.wake.wakes import Wakes
 
 AUTOMATIC = "auto"
+LIMITS = ("noise", "flicker", "turbulence")
 _BLOCKAGE = SelfSimilarBlockage()
 
 
@@ -226,6 +227,13 @@ class OptimizerSettings(Record):
     max_wake_loss_pct: float | None = Field(
         default=None, gt=0, le=100, title="Cap on wake loss", description="The most that any one turbine may lose."
     )
+    meet_noise: bool = Field(default=False, title="Meet noise", description="Keep each receptor within its limit.")
+    meet_flicker: bool = Field(
+        default=False, title="Meet flicker", description="Keep each receptor within its hours a year and minutes a day."
+    )
+    meet_turbulence: bool = Field(
+        default=False, title="Meet turbulence", description="Keep each turbine's effective turbulence within its class."
+    )
     moves: Moves = Field(
         default="mixed",
         title="Moves",
@@ -246,6 +254,16 @@ class OptimizerSettings(Record):
     def _known_objective(cls, name: str) -> str:
         return _listed(name, OBJECTIVES, "objective")
 
+    @property
+    def limits(self) -> list[str]:
+        """Those of `LIMITS` that must be met."""
+        return [name for name in LIMITS if getattr(self, f"meet_{name}")]
+
+    def meeting(self, limits: Collection[str]) -> "OptimizerSettings":
+        if unknown := [f"'{name}'" for name in limits if name not in (*LIMITS, "all", "none")]:
+            raise InputError(f"There is no limit {listing(unknown)} to meet. There are {listing(LIMITS)}; or say all.")
+        return self.but(**{f"meet_{name}": not {name, "all"}.isdisjoint(limits) for name in LIMITS})
+
 
 class SearchRecord(Record):
     """A run of an optimiser, for the report."""
@@ -255,6 +273,8 @@ class SearchRecord(Record):
     steps: int
     start_mwh: float
     net_mwh: float
+    unlimited_mwh: float | None = None
+    """Of the best layout found without the limits on noise, flicker and turbulence."""
     history: tuple[tuple[float, float, float], ...]
     """Steps, the best fitness and the typical one."""
     settings: OptimizerSettings

@@ -23,6 +23,7 @@ from windlayout.project.load_settings import LoadSettings
 from windlayout.project.scada_settings import DegradationSettings, ScadaSource
 from windlayout.project.settings import OptimizerSettings, SearchRecord, Settings
 from windlayout.project.site import Site
+from windlayout.project.siting_settings import SitingSettings
 from windlayout.project.terms import Losses, Uncertainties, terms
 from windlayout.siting.buildable import buildable_area
 from windlayout.siting.rules import breaches
@@ -50,6 +51,7 @@ class State:
     """Only their names: the records are read when they are asked for."""
     degradation: DegradationSettings = field(default_factory=DegradationSettings)
     loads: LoadSettings = field(default_factory=LoadSettings)
+    siting: SitingSettings = field(default_factory=SitingSettings, hash=False)
     searches: tuple[SearchRecord, ...] = ()
     notes: tuple[str, ...] = ()
     """Warnings about a layout or plant file, which is taken in once and not referred to again."""
@@ -101,7 +103,11 @@ class State:
         crs = crs_tools.for_project(crs)
         move = crs_tools.Reprojection(self.crs, crs).apply
         moved = replace(self, fleet=self.fleet.converted(lambda group: moved_to(group, move(positions(group)))))
-        return moved.with_inputs(self.site.inputs.reprojected(crs), report, token)
+        places = move(np.reshape([(each.x, each.y) for each in self.siting.receptors], (-1, 2))).tolist()
+        receptors = [each.but(x=x, y=y) for each, (x, y) in zip(self.siting.receptors, places, strict=True)]
+        return replace(moved, siting=self.siting.but(receptors=receptors)).with_inputs(
+            self.site.inputs.reprojected(crs), report, token
+        )
 
     def farm(self) -> Farm:
         if self.site.resource is None:

@@ -19,7 +19,7 @@ from windlayout.project.record import Record, complaint
 from windlayout.project.samples import SUFFIX, is_shipped
 from windlayout.project.schema import FORMAT, ProjectFile
 
-_LISTS_OF_ROWS = ("turbines", "neighbours", "points", "files", "columns", "channels", "history")
+_LISTS_OF_ROWS = ("turbines", "neighbours", "points", "files", "columns", "channels", "history", "receptors")
 
 
 def read_project_file(path: Path) -> ProjectFile:

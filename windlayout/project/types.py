@@ -1,18 +1,20 @@
 """A project's turbine types: where each comes from, and the checks on it."""
 
 import math
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from windlayout.errors import InputError
+from windlayout.errors import InputError, blaming
 from windlayout.formats import registry
 from windlayout.formats.curves import checked_curve
 from windlayout.formats.reading import Kind, Reading
 from windlayout.project.samples import library
 from windlayout.project.schema import CurveTable, OwnType, TypeSource
+from windlayout.project.siting_settings import Declared
 from windlayout.turbine.types import Curve, Datasheet, TurbineType, nearest_to_standard_air
 
 _SPECIFIC_POWER_W_M2 = (20, 3000)  # real machines have 150 to 700
@@ -36,6 +38,9 @@ class TypeEntry:
         sheet, path = reading.data, source.path if isinstance(source, TypeSource) else None
         if len({curve.air_density for curve in sheet.curves}) < len(sheet.curves) and path is None:
             raise InputError(f"Two curves of {sheet.name} are for the same air density.")
+        if path:
+            with blaming(path):
+                Declared.of(**sheet.declared)
         diameter, hub = source.diameter_m or sheet.diameter_m, source.hub_height_m or sheet.hub_height_m
         if not diameter or not hub:
             what, key, flag = (
@@ -71,6 +76,13 @@ class TypeEntry:
         control = source.control if sheet.control else kind.control
         source = source.but(name=kind.name, control=control)
         return cls(source.but(path=path.resolve()) if path else source, sheet, kind, reading.warnings)
+
+    @cached_property
+    def declared(self) -> Declared:
+        return Declared.merged(self.sheet.declared, self.source)
+
+    def declaring(self, **changes: Any) -> "TypeEntry":
+        return replace(self, source=self.source.but(**changes))
 
     @property
     def path(self) -> Path | None:

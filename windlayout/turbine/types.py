@@ -1,6 +1,7 @@
 """Turbine types: a rotor and its power and thrust curves."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -57,6 +58,8 @@ class Datasheet:
     hub_height_m: float | None = None
     rated_power_kw: float | None = None
     control: Control | None = None
+    declared: Mapping[str, object] = field(default_factory=dict)
+    """For the siting checks: any of `iec_class`, `sound_power_dba`, `octaves_dba` and `blade_width_m`."""
 
     @property
     def peak_power_kw(self) -> float:

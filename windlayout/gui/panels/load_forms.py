@@ -12,8 +12,8 @@ from windlayout.gui.forms import Number, NumberList, SettingsForm, Tick, tipped
 from windlayout.gui.load_importing import NAMES, LoadImporter
 from windlayout.gui.messages import breakable, plain_label
 from windlayout.loads.capture import Needs
-from windlayout.loads.climate import REFERENCE_SPEEDS_MS, REFERENCE_TURBULENCE
 from windlayout.project.load_settings import LoadFiles, LoadSettings
+from windlayout.turbine.iec import REFERENCE_SPEEDS_MS, REFERENCE_TURBULENCE
 
 _SPEED, _C, _FACTOR = Number(0.5, 50, 1, 0.5, "m/s"), Number(0.05, 20, 2, 0.5, "m/s"), Number(1, 3, 2, 0.05)
 _CLASS = {"wind_class": {name: name for name in REFERENCE_SPEEDS_MS}}

@@ -19,6 +19,8 @@ class Aim(NamedTuple):
     floor_mwh: float
     cap: float
     """The least net energy, and the greatest loss of any one turbine. A layout that misses them is less fit."""
+    per_breach: float = 1.0
+    """Of the limits on noise, flicker and turbulence. Nil lifts them."""
 
 
 class Figures(NamedTuple):
@@ -27,6 +29,7 @@ class Figures(NamedTuple):
     spread: float
     excess: float
     """The mean, over all turbines, of their loss beyond the cap."""
+    breach: float
 
 
 @inlined
@@ -36,7 +39,7 @@ def fitness_of(aim: Aim, figures: Figures) -> float:
         fitness += aim.per_efficiency * figures.net_mwh / max(figures.gross_mwh, 1e-9)
     if figures.net_mwh < aim.floor_mwh:
         fitness -= _SHORTFALL_WEIGHT * (1 - figures.net_mwh / aim.floor_mwh)
-    return fitness - _EXCESS_WEIGHT * figures.excess
+    return fitness - _EXCESS_WEIGHT * figures.excess - aim.per_breach * figures.breach
 
 
 @inlined

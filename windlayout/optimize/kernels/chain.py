@@ -7,6 +7,7 @@ import numpy as np
 
 from windlayout.arrays import Floats, Ints
 from windlayout.optimize.kernels.aim import Aim, Figures, fitness_of, minds_each_turbine
+from windlayout.optimize.kernels.burdens import Corrections, breach_added, breach_now, has_limits
 from windlayout.optimize.kernels.ground import Ground, anywhere, settle
 from windlayout.optimize.kernels.tally import (
     GROSS,
@@ -40,6 +41,7 @@ class Goal(NamedTuple):
     aim: Aim
     bias: Floats
     """[(gross, lost), turbine]: what the full model finds more than the estimate, in MWh."""
+    corrections: Corrections
 
 
 class Schedule(NamedTuple):
@@ -146,7 +148,10 @@ def _complete(problem: Problem, goal: Goal, tally: Tally, points: Floats) -> boo
 
 @called
 def _wander(problem: Problem, goal: Goal, schedule: Schedule, tally: Tally, points: Floats, turbine: int) -> float:
-    """Try places for a lifted turbine. Returns the fitness with it at the last that it accepted."""
+    """Try places for a lifted turbine. Returns the fitness with it at the last that it accepted.
+
+    That leaves out the others' breaches of limits, which no place changes.
+    """
     model, by_turbine = problem.model, minds_each_turbine(goal.aim)
     gross_mwh, lost_mwh = _totals(goal, tally)
     log_range, fitness = math.log(schedule.shortest_m / schedule.longest_m), -math.inf
@@ -166,9 +171,12 @@ def _wander(problem: Problem, goal: Goal, schedule: Schedule, tally: Tally, poin
         tally.energy[GROSS, turbine] = own_mwh
         evenness = _spread_and_excess(goal, tally, 1.0) if by_turbine else (0.0, 0.0)
         net_mwh = gross_mwh + own_mwh - lost_mwh - taken_mwh
-        found = fitness_of(goal.aim, Figures(gross_mwh + own_mwh, net_mwh, *evenness))
+        found = fitness_of(goal.aim, Figures(gross_mwh + own_mwh, net_mwh, *evenness, 0.0))
+        # In two steps, with the chance of one: most places fail by their energy, and need no look at the limits.
         if _is_accepted(found - fitness, schedule.temperature):
-            points[turbine, 0], points[turbine, 1], fitness = x, y, found
+            penalty = penalty_at(model, goal, tally, turbine, x, y)
+            if _is_accepted(max(found - fitness, 0.0) - penalty, schedule.temperature):
+                points[turbine, 0], points[turbine, 1], fitness = x, y, found - penalty
     tally.energy[GROSS, turbine] = 0
     return fitness
 
@@ -201,7 +209,17 @@ def _is_accepted(gain: float, temperature: float) -> bool:
 @called
 def fitness_now(goal: Goal, tally: Tally) -> float:
     gross_mwh, lost_mwh = _totals(goal, tally)
-    return fitness_of(goal.aim, Figures(gross_mwh, gross_mwh - lost_mwh, *_spread_and_excess(goal, tally, 0.0)))
+    evenness, breach = _spread_and_excess(goal, tally, 0.0), breach_now(tally.account, goal.corrections)
+    return fitness_of(goal.aim, Figures(gross_mwh, gross_mwh - lost_mwh, *evenness, np.float64(breach)))
+
+
+@inlined
+def penalty_at(model: Model, goal: Goal, tally: Tally, turbine: int, x: float, y: float) -> float:
+    """The fitness that a lifted turbine would lose there by the limits."""
+    if not (has_limits(model.burdens) and goal.aim.per_breach):
+        return 0.0
+    added = breach_added(model.burdens, tally.account, goal.corrections, model.rules.kind, tally.places, turbine, x, y)
+    return goal.aim.per_breach * added
 
 
 @inlined

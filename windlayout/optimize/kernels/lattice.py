@@ -3,7 +3,7 @@
 import math
 
 from windlayout.arrays import Floats
-from windlayout.optimize.kernels.chain import Goal, Problem, fitness_now
+from windlayout.optimize.kernels.chain import Goal, Problem, fitness_now, penalty_at
 from windlayout.optimize.kernels.ground import settle
 from windlayout.optimize.kernels.tally import Tally, clear, gross_at, is_clear, put
 from windlayout.simd.compiling import called, kernel
@@ -24,7 +24,8 @@ def lay_out(
     """Put each layout's movable turbines on the windiest nodes of its lattice. Its fitness is −∞ if they do not fit.
 
     A lattice with too few nodes is shrunk, in its genes too. One without pull is a regular array, and must keep the
-    spacing by itself; of others, nodes too near a turbine are passed over. `nodes` is room for [node, 3].
+    spacing by itself; of others, nodes too near a turbine are passed over. So are those that break a limit, while
+    there are nodes to spare. `nodes` is room for [node, 3].
     """
     for each in range(len(genes)):
         fitness[each] = _lay_out_one(problem, goal, tally, nodes, genes[each], layouts[each])
@@ -54,6 +55,8 @@ def _lay_out_one(problem: Problem, goal: Goal, tally: Tally, nodes: Floats, gene
         x, y, found = nodes[best, 0], nodes[best, 1], found - 1
         for item in range(3):
             nodes[best, item] = nodes[found, item]
+        if found >= rules.movable - turbine and penalty_at(model, goal, tally, turbine, x, y) > 0:
+            continue
         if is_clear(rules, tally, turbine, x, y, problem.slack_m):
             points[turbine, 0], points[turbine, 1] = x, y
             put(model, tally, turbine, x, y)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windlayout.arrays import Floats, Ints
+from windlayout.optimize.kernels.burdens import Account, Burdens, book, has_limits, new_account, wipe
 from windlayout.simd.compiling import called, inlined
 from windlayout.simd.functions import angle_of, clip
 from windlayout.simd.lanes import HALF, WIDTH, Lanes, aligned, bits, load, load_half, spread, store, zeros
@@ -76,6 +77,7 @@ class Model(NamedTuple):
     deficits: Deficits
     worth: Worth
     rules: Rules
+    burdens: Burdens
 
 
 class Tally(NamedTuple):
@@ -93,6 +95,7 @@ class Tally(NamedTuple):
     behind: Floats
     """The wakes on the turbine on trial, by the opposite direction; twice over."""
     weights: Floats
+    account: Account
 
 
 def new_tally(model: Model) -> Tally:
@@ -101,11 +104,13 @@ def new_tally(model: Model) -> Tally:
     places[_SPACING, :count], weights[:] = model.rules.spacing_m, 1
     wakes = aligned(count, 3, directions)
     indices = zeros(4, count).view(np.int32)
-    return Tally(places, wakes, zeros(3, count), indices, zeros(2, count), zeros(2 * directions + WIDTH), weights)
+    behind, account = zeros(2 * directions + WIDTH), new_account(model.burdens, count)
+    return Tally(places, wakes, zeros(3, count), indices, zeros(2, count), behind, weights, account)
 
 
 @inlined
 def clear(tally: Tally) -> None:
+    wipe(tally.account)
     for at in range(0, tally.places.shape[1], WIDTH):
         store(tally.places[_X], at, spread(_AWAY_M))
         store(tally.places[_Y], at, spread(_AWAY_M))
@@ -195,6 +200,8 @@ def gross_at(worth: Worth, kind: int, x: float, y: float) -> float:
 def _cast(model: Model, tally: Tally, turbine: int, x: float, y: float, sign: float) -> Lanes:
     """Add a turbine's wakes to the others', or take them off, and gather theirs on it. Returns zeros."""
     kinds = model.rules.kind
+    if has_limits(model.burdens):
+        book(model.burdens, tally.account, kinds, tally.places, turbine, x, y, sign, turbine < model.rules.movable)
     _look_around(model.deficits, tally, len(kinds), x, y)
     nothing = _forget_behind(model, tally)
     for other in range(np.uint64(len(kinds))):
