@@ -131,6 +131,8 @@ def write(path, *lines, encoding="utf-8"):
 
 def write_polygons(path, parcels, crs=None):
     """Each parcel is a list of rings."""
+    for suffix in (".shp", ".shx", ".dbf"):  # or pyshp would add to them
+        path.with_suffix(suffix).unlink(missing_ok=True)
     with shapefile.Writer(path, shapefile.POLYGON) as writer:
         writer.field("ID", "N")
         for number, rings in enumerate(parcels):

@@ -289,7 +289,9 @@ def write_project(path: Path, layout: Any) -> None:
         path.with_stem(f"gasiri-{stem}").write_text(f"{text}\n{table}\n", encoding="utf-8", newline="\n")
     text = path.read_text(encoding="utf-8")
     for name, power_dba in INVENTED_SOUND_POWERS_DBA.items():
-        text = text.replace(f'name = "{name}"\n', f'name = "{name}"\niec_class = "IIA"\nsound_power_dba = {power_dba}\n')
+        text = text.replace(
+            f'name = "{name}"\n', f'name = "{name}"\niec_class = "IIA"\nsound_power_dba = {power_dba}\n'
+        )
     with path.open("w", encoding="utf-8", newline="\n") as project:
         project.write(f"{text}\n[siting]\nutc_offset_h = 9.0\n\nreceptors = [\n")
         for letter, (x, y) in zip("ABCDEF", INVENTED_DWELLINGS, strict=True):

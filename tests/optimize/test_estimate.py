@@ -9,11 +9,14 @@ from windlayout.jobs import CancelToken
 from windlayout.optimize.arena import Arena
 from windlayout.optimize.kernels import tally
 from windlayout.optimize.kernels.aim import Aim
+from windlayout.optimize.kernels.burdens import Corrections
 from windlayout.optimize.kernels.chain import Goal, survey
 from windlayout.optimize.kernels.ground import indexed, settle
 from windlayout.optimize.tasks import Anneal, Effort, Phase
-from windlayout.simd.lanes import zeros
+from windlayout.simd.lanes import aligned, zeros
 from windlayout.wake.registry import WAKE_MODELS
+
+UNCORRECTED = Corrections(aligned(0), np.zeros(13), 0.0)
 
 
 def arena_of(project):
@@ -36,7 +39,7 @@ def test_the_estimate_follows_the_full_model_from_layout_to_layout(gasiri, wake)
 @pytest.mark.parametrize("aim", [Aim(1 / 35_000, 0.0, 0.0, 0.0, np.inf), Aim(0.0, 0.3, 1.0, 36_000.0, 0.1)])
 def test_trying_one_turbine_elsewhere_gives_what_a_recount_gives(gasiri, aim):
     arena = arena_of(gasiri)
-    goal, problem, tried = Goal(aim, zeros(2, 13)), arena.problem, np.empty((3, 40))
+    goal, problem, tried = Goal(aim, zeros(2, 13), UNCORRECTED), arena.problem, np.empty((3, 40))
     survey(problem, goal, tally.new_tally(problem.model), arena.start.copy(), np.array([0, 7, 12]), tried)
     for turbine, fitness in zip((0, 7, 12), tried, strict=True):
         layouts = np.repeat(arena.start[None], 40, axis=0)
@@ -46,7 +49,7 @@ def test_trying_one_turbine_elsewhere_gives_what_a_recount_gives(gasiri, aim):
 
 def test_swapping_alone_gives_the_same_places_to_other_types_and_gains(gasiri):
     arena = arena_of(gasiri.with_settings(spacing=1.5))
-    goal = Goal(Aim(1 / 35_000, 0.0, 0.0, 0.0, np.inf), zeros(2, 13))
+    goal = Goal(Aim(1 / 35_000, 0.0, 0.0, 0.0, np.inf), zeros(2, 13), UNCORRECTED)
     swaps = Anneal(goal, arena.start, (Phase(1, 1e-5, 1e-6, 1.0, 1.0, 0.0, swaps=1.0),))
     (found,) = swaps.run(arena.problem, Effort(20_000, None), 0, CancelToken()).found
     assert sorted(found.layout.tolist()) == sorted(arena.start.tolist())

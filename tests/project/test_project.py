@@ -87,6 +87,15 @@ def test_a_newer_format_and_a_missing_input_are_refused(saved):
         Project.open(write(saved, "format = 99", "novelty = true"))
 
 
+def with_only_the_keys_of(stored, saved):
+    """Later formats add tables and keys."""
+    if isinstance(stored, dict):
+        return {key: with_only_the_keys_of(stored[key], saved[key]) for key in stored}
+    if isinstance(stored, list):
+        return [with_only_the_keys_of(*pair) for pair in zip(stored, saved, strict=True)]
+    return saved
+
+
 @pytest.mark.parametrize("number", range(1, FORMAT + 1))
 def test_a_project_of_each_format_opens_whole_and_saves_whole(tmp_path, number):
     shutil.copytree(FORMATS, tmp_path, dirs_exist_ok=True)
@@ -100,12 +109,7 @@ def test_a_project_of_each_format_opens_whole_and_saves_whole(tmp_path, number):
         project.save(path)
         saved = tomllib.loads(path.read_text(encoding="utf-8"))
         assert (stored["format"], saved["format"]) == (number, FORMAT)
-        # Later formats add tables, and keys to the settings.
-        kept = {key: saved[key] for key in stored} | {
-            table: {key: saved[table][key] for key in stored[table]}
-            for table in {"settings", "optimizer"} & set(stored)
-        }
-        assert (saved if number == FORMAT else kept) == stored | {"format": FORMAT}
+        assert (saved if number == FORMAT else with_only_the_keys_of(stored, saved)) == stored | {"format": FORMAT}
 
 
 def test_a_project_of_format_1_keeps_its_energy():

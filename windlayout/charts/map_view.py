@@ -38,6 +38,7 @@ from windlayout.charts.polar import direction_of, petals
 from windlayout.charts.rasters import MEAN_SPEED
 from windlayout.charts.rule_layers import FaultLayer, RingLayer, RuleLayers
 from windlayout.charts.scada_layers import RateLayer, SectorLayer
+from windlayout.charts.siting_layers import ImpactLayer, ReceptorLayer, TagLayer
 from windlayout.charts.static_layers import LineLayer, PicturesLayer, RasterLayer
 from windlayout.charts.style import HATCH, pen
 from windlayout.project.state import State
@@ -47,7 +48,7 @@ from windlayout.wind.sectors import Sectors
 
 USUAL_SPEED_MS = 8.0
 _SMALLEST_VIEW_M = 600.0
-_OPACITIES = {"Wind resource": 0.45, "Wind speed": 0.85, "Where to go": 0.85}
+_OPACITIES = {"Wind resource": 0.45, "Wind speed": 0.85, "Where to go": 0.85, "Noise and flicker": 0.7}
 
 
 class Scene(NamedTuple):
@@ -78,6 +79,7 @@ class MapView(pg.GraphicsView):
         self.pictures, self.masts, self.overlays = PicturesLayer(), MastLayer(), OverlayLayer()
         self.wakes, self.turbines, self.links = WakeLayer(), TurbineLayer(), LinkLayer()
         self.obstacles, self.rates, self.sector = LineLayer(pen(style.OBSTACLE, 3)), RateLayer(), SectorLayer()
+        self.receptors, self.turbulence, self.impact = ReceptorLayer(), TagLayer(), ImpactLayer()
         self._rules = RuleLayers(RingLayer(), RingLayer(), FaultLayer())
         self.rings, self.near_rings, self.faults = self._rules
         self.proposal, self.best, self.marks = ProposalLayer(), MarkLayer(), MarkLayer()
@@ -87,6 +89,7 @@ class MapView(pg.GraphicsView):
             "Broken rules": self.faults,
             "Ageing": self.rates,
             "Turbines": self.turbines,
+            "Receptors": self.receptors,
             "Measurement sector": self.sector,
             "Masts": self.masts,
             "Who wakes whom": self.links,
@@ -103,6 +106,7 @@ class MapView(pg.GraphicsView):
             "Contours": self.contours,
             "Where to go": self.gains,
             "Wind speed": self.speeds,
+            "Noise and flicker": self.impact,
             "Slope": self.slopes,
             "Wind resource": self.resource,
             "Background images": self.pictures,
@@ -111,14 +115,14 @@ class MapView(pg.GraphicsView):
         """Those that can be hidden, in their first order from the top down."""
         for layer in (*self.layers.values(), self.near_rings):
             self.box.addItem(layer, ignoreBounds=True)
-        for height, layer in enumerate([self.proposal, self.best, self.marks], 1):
+        for height, layer in enumerate([self.turbulence, self.proposal, self.best, self.marks], 1):
             self.box.addItem(layer, ignoreBounds=True)
             layer.setZValue(len(self.layers) + height)
         self.arrange((), {})
-        for layer in (self.speeds, self.slopes, self.mesh, self.rings, self.gains):
+        for layer in (self.speeds, self.slopes, self.mesh, self.rings, self.gains, self.impact):
             layer.hide()
         self._displaced: list[pg.GraphicsObject] = []
-        for layer in (self.speeds, self.gains):
+        for layer in (self.speeds, self.gains, self.impact):
             layer.visibleChanged.connect(partial(self._make_room_for, layer))
 
         self.scene_shown = Scene(State())
@@ -154,6 +158,8 @@ class MapView(pg.GraphicsView):
         before = self.scene_shown
         if (obstacles := state.site.inputs.obstacles) != before.state.site.inputs.obstacles:
             self.obstacles.show_lines(*Drawing.of(np.array([None, *(each.shape for each in obstacles)])))
+        if (dwellings := state.siting.receptors) is not before.state.siting.receptors:
+            self.receptors.show_tags({each.id: (each.x, each.y) for each in dwellings}, self.receptors.tags)
         is_moving = scene.is_moving and before.is_moving and scene[1:] == before[1:]
         is_moving &= len(fleet.turbines) == len(before.state.fleet.turbines)
         self.scene_shown, self._is_empty = scene, not fleet.turbines and state.focus() is None
@@ -190,9 +196,11 @@ class MapView(pg.GraphicsView):
             self.viewport().update()
 
     def _make_room_for(self, colours: RasterLayer) -> None:
-        """Layers that would falsify the colours of speeds or gains are hidden for as long as those are shown."""
+        """Layers that would falsify the colours of speeds, gains or noise are hidden for as long as those are shown."""
         if colours.isVisible():
-            (self.gains if colours is self.speeds else self.speeds).hide()
+            for other in (self.speeds, self.gains, self.impact):
+                if other is not colours:
+                    other.hide()
             rivals: list[pg.GraphicsObject] = [self.resource, self.wakes]
             if colours is self.gains:
                 rivals.append(self.links)
@@ -232,6 +240,7 @@ class MapView(pg.GraphicsView):
             self.barred: site.boundary,
             self.zones: site.zones,
             self.obstacles: site.inputs.obstacles,
+            self.receptors: state.siting.receptors,
             self.rates: state.has_scada,
             self.sector: state.has_scada,
             self.resource: self.backdrop.resource,
@@ -296,6 +305,7 @@ class MapView(pg.GraphicsView):
             masts, others = list(self.masts.masts.values()), [points for _, points in self.overlays.layouts.values()]
             own: dict[object, ArrayLike] = {
                 self.masts: masts,
+                self.receptors: list(self.receptors.places.values()),
                 self.faults: self.faults.points,
                 self.overlays: np.vstack([state.points, *others]),
             }

@@ -64,7 +64,7 @@ def rgba_of(values: Floats, scale: tuple[float, float], colours: pg.ColorMap) ->
     return rgba
 
 
-def _coloured(
+def coloured(
     lattice: Lattice, values: Floats, scale: tuple[float, float], title: str, colours: pg.ColorMap, decimals: int = 1
 ) -> Raster:
     rgba = rgba_of(values.reshape(lattice.shape), scale, colours)
@@ -84,7 +84,7 @@ def speed_field(state: State, direction_deg: float, speed_ms: float, bounds: Bou
         return None
     # In steps, so that the colours hold still while a turbine is dragged.
     scale = speed_ms / 2, speed_ms * max(round(float(np.nanmax(speeds)) / speed_ms, 1), 1)
-    return _coloured(lattice, speeds, scale, f"Speed at {state.usual_hub_height_m:g} m, m/s", SPEEDS)
+    return coloured(lattice, speeds, scale, f"Speed at {state.usual_hub_height_m:g} m, m/s", SPEEDS)
 
 
 def gains(prospects: Prospects) -> Raster | None:
@@ -100,13 +100,13 @@ def gains(prospects: Prospects) -> Raster | None:
         title, colours = f"Gain by moving {prospects.turbine.id}, MWh", _WORSE_AND_BETTER
         high = max(high, -low, 1.0)
         low = -high
-    raster = _coloured(prospects.lattice, gain_mwh, (low, high), title, colours, 0)
+    raster = coloured(prospects.lattice, gain_mwh, (low, high), title, colours, 0)
     raster.rgba[~allowed.reshape(prospects.lattice.shape), 3] //= 2
     return raster
 
 
 def relief(tin: Tin, ground: Surface) -> Raster:
-    raster = _coloured(ground.lattice, ground.values, tin.z_range_m, "Ground, m", _RELIEF, 0)
+    raster = coloured(ground.lattice, ground.values, tin.z_range_m, "Ground, m", _RELIEF, 0)
     light = 0.47 + 0.75 * hillshade(ground.values, ground.lattice.cell_m)
     raster.rgba[..., :3] = np.clip(raster.rgba[..., :3] * light[..., None], 0, 255)
     return raster
@@ -118,7 +118,7 @@ def slopes(tin: Tin) -> Raster | None:
     return (
         None
         if np.isnan(degrees).all()
-        else _coloured(lattice, degrees, (0, _scale(degrees, 5)[1]), "Slope, °", _STEEP, 0)
+        else coloured(lattice, degrees, (0, _scale(degrees, 5)[1]), "Slope, °", _STEEP, 0)
     )
 
 
@@ -136,7 +136,7 @@ def mean_speeds(resource: WindResource, token: CancelToken) -> dict[float, Raste
             token.check()
             speeds[index] = mean_speed_ms(level.at(row, np.full(len(row), height), 0.0).roses)
         if not np.isnan(speeds).all():
-            rasters[height] = _coloured(lattice, speeds, _scale(speeds, 0.1), f"Wind at {height:g} m, m/s", _VIRIDIS)
+            rasters[height] = coloured(lattice, speeds, _scale(speeds, 0.1), f"Wind at {height:g} m, m/s", _VIRIDIS)
     return rasters
 
 
@@ -149,7 +149,7 @@ def exposures(modelled: ModelledWind, height_m: float) -> dict[str, Raster]:
     steepest, at = _scale(np.abs(inflow), 1)[1], f"at {height_m:g} m"
     rix, roughest = np.where(np.isnan(shear), np.nan, rix), max(_scale(rix, 5)[1], 2 * DOUBTFUL_PCT)
     return {
-        "inflow_deg": _coloured(lattice, inflow, (-steepest, steepest), f"Inflow {at}, °", _DOWN_AND_UP, 0),
-        "shear_exponent": _coloured(lattice, shear, _scale(shear, 0.01), f"Shear {at}", _VIRIDIS, 2),
-        "rix_pct": _coloured(lattice, rix, (0, roughest), "RIX, %", _STEEP, 0),
+        "inflow_deg": coloured(lattice, inflow, (-steepest, steepest), f"Inflow {at}, °", _DOWN_AND_UP, 0),
+        "shear_exponent": coloured(lattice, shear, _scale(shear, 0.01), f"Shear {at}", _VIRIDIS, 2),
+        "rix_pct": coloured(lattice, rix, (0, roughest), "RIX, %", _STEEP, 0),
     }

@@ -39,6 +39,13 @@ VIOLET = QColor("#8a4fd6")
 SERIES = tuple(map(QColor, ("#0072b2", "#56b4e9", "#009e73", "#d55e00", "#e69f00", "#cc79a7", "#b8ab00", "#808080")))
 EDGES = tuple(map(QColor, ("#d55e00", "#00805d", "#b5488a", "#8a7400", "#555555")))
 """These stand out on blue."""
+VERDICTS = {
+    "pass": QColor("#c5e8f5"),
+    "marginal": QColor("#ffd966"),
+    "fail": QColor("#ff8f7a"),
+    "no data": QColor("white"),
+}
+"""Grounds for dark text."""
 AGEING = pg.ColorMap([0, 0.5, 1], [(255, 255, 255), (150, 200, 225), (8, 48, 107)])
 LOSSES = pg.ColorMap([0, 0.2, 0.5, 1], [(255, 255, 255), (254, 227, 145), (240, 115, 75), (80, 18, 123)])
 

@@ -15,6 +15,7 @@ from windlayout import crs as crs_tools
 from windlayout.arrays import Floats
 from windlayout.errors import InputError
 from windlayout.formats.reading import Reading
+from windlayout.formats.receptors import Dwelling
 from windlayout.gui.forms import ChoiceBox, Number, NumberBox
 from windlayout.gui.messages import plain_label
 from windlayout.gui.question import Question, without_a_code
@@ -22,6 +23,7 @@ from windlayout.project.fleet import Fleet
 from windlayout.project.loading import LayoutRole
 from windlayout.project.schema import Drawn
 from windlayout.project.settings import Settings
+from windlayout.project.state import State
 from windlayout.turbine.layout import Turbine
 
 
@@ -64,6 +66,23 @@ class LayoutDialog(Question[tuple[dict[str, str], str | None, LayoutRole]]):
             self.crs.value() or self._stated_crs,
             self.role.currentData(),
         )
+
+
+class ReceptorDialog(Question[tuple[str | None, bool]]):
+    """Answers with the file's CRS, and whether the project's receptors stay."""
+
+    def __init__(self, parent: QWidget, path: Path, reading: Reading[tuple[Dwelling, ...]], state: State) -> None:
+        super().__init__(parent, "Import receptors", f"{path.name}\n{len(reading.data)} receptors.")
+        present, self._stated_crs = len(state.siting.receptors), reading.crs
+        self.keeping = ChoiceBox(
+            {True: f"Beside the project's {present}", False: "In their place"}, "One with the same id is replaced"
+        )
+        self.form.addRow("They go", self.keeping)
+        self.form.setRowVisible(self.keeping, bool(present))
+        self.crs = self._add_crs(None, without_a_code(reading.crs, state.crs))
+
+    def _answer(self) -> tuple[str | None, bool]:
+        return self.crs.value() or self._stated_crs, self.keeping.currentData()
 
 
 class CrsDialog(Question[str]):

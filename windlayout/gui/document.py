@@ -105,7 +105,7 @@ class Document(QObject):
 
     def change_setting(
         self,
-        part: Literal["settings", "losses", "uncertainties", "optimizer", "degradation", "loads"],
+        part: Literal["settings", "losses", "uncertainties", "optimizer", "degradation", "loads", "siting"],
         name: str,
         value: Any,
     ) -> None:
@@ -127,8 +127,11 @@ class Document(QObject):
 
     def preview(self, fleet: Fleet | None) -> None:
         if fleet or self.is_previewing:
-            self.shown = replace(self.state, fleet=fleet) if fleet else self.state
-            self.shown_changed.emit()
+            self.preview_state(replace(self.state, fleet=fleet) if fleet else self.state)
+
+    def preview_state(self, state: State) -> None:
+        self.shown = state
+        self.shown_changed.emit()
 
     def select(self, turbine_ids: Iterable[str]) -> None:
         self._look("selected_ids", frozenset(turbine_ids))

@@ -8,8 +8,8 @@ from windlayout.errors import InputError
 from windlayout.formats import features
 from windlayout.gui.forms import ChoiceBox, Number, NumberBox
 from windlayout.gui.question import Question
-from windlayout.project.drawings import RASTERS, rasters_in
 from windlayout.project.exporting import DRAWINGS, IN_DEGREES, Choices, target_crs
+from windlayout.project.rasters import RASTERS, rasters_in
 from windlayout.project.state import State
 from windlayout.report.making import SECTIONS
 
@@ -68,7 +68,7 @@ class RasterDialog(Question[Choices]):
         super().__init__(parent, "Export a GeoTIFF", "")
         self._state = state
         self.layer = ChoiceBox(
-            {name: RASTERS[name] for name in rasters_in(state)}, "The wind has a band for each height"
+            {name: RASTERS[name].title for name in rasters_in(state)}, "The wind has a band for each height"
         )
         self.cell = NumberBox(Number(0.1, 10_000, 1, 5, "m", blank="To suit the site", first=10), "A pixel's width")
         self.cell.display(None)

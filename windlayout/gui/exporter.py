@@ -16,8 +16,8 @@ from windlayout.gui.messages import ask, message_box, show_error
 from windlayout.jobs import CancelToken, Report
 from windlayout.mast.observed import Observed
 from windlayout.project import exporting
-from windlayout.project.drawings import rasters_in
 from windlayout.project.exporting import Choices, Written
+from windlayout.project.rasters import rasters_in
 from windlayout.project.tables import TABLES
 from windlayout.report import making
 from windlayout.report.content import Content

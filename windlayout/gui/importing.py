@@ -10,7 +10,8 @@ from windlayout import crs as crs_tools
 from windlayout.errors import InputError
 from windlayout.formats import registry
 from windlayout.formats.reading import Kind, Reading
-from windlayout.gui.dialogs import ContourDialog, CrsDialog, DrawnDialog, LayoutDialog
+from windlayout.formats.receptors import RECEPTOR_NAME
+from windlayout.gui.dialogs import ContourDialog, CrsDialog, DrawnDialog, LayoutDialog, ReceptorDialog
 from windlayout.gui.document import Document
 from windlayout.gui.file_work import FileWork
 from windlayout.gui.map_file_dialog import MapFileDialog
@@ -18,7 +19,7 @@ from windlayout.gui.mast_dialog import MastDialog
 from windlayout.gui.messages import show_error
 from windlayout.gui.type_dialog import TypeDialog
 from windlayout.jobs import CancelToken, Job, Report, begin
-from windlayout.project import drawing, loading
+from windlayout.project import drawing, loading, receptors
 from windlayout.project.fleet import NeighbouringFarm
 from windlayout.project.inputs import Input, Layer
 from windlayout.project.layouts import unused_name
@@ -145,6 +146,8 @@ class Importer:
         """Files that the answer also holds for are taken out of `rest`."""
         if file.kind in (Kind.WIND_CLIMATE, Kind.TIME_SERIES, Kind.TURBULENCE, Kind.REFERENCE):
             return self._ask_mast(file)
+        if file.kind is Kind.RECEPTORS:
+            return self._ask_receptors(file)
         if file.kind is Kind.TURBINE:
             return self._ask_type(TypeSource(path=file.source.path), file.reading, None)
         return self._ask_layout(file) if file.kind is Kind.LAYOUT else self._ask_map_file(file, rest)
@@ -207,6 +210,13 @@ class Importer:
             return None
         return lambda report, token: replace(state, fleet=state.fleet.with_type(entry, replacing))
 
+    def _ask_receptors(self, file: _File) -> Job[State] | None:
+        state, path = self._document.state, file.source.path
+        if (answer := ReceptorDialog(self._work.window, path, file.reading, state).ask()) is None:
+            return None
+        crs, keeping = answer
+        return lambda report, token: receptors.imported(state, path, replace(file.reading, crs=crs), keeping)
+
     def _ask_layout(self, file: _File) -> Job[State] | None:
         state, path = self._document.state, file.source.path
         if not state.fleet.types:
@@ -226,6 +236,9 @@ class Importer:
 
 def _opened(source: MapSource, kinds: Sequence[Kind]) -> _File:
     entry = registry.format_of(source.path, *kinds)
+    if not kinds and RECEPTOR_NAME.search(source.path.stem):
+        with contextlib.suppress(InputError):
+            return _File(source, Kind.RECEPTORS, registry.read(source.path, Kind.RECEPTORS))
     may_be_anything = not kinds and source.path.suffix.lower() in _DRAWINGS
     try:
         reading = entry.read(source.path, source.options)

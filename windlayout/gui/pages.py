@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from windlayout.gui.messages import plain_label
@@ -23,6 +23,7 @@ class Page(NamedTuple):
 class PageView(QWidget):
     picked = Signal(object)
     """The key of a row."""
+    cell_clicked = Signal(QModelIndex)
 
     def __init__(self, least_table_px: int = 150, sortable: bool = False) -> None:
         super().__init__()
@@ -56,6 +57,7 @@ class PageView(QWidget):
             )
             if self.table:
                 self.table.picked.connect(self.picked, Qt.ConnectionType.QueuedConnection)
+                self.table.clicked.connect(self.cell_clicked)
                 self._layout.addWidget(self.table, stretch=1)
         if self.table:
             self.table.display(page.rows, page.selected)

@@ -14,9 +14,10 @@ from PySide6.QtCore import (
     Qt,
     Signal,
 )
-from PySide6.QtGui import QResizeEvent
+from PySide6.QtGui import QColor, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
+from windlayout.charts.style import INK
 from windlayout.formats.results import Results
 from windlayout.formats.table import table_text
 
@@ -28,6 +29,10 @@ _DISPLAY, _EDIT, _ALIGNMENT = (
     role.value for role in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.EditRole, Qt.ItemDataRole.TextAlignmentRole)
 )
 _RIGHT = (Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter).value
+_CENTRE = Qt.AlignmentFlag.AlignCenter.value
+_OF_A_MARK = tuple(
+    role.value for role in (Qt.ItemDataRole.BackgroundRole, Qt.ItemDataRole.ForegroundRole, Qt.ItemDataRole.ToolTipRole)
+)
 _FIXED = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _EDITABLE = _FIXED | Qt.ItemFlag.ItemIsEditable
 _Flag = QItemSelectionModel.SelectionFlag
@@ -41,11 +46,15 @@ class Column(NamedTuple):
     """Empty for text."""
     tooltip: str = ""
     editable: bool = False
+    marks: Mapping[Any, tuple[str, QColor]] | None = None
+    """The sign and the colour that stand for each value."""
 
     def value(self, record: Record) -> Any:
         return None if (value := record.get(self.key)) != value else value  # NaN
 
     def text(self, record: Record) -> str:
+        if self.marks:
+            return self.marks[self.value(record)][0]
         return "" if (value := self.value(record)) is None else format(value, self.number_format)
 
 
@@ -82,9 +91,15 @@ class _Model(QAbstractTableModel):
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
         if role == _DISPLAY:
             return self.columns[index.column()].text(self.records[index.row()])
+        column = self.columns[index.column()]
         if role == _ALIGNMENT:
-            return _RIGHT if self.columns[index.column()].number_format else None
-        return str(self.columns[index.column()].value(self.records[index.row()])) if role == _EDIT else None
+            return _RIGHT if column.number_format else _CENTRE if column.marks else None
+        if column.marks and role in _OF_A_MARK:
+            value = column.value(self.records[index.row()])
+            return (column.marks[value][1], INK, str(value))[_OF_A_MARK.index(role)]
+        if role == _EDIT:
+            return "" if (value := column.value(self.records[index.row()])) is None else str(value)
+        return None
 
     def setData(self, index: Index, value: Any, role: int = _EDIT) -> bool:
         if value != self.data(index, _EDIT):
@@ -110,6 +125,7 @@ class RecordTable(QTableView):
         """A compact one cannot be sorted."""
         super().__init__()
         self._model = _Model(columns, self)
+        self.edited = self._model.edited
         self._records: Sequence[Record] = ()
         self._keys: set[Hashable] = set()
         self._following = False

@@ -14,6 +14,7 @@ from windlayout.gui.forms import ChoiceBox, Number, NumberBox, Tick, TickBox, ro
 from windlayout.gui.map_canvas import MapCanvas
 from windlayout.gui.tools.arrays import GridTool, Pattern, RowTool
 from windlayout.gui.tools.measure import MeasureTool, ProfileTool
+from windlayout.gui.tools.receptors import ReceptorTool
 from windlayout.gui.tools.select import AddTool, BandTool
 from windlayout.gui.tools.shapes import BoundaryTool, ObstacleTool, VertexTool, ZoneTool
 from windlayout.gui.tools.tool import Tool
@@ -24,7 +25,7 @@ _GROUPS = (
     ("zoom farm", "zoom site"),
     ("gains", "flow", "optimise"),
     ("select", "band", "measure", "profile"),
-    ("parcel", "zone", "vertices"),
+    ("parcel", "zone", "vertices", "receptor"),
     ("add", "row", "grid"),
 )
 
@@ -45,6 +46,7 @@ class ToolBar(QToolBar):
             "parcel": BoundaryTool(document, view),
             "zone": self._zone,
             "obstacle": self._obstacle,
+            "receptor": ReceptorTool(document, view),
             "vertices": VertexTool(document, view),
             "measure": MeasureTool(document, view),
             "profile": ProfileTool(document, view, show_profile),

@@ -50,7 +50,7 @@ class TurbineTable(RecordTable):
         self.setItemDelegateForColumn(1, _TypeDelegate(document, self))
         self.chosen.connect(document.select)
         # Queued, since a complaint takes the focus from the cell's editor, which would commit it again.
-        self._model.edited.connect(self._edit, Qt.ConnectionType.QueuedConnection)
+        self.edited.connect(self._edit, Qt.ConnectionType.QueuedConnection)
         for signal in (document.view_changed, energy.paced):
             signal.connect(self._refresh)
 

@@ -44,6 +44,7 @@ from windlayout.gui.panels.loads import LoadsPanel
 from windlayout.gui.panels.optimise import OptimisePanel
 from windlayout.gui.panels.properties import PropertiesPanel
 from windlayout.gui.panels.rules import RulesPanel
+from windlayout.gui.panels.siting import SitingPanel
 from windlayout.gui.panels.turbine import TurbinePanel
 from windlayout.gui.panels.wakes import WakesPanel
 from windlayout.gui.panels.wind import WindPanel
@@ -92,6 +93,7 @@ class MainWindow(QMainWindow):
             LayoutsPanel(document),
             ScadaImporter(document, self.work, self.show_degradation),
         )
+        self.siting_panel = SitingPanel(document, view)
         self.degradation_panel = DegradationPanel(document, view, self.scada)
         self.loads = LoadImporter(document, self.work, self.show_loads)
         self.loads_panel = LoadsPanel(document, self.loads)
@@ -129,6 +131,7 @@ class MainWindow(QMainWindow):
             "Flow": self.flow_panel,
             "Yield": self.assessment_panel,
             "Rules": self.rules_panel,
+            "Siting": self.siting_panel,
             "Optimise": self.optimise_panel,
             "Layouts": self.layouts_panel,
             "Degradation": self.degradation_panel,
@@ -154,6 +157,9 @@ class MainWindow(QMainWindow):
         self.degradation_panel.sample.clicked.connect(lambda: self.files.open(OPERATING_SAMPLE))
         self.loads_panel.sample.clicked.connect(lambda: self.files.open(LOADS_SAMPLE))
         self.workspace.docks["Degradation"].visibilityChanged.connect(self.degradation_panel.show_on_the_map)
+        self.workspace.docks["Siting"].visibilityChanged.connect(self.siting_panel.show_on_the_map)
+        self.siting_panel.place.clicked.connect(actions["receptor"].trigger)
+        self.siting_panel.open.clicked.connect(actions["receptors"].trigger)
         self.document.replaced.connect(self._show_what_it_is_for)
         self.offer.accept.clicked.connect(self.start_flow_model)
         self.flow_panel.export.clicked.connect(self.exporter.grid)

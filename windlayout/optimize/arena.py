@@ -25,7 +25,7 @@ from windlayout.siting.space import Space
 from windlayout.siting.spacing import Spacing
 
 FINE_DIRECTIONS = 360
-_MARGIN = 0.003  # of a limit: 0.013 dB
+_MARGIN, _WIDEST_MARGIN = 0.003, 0.1  # of a limit: 0.013 and 0.4 dB
 _SPOTS, _EDGE_SPOTS = 12_000, 4_000
 
 
@@ -97,10 +97,11 @@ class Arena:
         points[self._moving] = self._on_the_map(layout)
         return score_of(self.fine, points, self.limits)
 
-    def goal(self, aim: Aim, layout: Floats, score: Score, by_turbine: bool) -> chain.Goal:
+    def goal(self, aim: Aim, layout: Floats, score: Score, by_turbine: bool, misses: int = 0) -> chain.Goal:
         """Biased so that the estimate agrees with the full model on this layout: in each turbine, or in the sums.
 
-        The limits always agree one by one, with a margin for what the estimate gets wrong further on.
+        What it overrates of a limit is forgiven only by turbine, since that holds near this layout alone. The limits
+        get a margin, which doubles with each time that a layout has missed them.
         """
         own, account = len(self.start_points), self._tally.account
         corrections = Corrections(aligned(len(account.used)), np.zeros(len(layout)), per_strain(own))
@@ -109,11 +110,12 @@ class Arena:
         gross_mwh, net_mwh = (each[self._order[:own]] for each in score[:2])
         bias = np.array([gross_mwh, gross_mwh - net_mwh]) - self._tally.energy[[GROSS, LOST], :own]
         goal.bias[:, :own] = bias if by_turbine else np.outer(bias.sum(axis=1), gross_mwh / gross_mwh.sum())
-        receptors, turbines = score.usage
-        corrections.offsets[: len(receptors)] = receptors - account.used[: len(receptors)] + _MARGIN
+        (receptors, turbines), margin = score.usage, min(_MARGIN * 2**misses, _WIDEST_MARGIN)
+        offsets = receptors - account.used[: len(receptors)]
+        corrections.offsets[: len(receptors)] = (offsets if by_turbine else offsets.clip(0)) + margin
         if len(turbines):
             factors = turbines[self._order[:own]] / np.maximum(account.strain[:own].max(axis=1), 1e-30)
-            corrections.factors[:own] = (factors if by_turbine else np.median(factors)) * (1 + _MARGIN)
+            corrections.factors[:own] = (factors if by_turbine else np.median(factors)) * (1 + margin)
         return goal
 
     def estimate(self, goal: chain.Goal, layouts: Floats) -> Floats:

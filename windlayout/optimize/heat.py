@@ -68,11 +68,13 @@ def close_search(search: Search, leaders: Sequence[Found]) -> None:
                 search.offer(cold)
         return
     current = [scored for leader in leaders[:2] if (scored := search.offer(leader))] or [search.best]
+    misses = 0
     for polish in range(_POLISHES):
         if not search.lasts(_CLIMBING):
             break
+        misses += bool(search.aim.per_breach) and not any(each.score.usage.is_within for each in current)
         phases = (chill(search, depth=0.3 * 0.45**polish),)
-        tasks = [Anneal(_exact_goal(search, each), each.layout, phases) for each in current]
+        tasks = [Anneal(_exact_goal(search, each, misses), each.layout, phases) for each in current]
         found = search.run((tasks * search.width)[: search.width], (_CLIMBING - search.spent) / (_POLISHES - polish))
         found = sorted(found, key=lambda each: -each.fitness)[:2]
         current = [scored for each in found if (scored := search.offer(each))] or current
@@ -80,8 +82,6 @@ def close_search(search: Search, leaders: Sequence[Found]) -> None:
     climb(search)
 
 
-def _exact_goal(search: Search, best: Best) -> Goal:
+def _exact_goal(search: Search, best: Best, misses: int) -> Goal:
     aim = search.aim._replace(floor_mwh=search.aim.floor_mwh * (1 + _MARGIN), cap=search.aim.cap - _MARGIN)
-    return search.arena.goal(
-        aim, best.layout, best.score, by_turbine=minds_each_turbine(aim) or bool(search.arena.limits)
-    )
+    return search.arena.goal(aim, best.layout, best.score, minds_each_turbine(aim) or bool(search.arena.limits), misses)

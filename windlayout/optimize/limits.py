@@ -7,7 +7,6 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter
 
 from windlayout.arrays import Bounds, Floats, Ints
 from windlayout.jobs import CancelToken, each_of, ignore
@@ -62,9 +61,9 @@ class NoiseLimit:
     def used(self, hubs: Places, turbines: Ints) -> Floats:
         return self._shares(hubs, self.power_dba[turbines]).sum(axis=0)
 
-    def raster(self, hubs: Places, turbine: int, lattice: Lattice) -> Floats:
-        """[row, column, item], if this turbine stood at each node."""
-        return self._shares(hubs, self.power_dba[[turbine]]).reshape(*lattice.shape, -1)
+    def raster(self, hubs: Places, turbine: int) -> Floats:
+        """[node, item], if this turbine stood at each node."""
+        return self._shares(hubs, self.power_dba[[turbine]])
 
     def _shares(self, hubs: Places, power_dba: Floats) -> Floats:
         return 10 ** ((noise.levels_dba(hubs, power_dba, self.ears, self.air).T - self.limit_dba) / 10)
@@ -91,15 +90,14 @@ class FlickerLimit:
         daily = flicker.minutes_by_day(self.sky, self.shaders.part(turbines)._replace(hubs=hubs), self.windows)
         return self._shares(daily, self.limit_minutes).ravel()
 
-    def raster(self, hubs: Places, turbine: int, lattice: Lattice) -> Floats:
-        """A node takes the worst of those around it, since a shadow's edge is sharper than the raster."""
+    def raster(self, hubs: Places, turbine: int) -> Floats:
         at_origin = self.shaders.part(np.array([turbine]))._replace(hubs=Places.on(None, np.zeros((1, 2)), 0))
-        shares = np.zeros((len(hubs.points), len(self.windows), 1 + _SEASONS), np.float32)
+        shares = np.zeros((len(hubs.points), len(self.windows), 1 + _SEASONS))
         for receptor, window in enumerate(self.windows):
             near = np.hypot(*(window[:2] - hubs.points).T) <= at_origin.range_m
             daily = flicker.minutes_by_day(self.sky, at_origin, window - hubs.xyz[near])
             shares[near, receptor] = self._shares(daily, self.limit_minutes[[receptor]])
-        return maximum_filter(shares.reshape(*lattice.shape, -1), (3, 3, 1), output=float)
+        return shares.reshape(len(shares), -1)
 
     @staticmethod
     def _shares(daily: np.ndarray, limit_minutes: Floats) -> Floats:
@@ -152,7 +150,7 @@ class Limits:
 
         def raster(turbine: int) -> Floats:
             hubs = ground._replace(height_m=np.full(len(ground.points), self.hub_height_m[turbine]))
-            return np.dstack([each.raster(hubs, turbine, lattice) for each in self.at_receptors])
+            return np.hstack([each.raster(hubs, turbine) for each in self.at_receptors]).reshape(*lattice.shape, -1)
 
         shares = aligned(len(examples), *lattice.shape, -(-items // HALF) * HALF)
         shares[..., :items] = np.minimum(list(each_of(raster, examples.tolist(), "", ignore, token)), _MOST_STRAIN)

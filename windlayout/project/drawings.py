@@ -1,4 +1,4 @@
-"""A project as shapes and rasters, for GIS and CAD."""
+"""A project as shapes, for GIS and CAD."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -6,23 +6,19 @@ from functools import partial
 import numpy as np
 import shapely
 
-from windlayout.arrays import Floats
 from windlayout.crs import Reprojection
 from windlayout.energy.result import records
 from windlayout.errors import InputError, listing
 from windlayout.formats import features
 from windlayout.formats.features import Feature, Value
 from windlayout.project.state import State
-from windlayout.terrain.relief import round_interval_m, slope_deg, traced_contours
+from windlayout.terrain.relief import round_interval_m, traced_contours
 from windlayout.terrain.surface import Lattice
 from windlayout.turbine.layout import Turbine
 
-RASTERS = {"resource": "Mean wind speed", "slope": "Slope", "elevation": "Ground height"}
 _WAKE_SPEED_MS = 8.0
-_CONTOUR_CELLS, _RASTER_CELLS = 900, 1000
-_LONGEST_EDGE_M = 200.0  # it bends by under a centimetre in another projection
-_ROWS_AT_ONCE = 20_000
-_MOST_PIXELS = 25_000_000
+_CONTOUR_CELLS = 900
+LONGEST_EDGE_M = 200.0  # it bends by under a centimetre in another projection
 
 
 def features_of(
@@ -42,9 +38,7 @@ def features_of(
     if crs == state.crs:
         return found
     move = Reprojection(state.crs, crs).apply
-    shapes = shapely.transform(
-        shapely.segmentize([each.shape for each in found], _LONGEST_EDGE_M), move, include_z=None
-    )
+    shapes = shapely.transform(shapely.segmentize([each.shape for each in found], LONGEST_EDGE_M), move, include_z=None)
     return [each._replace(shape=shape) for each, shape in zip(found, shapes, strict=True)]
 
 
@@ -91,42 +85,3 @@ def _contours(state: State) -> Iterator[Feature]:
         for line, level_m in zip(shapely.simplify(traced.contours(), lattice.cell_m / 20), levels_m, strict=True):
             if line.length:
                 yield Feature(features.CONTOURS, shapely.force_3d(line, level_m), {"elevation_m": level_m})
-
-
-def rasters_in(state: State) -> list[str]:
-    resource = state.site.resource
-    return ["resource"] * bool(resource and not resource.is_uniform) + ["slope", "elevation"] * bool(state.site.tin)
-
-
-def raster_of(state: State, name: str, cell_m: float | None, crs: str | None) -> tuple[Lattice, dict[str, Floats], str]:
-    """Its lattice in this system, its bands and their unit. The wind has a band for each height."""
-    if name not in RASTERS:
-        raise InputError(f"There is no layer '{name}' for a GeoTIFF. There are {listing(RASTERS)}.")
-    resource, tin = state.site.resource, state.site.tin
-    areas = {"resource": resource.coverage if resource else None}
-    if (area := areas.get(name, tin.outline if tin else None)) is None:
-        raise InputError(f"The project has no {'wind that varies over the site' if name == 'resource' else 'terrain'}.")
-    to_file = Reprojection(state.crs, crs)
-    bounds = shapely.transform(area.segmentize(_LONGEST_EDGE_M), to_file.apply).bounds
-    if cell_m is not None and not (cell_m > 0 and shapely.box(*bounds).area / cell_m**2 < _MOST_PIXELS):
-        raise InputError(f"The cell size must be positive, and give at most {_MOST_PIXELS:,} pixels.")
-    lattice = (
-        Lattice.over(bounds, cell_m)
-        if cell_m
-        else Lattice.dividing(bounds, _RASTER_CELLS if name != "resource" else 400)
-    )
-    points = to_file.inverse().apply(lattice.points())
-    if tin and name != "resource":
-        return (
-            lattice,
-            {RASTERS[name]: slope_deg(tin, points) if name == "slope" else tin.elevation_m(points)},
-            "degree" if name == "slope" else "m",
-        )
-    assert resource
-    parts = np.array_split(points, len(points) // _ROWS_AT_ONCE + 1)
-    heights_m = np.unique([*resource.heights_m, *state.fleet.sizes_m[1]]).tolist()
-    bands = {
-        f"{RASTERS[name]} at {z:g} m": np.concatenate([state.mean_speed_ms(part, z) for part in parts])
-        for z in heights_m
-    }
-    return lattice, bands, "m/s"

@@ -22,7 +22,7 @@ from windlayout.formats.xlsx import workbook_of
 from windlayout.jobs import CancelToken, Report, ignore
 from windlayout.loads.cases import Case, cases
 from windlayout.mast.observed import Observed
-from windlayout.project import drawings, tables
+from windlayout.project import drawings, rasters, tables
 from windlayout.project.bundles import write_bundle
 from windlayout.project.loading import document_for, save_state
 from windlayout.project.samples import SUFFIX
@@ -89,7 +89,7 @@ def export(
     elif suffix == archive.SUFFIX:
         write_bundle(path, document_for(state, path), report, token or CancelToken())
     elif suffix in _RASTERS:
-        write_atomically(path, _raster(state, choices))
+        write_atomically(path, _raster(state, choices, token or CancelToken()))
     elif suffix in yaml_tree.SUFFIXES:
         content, lacks = windio_of(state)
         write_atomically(path, content)
@@ -149,14 +149,14 @@ def _check_sharing(state: State, prj: Path, crs: str | None, suffix: str) -> Non
             raise InputError(f"It also belongs to {other.name}, which is in another system. Choose another name.", prj)
 
 
-def _raster(state: State, choices: Choices) -> bytes:
+def _raster(state: State, choices: Choices, token: CancelToken) -> bytes:
     crs = target_crs(state, choices.crs, ".tif")
     if len(choices.layers) > 1:
         raise InputError("A GeoTIFF holds one layer.")
     if choices.cell_m and crs and not crs_tools.is_metric(crs):
         raise InputError("A cell size in metres needs a coordinate system in metres.")
-    name = next(iter(choices.layers), next(iter(drawings.rasters_in(state)), "slope"))
-    return geotiff_of(*drawings.raster_of(state, name, choices.cell_m, crs), crs)
+    name = next(iter(choices.layers), next(iter(rasters.rasters_in(state)), "slope"))
+    return geotiff_of(*rasters.raster_of(state, name, choices.cell_m, crs, token), crs)
 
 
 def grid_paths(state: State, path: Path) -> list[Path]:

@@ -20,7 +20,7 @@ from windlayout.terrain.surface import bounds_of, widened
 from windlayout.turbine.layout import positions
 
 _FAR_M = 20_000.0
-_NOISE_MARGIN_M = 1500.0
+_NOISE_MARGIN_M = 2000.0
 _POINTS_AT_ONCE = 4000
 
 

@@ -8,8 +8,11 @@ import numpy as np
 from windlayout import __version__, crs
 from windlayout.errors import InputError, listing
 from windlayout.formats.results import ENERGY_TABLES, Results
+from windlayout.project.nuisance import Nuisance
 from windlayout.project.record import Record
+from windlayout.project.siting_facts import all_receptor_facts, turbine_rows
 from windlayout.project.state import State
+from windlayout.project.suitability import suitability
 from windlayout.turbine.layout import positions
 from windlayout.wake.registry import WAKE_MODELS
 
@@ -26,6 +29,8 @@ TABLES = {
     "settings": "Settings",
     "layout": "Layout",
     "wake-shares": "Who takes energy from whom",
+    "suitability": "IEC suitability",
+    "receptors": "Receptors, with noise and flicker",
 }
 _SHEETS = {
     "Summary": "summary",
@@ -58,6 +63,8 @@ def table_of(state: State, name: str) -> Results:
 
 def sheets_of(state: State) -> dict[str, Results]:
     sheets = {title: table_of(state, name) for title, name in _SHEETS.items()}
+    if state.siting.receptors:
+        sheets |= {name.capitalize(): table_of(state, name) for name in ("suitability", "receptors")}
     return sheets | {"Warnings": Results(["warning"], [[text] for text in state.aep().warnings])}
 
 
@@ -90,10 +97,19 @@ def _nearest(state: State) -> Results:
     return Results(["id", "nearest", "distance_m", "distance_diameters", "bearing_deg"], rows)
 
 
+def _receptors(state: State) -> Results:
+    if not state.siting.receptors:
+        raise InputError("There are no receptors. Place or import some, or give --receptors.")
+    facts = zip(all_receptor_facts(Nuisance(state)), state.siting.receptors, strict=True)
+    return Results.of(
+        [{k: v for k, v in row.items() if k != "octaves_dba"} | {"height_m": own.height_m} for row, own in facts]
+    )
+
+
 def described(group: str, record: Record, unit: str = "") -> Iterator[list[Any]]:
     """Its group, key, title, value and unit, for each setting that has a value."""
     for key, value in record:
-        if value is not None:
+        if value is not None and key != "receptors":
             own = unit or next((each for end, each in _UNITS.items() if key.endswith(end)), "")
             text = " ".join(f"{each:g}" for each in value) if isinstance(value, tuple) else value
             yield [group, key, type(record).model_fields[key].title or key.replace("_", " ").capitalize(), text, own]
@@ -122,4 +138,6 @@ _OTHERS: dict[str, Callable[[State], Results]] = {
     "distances": _distances,
     "nearest": _nearest,
     "settings": _settings,
+    "suitability": lambda state: Results.of(turbine_rows(suitability(state))),
+    "receptors": _receptors,
 }

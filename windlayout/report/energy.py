@@ -15,6 +15,7 @@ from windlayout.charts.picture import map_of, recorded
 from windlayout.charts.polar import PolarChart, Series
 from windlayout.charts.search_plots import FitnessChart
 from windlayout.energy.result import loss_pct, records
+from windlayout.errors import listing
 from windlayout.formats.results import Heading
 from windlayout.optimize.registry import OPTIMIZERS
 from windlayout.optimize.search import Milestone
@@ -182,6 +183,11 @@ def searches(state: State) -> Iterator[Block]:
             f"{record.steps:,} steps. With the settings of that time, its net energy went from "
             f"{cell(record.start_mwh, 1)} to {cell(record.net_mwh, 1)} MWh ({gain_pct:+.2f} %)."
         )
+        if record.unlimited_mwh:
+            yield Text(
+                f"Without the limits on {listing(settings.limits)}, the best layout found yields "
+                f"{cell(record.unlimited_mwh, 1)} MWh, which is {cell(record.unlimited_mwh - record.net_mwh, 1)} more."
+            )
         yield chart("The search's progress.", partial(_progress, record), 220)
         rows = ({"setting": title, "value": cell(value)} for _, _, title, value, _ in tables.described("", settings))
         yield table(rows, "setting", "value")

@@ -9,7 +9,7 @@ from windlayout.errors import InputError, listing
 from windlayout.formats.files import write_atomically
 from windlayout.jobs import CancelToken, Report, begin
 from windlayout.project.state import State
-from windlayout.report import energy, provenance, studies
+from windlayout.report import energy, provenance, siting, studies
 from windlayout.report.content import Content, Section, Text
 from windlayout.report.pages import pdf_of
 from windlayout.report.web_page import html_of
@@ -27,7 +27,11 @@ _ENERGY = {
     "layouts": ("Layouts compared", energy.compared),
     "search": ("The optimiser's run", energy.searches),
 }
-_STUDIES = {"degradation": ("Degradation", studies.degradation), "loads": ("Loads", studies.loads)}
+_STUDIES = {
+    "siting": ("Siting checks", siting.siting),
+    "degradation": ("Degradation", studies.degradation),
+    "loads": ("Loads", studies.loads),
+}
 SECTIONS = {name: own[0] for name, own in (*_ENERGY.items(), *_STUDIES.items())} | {"methods": "Methods and inputs"}
 
 
@@ -37,6 +41,7 @@ def sections_in(state: State) -> list[str]:
     has["spacing"] &= len(fleet.all_turbines) > 1
     has["layouts"] &= len(fleet.layouts) > 1
     has["search"] &= bool(state.searches_by_layout)
+    has["siting"] = bool(fleet.turbines and (state.site.resource or state.siting.receptors))
     has["degradation"] = state.has_scada
     has["loads"] = state.loads.is_in_use
     if not any(has.values()):

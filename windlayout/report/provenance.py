@@ -30,7 +30,7 @@ def methods(
         )
     else:
         rows = [row for row in rows if row["group"] == "project"]
-    for name in (each for each in ("degradation", "loads") if each in names):
+    for name in (each for each in ("siting", "degradation", "loads") if each in names):
         own = tables.described(name, getattr(state, name))  # by their keys, which hold their units
         rows += ({"group": name, "setting": key, "value": value, "unit": ""} for _, key, _, value, _ in own)
     yield table(

@@ -200,7 +200,9 @@ class OptimisePanel(QWidget):
         else:
             lines = ["Click a point to load that layout."] if loaded is None else self._figures(self.outcomes[loaded])
         lines += dict.fromkeys(note for each in self.outcomes for note in each.state.notes if note not in start.notes)
-        if (now.site, now.settings) != (start.site, start.settings) or (loaded is None and now.fleet != start.fleet):
+        if (now.site, now.settings, now.siting) != (start.site, start.settings, start.siting) or (
+            loaded is None and now.fleet != start.fleet
+        ):
             lines.append(_CHANGED)
         self.summary.setText("\n".join(lines))
         self._draw(self.outcomes, loaded)
@@ -234,6 +236,7 @@ class OptimisePanel(QWidget):
             f"Worst turbine {score.worst_wake_loss_pct:.2f} %{was('worst_wake_loss_pct')}",
             f"Spread σ {score.wake_loss_std_pct:.2f} points{was('wake_loss_std_pct')}",
             *([str(outcome.array)] if outcome.array else []),
+            *filter(None, [outcome.cost]),
         ]
 
 

@@ -8,14 +8,14 @@ from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
 from windlayout.errors import InputError
 from windlayout.gui.document import Document
-from windlayout.gui.forms import ChoiceBox, Number, SettingsForm, Text, tipped
+from windlayout.gui.forms import ChoiceBox, Number, SettingsForm, Text, Tick, tipped
 from windlayout.jobs import Job
 from windlayout.optimize.objectives import OBJECTIVES
 from windlayout.optimize.registry import OPTIMIZERS
 from windlayout.project import optimizing
 from windlayout.project.optimizing import Outcome
 from windlayout.project.record import Record
-from windlayout.project.settings import OptimizerSettings
+from windlayout.project.settings import LIMITS, OptimizerSettings
 from windlayout.siting.patterns import MOST_TURBINES
 
 Task = Literal["best", "trade-off", "sweep"]
@@ -53,6 +53,7 @@ _HOW: dict[str, Any] = {
     "objective": {name: objective.label for name, objective in OBJECTIVES.items()},
     "energy_floor_pct": Number(0, 1000, 1, 1, "%"),
     "max_wake_loss_pct": Number(0.1, 100, 1, 0.5, "%", blank="None", first=10),
+    **{f"meet_{name}": Tick() for name in LIMITS},
     "method": {name: method.label for name, method in OPTIMIZERS.items()},
     "preset": {"tuned": "Tuned", "study": "Gasiri study"},
     "moves": {"mixed": "Mixed", "small": "Small", "random": "Random"},
@@ -114,6 +115,8 @@ class SearchForm(QWidget):
             "objective": not trading,
             "give_up_pct": trading,
             "energy_floor_pct": not trading and OBJECTIVES[settings.objective].has_floor,
+            "meet_noise": state.siting.receptors or settings.meet_noise,
+            "meet_flicker": state.siting.receptors or settings.meet_flicker,
             "preset": method.as_in_study,
             "moves": "moves" in method.parameters,
             "time_s": not run.steps,

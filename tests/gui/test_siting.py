@@ -1,0 +1,83 @@
+import pytest
+from PySide6.QtCore import Qt
+
+from tests.gui.user import Key, count, pick_files, press_ok, type_into
+from tests.support import write
+from windlayout import Project
+from windlayout.charts import style
+
+
+def figure(user, key, title):
+    user.wait_for(lambda: not user.window.siting_panel._pace.isActive())
+    return user.cell(user.window.siting_panel.content.table, key, title).data()
+
+
+def turn_to(user, page):
+    user.open_tab("Siting")
+    user.choose(user.window.siting_panel.page, page)
+    user.wait()
+    return user.window.siting_panel
+
+
+def test_noise_and_turbulence_follow_a_drag_and_flicker_follows_the_drop(at_gasiri):
+    user, view = at_gasiri, at_gasiri.map
+    panel = turn_to(user, "IEC suitability")
+    assert figure(user, "10", "Turb") == "!"
+    assert "the wake of 9 adds" in panel.content.caption.text()
+    before, ten = (view.turbulence.tags["10"], view.receptors.tags["Invented F"]), user.turbines[9]
+    user.mouse_down(ten.x, ten.y)
+    user.mouse_to(ten.x + 150, ten.y - 200)
+    assert user.turbines[9] == ten
+    expected = Project(user.window.document.shown).siting()
+    assert view.turbulence.tags["10"].text == f"{expected['turbines'][9]['checks']['turbulence']['value']:.1f} %"
+    assert view.receptors.tags["Invented F"].text == f"{expected['receptors'][5]['noise_dba']:.1f} dB"
+    assert before != (view.turbulence.tags["10"], view.receptors.tags["Invented F"])
+    assert figure(user, "10", "Turb") == "✓"
+    user.mouse_up(ten.x + 150, ten.y - 200)
+    user.click_cell(panel.content.table, "3", "V50")
+    user.wait_for(lambda: panel.content.caption.text().startswith("Turbine 3: 30."))
+
+    turn_to(user, "Shadow flicker")
+    assert figure(user, "Invented F", "Hours") == f"{expected['receptors'][5]['flicker_hours_per_year']:.1f}"
+    user.undo()
+    assert figure(user, "Invented F", "Hours") == "44.3"
+    assert count(user.look(290400, 3696300), style.VERDICTS["fail"]) > 20
+    user.choose(panel.map, "Flicker, hours a year")
+    assert view.impact.raster.title == "Flicker, hours a year"
+    turn_to(user, "Noise")
+    assert view.impact.raster.title == "Noise, dB(A)"
+
+
+def test_receptors_are_placed_moved_edited_imported_and_saved(at_sea, tmp_path):
+    user, document = at_sea, at_sea.window.document
+    panel = turn_to(user, "Noise")
+    user.click(panel.place)
+    user.click_map(560, 600)
+    user.sweep((560, 600), (560, 400))
+    (home,) = document.state.siting.receptors
+    assert (home.x, home.y) == pytest.approx((560, 400), abs=10)
+    user.wait_for(lambda: "needs the sound power" in panel.content.caption.text())
+
+    turn_to(user, "Turbine types")
+    user.enter(panel.forms.declared.boxes["sound_power_dba"], "105")
+    turn_to(user, "Receptors")
+    user.click_cell(panel.forms.table, "R1", "Limit")
+    user.press(Key.Key_F2)
+    type_into(panel.forms.table.focusWidget(), "37,5")
+    user.press(Key.Key_Return)
+    user.wait_for(lambda: document.state.siting.receptors[0].noise_limit_dba == 37.5)
+    user.will(press_ok)
+    user.drop(write(tmp_path / "dwellings.csv", "id,x,y", "Far,560,-3000"))
+    turn_to(user, "Noise")
+    user.wait_for(lambda: panel.figure.text() == "1 pass, 1 fail")
+    assert user.cell(panel.content.table, "R1", "Limit").siblingAtColumn(3).data(Qt.ItemDataRole.ToolTipRole) == "fail"
+
+    user.menu("File", "Save")
+    assert [each["noise_limit_dba"] for each in Project.open(tmp_path / "sea.toml").siting()["receptors"]] == [37.5, 45]
+    user.mouse_to(home.x, home.y)
+    user.map.setFocus()
+    user.press(Key.Key_Delete)
+    assert [each.id for each in document.state.siting.receptors] == ["Far"]
+    user.will(press_ok, pick_files(tmp_path / "noise.tif"))
+    user.menu("File", "Export", "Wind, ground, noise")
+    assert (tmp_path / "noise.tif").stat().st_size > 10_000

@@ -1,0 +1,127 @@
+"""The charts behind the siting checks."""
+
+import calendar
+from collections.abc import Sequence
+
+import numpy as np
+import pyqtgraph as pg
+
+from windlayout.arrays import Floats
+from windlayout.charts import style
+from windlayout.charts.dot_chart import DotChart
+from windlayout.project.suitability import TOPICS, Suitability
+from windlayout.siting.ambient import SPEEDS_MS
+from windlayout.siting.exposure import speed_density
+from windlayout.siting.flicker import DAYS, MINUTES_A_DAY, Shadows
+
+_LIMIT = style.EDGES[0]
+_MOST_NAMES = 7
+_SPARE_MS = 4
+
+
+def behind(checked: Suitability, topic: str, turbine: int) -> DotChart:
+    if topic == "turbulence":
+        return _turbulence(checked, turbine)
+    if topic == "distribution":
+        return _distribution(checked, turbine)
+    return _storms(checked, turbine) if topic == "extreme" and checked.storms else _by_turbine(checked, topic, turbine)
+
+
+def _turbulence(checked: Suitability, turbine: int) -> DotChart:
+    chart, design = DotChart("Wind speed, m/s", "Turbulence intensity, %", key_rows=2), checked.classes[turbine]
+    allowed_ms, check = checked.model.allowed_ms[turbine], checked.checks["turbulence"][turbine]
+    shown = (SPEEDS_MS >= _SPARE_MS) & (SPEEDS_MS[~np.isnan(allowed_ms)].max(initial=25) >= SPEEDS_MS)
+    normal_ms = np.array(list(map(design.normal_sigma_ms, SPEEDS_MS)))
+    for sigma_ms, colour, name, dashed in (
+        (checked.effective.sigma_ms[turbine], style.BLUE, "With wakes", False),
+        (checked.effective.ambient_ms[turbine], style.NEIGHBOUR, "Ambient", False),
+        (allowed_ms, _LIMIT, f"Class {design}", False),
+        (normal_ms, _LIMIT, "Not checked", True),
+    ):
+        chart.line(SPEEDS_MS[shown], (100 * sigma_ms / SPEEDS_MS)[shown], colour, name, 1 if dashed else 2, dashed)
+    chart.dots([check.speed_ms], [check.value], style.BLUE, size=9)
+    return chart
+
+
+def _distribution(checked: Suitability, turbine: int) -> DotChart:
+    chart, design = DotChart("Wind speed, m/s", "Time, % per m/s", key_rows=2), checked.classes[turbine]
+    settings, check = checked.state.siting, checked.checks["distribution"][turbine]
+    speed_ms = np.linspace(0.25, 25, 100)
+    span_ms = design.reference_speed_ms * np.linspace(settings.distribution_from, settings.distribution_to, 30)
+    chart.line(speed_ms, 100 * speed_density(checked.roses[turbine], speed_ms), style.BLUE, "At the hub")
+    chart.line(span_ms, 100 * speed_density(design.rose, span_ms), _LIMIT, f"Class {design.wind}")
+    chart.line(speed_ms, 100 * speed_density(design.rose, speed_ms), _LIMIT, "Not checked", 1, dashed=True)
+    chart.dots([check.speed_ms], [check.value], style.BLUE, size=9)
+    return chart
+
+
+def _storms(checked: Suitability, turbine: int) -> DotChart:
+    chart, storms = DotChart("Return period, years", "Wind at the hub, m/s", key_rows=2), checked.storms
+    assert storms
+    check = checked.checks["extreme"][turbine]
+    factor, periods = check.value / storms.speed_ms(), np.geomspace(storms.periods_years.min(), 50, 30)
+    chart.dots(np.log10(storms.periods_years), factor * storms.peaks_ms, style.NEIGHBOUR, "Storms")
+    chart.line(np.log10(periods), factor * storms.speed_ms(periods), style.BLUE, "Fit")
+    chart.line(np.log10(periods[[0, -1]]), [check.limit] * 2, _LIMIT, "Limit")
+    chart.getAxis("bottom").setTicks([[(np.log10(years), f"{years:g}") for years in (0.1, 1, 10, 50)]])
+    return chart
+
+
+def _by_turbine(checked: Suitability, name: str, turbine: int) -> DotChart:
+    topic, checks, ids = TOPICS[name], checked.checks[name], [each.id for each in checked.state.fleet.turbines]
+    chart = DotChart("Turbine", ", ".join(filter(None, [topic.title, topic.unit])), key_rows=1)
+    chart.dots(np.arange(len(ids)), [each.value for each in checks], style.BLUE, "At the hub", ids)
+    chart.line(
+        np.arange(2 * len(ids)) // 2 + np.tile([-0.5, 0.5], len(ids)),
+        np.repeat([each.limit for each in checks], 2),
+        _LIMIT,
+        "Limit",
+    )
+    chart.ring(ids[turbine])
+    _name_ticks(chart, ids)
+    return chart
+
+
+def loudest(ids: Sequence[str], levels_dba: Floats, total_dba: float, limit_dba: float) -> DotChart:
+    """What the loudest turbines add at one receptor."""
+    chart, order = DotChart("Turbine", "Noise, dB(A)", key_rows=1), np.argsort(-levels_dba)[:_MOST_NAMES]
+    order = order[np.isfinite(levels_dba[order])]
+    floor_dba, ends = 5 * np.floor(min(levels_dba[order].min(), limit_dba) / 5 - 1), (-0.6, len(order) - 0.4)
+    chart.addItem(
+        pg.BarGraphItem(
+            x=np.arange(len(order)), y0=floor_dba, y1=levels_dba[order], width=0.6, brush=style.SERIES[1], pen=None
+        )
+    )
+    chart.line(ends, [total_dba] * 2, style.BLUE, "All turbines")
+    chart.line(ends, [limit_dba] * 2, _LIMIT, "Limit", dashed=True)
+    _name_ticks(chart, [ids[each] for each in order])
+    return chart
+
+
+def flicker_calendar(ids: Sequence[str], shadows: Shadows, utc_offset_h: float | None) -> DotChart:
+    """When a receptor is shaded, and by whom."""
+    clock = "Mean solar time" if utc_offset_h is None else f"Hour, UTC{utc_offset_h:+g}"
+    minutes = np.bincount(shadows.turbine, minlength=len(ids))
+    named = np.argsort(-minutes, kind="stable")[: min(np.count_nonzero(minutes), _MOST_NAMES - 2)]
+    groups = {f"{ids[each]}: {minutes[each] / 60:.1f} h": shadows.turbine == each for each in named}
+    if (rest := ~np.isin(shadows.turbine, named)).any():
+        groups[f"Others: {np.count_nonzero(rest) / 60:.1f} h"] = rest
+    chart = DotChart("Month", clock, key_rows=-(-len(groups) // 2))
+    for number, (name, chosen) in enumerate(groups.items()):
+        # A stroke for each spell, from its first minute to its last.
+        minute = shadows.minute[chosen]
+        breaks = np.flatnonzero((np.diff(minute) > 1) | (minute[1:] % MINUTES_A_DAY == 0))
+        first, last = minute[np.r_[0, breaks + 1]], minute[np.r_[breaks, -1]]
+        hours = np.column_stack([first % MINUTES_A_DAY, last % MINUTES_A_DAY + 1, np.full(len(first), np.nan)]) / 60
+        chart.line(np.repeat(first // MINUTES_A_DAY + 0.5, 3), hours.ravel(), style.series(number), name)
+    hour = shadows.minute % MINUTES_A_DAY / 60 if len(shadows.minute) else np.array([6, 18])
+    chart.setRange(xRange=(0, DAYS), yRange=(np.floor(hour.min() - 0.25), np.ceil(hour.max() + 0.25)), padding=0.01)
+    middles = [(30.4 * month + 15, calendar.month_abbr[month + 1][0]) for month in range(12)]
+    chart.getAxis("bottom").setTicks([middles])
+    chart.getAxis("bottom").setStyle(textFillLimits=[(0, 1)])
+    return chart
+
+
+def _name_ticks(chart: DotChart, names: Sequence[str]) -> None:
+    step = -(-len(names) // _MOST_NAMES)
+    chart.getAxis("bottom").setTicks([[(place, name[:8]) for place, name in enumerate(names)][::step]])
