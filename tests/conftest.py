@@ -31,17 +31,17 @@ def own_data(tmp_path_factory):
 @pytest.fixture(scope="session", autouse=True)
 def samples_are_read_once():
     """Some hundred tests open one, and a state is immutable."""
-    read, known = loading._state_of, {}
+    read, known = loading.state_of, {}
 
-    def state_of(document, path, *job):
-        if not is_shipped(path):
-            return read(document, path, *job)
-        if path not in known:
-            known[path] = read(document, path, *job)
-        return known[path]
+    def state_of(document, *how):
+        if not (document.wind and is_shipped(document.wind[0].path)):
+            return read(document, *how)
+        if document not in known:
+            known[document] = read(document, *how)
+        return known[document]
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(loading, "_state_of", state_of)
+        patch.setattr(loading, "state_of", state_of)
         yield
 
 

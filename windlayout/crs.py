@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from pyproj import CRS, Proj, Transformer
+from pyproj import CRS, Geod, Proj, Transformer
 from pyproj.database import query_crs_info
 from pyproj.enums import PJType
 from pyproj.exceptions import ProjError
@@ -116,6 +116,12 @@ def suited_to(crs: str, x: float, y: float) -> str:
         return crs
     zone = int((lon + 180) // 6) % 60 + 1
     return f"EPSG:{(32600 if lat >= 0 else 32700) + zone}"
+
+
+def distance_m(crs: str, point: Floats, lon_lat: tuple[float, float]) -> float:
+    """Over the Earth."""
+    longitude, latitude = Reprojection(crs, WGS84).apply(point[None])[0].tolist()
+    return Geod(ellps="WGS84").inv(longitude, latitude, *lon_lat)[2]
 
 
 def bearings_at(crs: str, x: float, y: float) -> tuple[float, float, float]:

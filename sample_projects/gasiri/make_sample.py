@@ -281,6 +281,8 @@ def write_project(path: Path, layout: Any) -> None:
         roughness_class=1.7,
         spacing=3,
     ).save(path)
+    lines = path.read_text(encoding="utf-8").splitlines()  # a .dbf holds its date, so checksums would change each day
+    write_lines(path, [line for line in lines if not line.startswith("checksum")], "\n")
     for stem, name, table in (
         ("operating", "SCADA", "[degradation]\nsynthetic_seed = 1\nmean_speed_ms = 6.5"),
         ("loads", "loads", "[loads]\nsynthetic_seed = 1\nexcluded_deg = [100.0, 140.0]"),

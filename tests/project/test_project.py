@@ -214,9 +214,10 @@ def test_exported_tables_hold_the_results_and_never_replace_an_input(saved):
         project.export(saved.parent / "farm_inputs" / "HS50.csv")
 
 
-def test_a_project_saved_in_a_legacy_code_page_is_refused_and_not_guessed_at(tmp_path):
-    with pytest.raises(InputError, match=r"line 2: .*UTF-8"):
-        Project.open(write(tmp_path / "farm.toml", "format = 1", 'name = "가시리"', encoding="cp949"))
+def test_a_project_saved_in_a_legacy_code_page_is_read_with_a_warning(tmp_path):
+    project = Project.open(write(tmp_path / "farm.toml", "format = 1", 'name = "가시리"', encoding="cp949"))
+    assert project.name == "가시리"
+    assert "is read as cp949" in project._state.warnings[0]
 
 
 def test_turbines_made_of_numpy_values_can_be_saved(gasiri, tmp_path):

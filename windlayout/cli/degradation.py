@@ -45,11 +45,11 @@ class Records:
     all_directions: Annotated[bool, _setting("Keep the disturbed sectors.", "")] = False
 
     def load(self, report: Report, token: CancelToken) -> "State":
-        from windlayout.project import loading, scada_files
+        from windlayout.project import importing, scada_files
         from windlayout.project.scada_settings import ScadaFile
 
         state, paths = project_among(self.files, report, token)
-        state = loading.with_files(state, report, token, turbine=[self.curve] if self.curve else [])
+        state = importing.with_files(state, report, token, turbine=[self.curve] if self.curve else [])
         given = {
             "rated_power_kw": self.rated_power,
             "mean_speed_ms": self.mean_speed,

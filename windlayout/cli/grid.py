@@ -45,7 +45,7 @@ def resource(
     as_json: AsJson = False,
 ) -> None:
     """Calculate a resource grid from terrain and masts, with the flow model."""
-    from windlayout.project import exporting, loading, modelling
+    from windlayout.project import exporting, importing, loading, modelling
     from windlayout.project.samples import SUFFIX
     from windlayout.project.state import State
 
@@ -63,7 +63,7 @@ def resource(
 
     def calculate(report: Report, token: CancelToken) -> State:
         state = loading.open_state(project, report, token) if project else State()
-        state = loading.with_files(state, report, token, terrain=terrain or (), wind=mast or (), crs=crs)
+        state = importing.with_files(state, report, token, terrain=terrain or (), wind=mast or (), crs=crs)
         if out:
             exporting.check_target(state, out, (".wrg", SUFFIX))
         return modelling.with_flow_model(state, places, given, report, token)

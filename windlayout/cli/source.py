@@ -42,6 +42,7 @@ class Source:
     neighbours: Annotated[list[Path] | None, _file("Layouts of other farms, which only cast wakes.", "FILE...")] = None
     boundary: Annotated[Path | None, _file("Where turbines may stand (SHP, DXF, YAML).")] = None
     circle: Annotated[str | None, _file("A round boundary.", "X,Y,R")] = None
+    relink: Annotated[Path | None, _file("Look here for the project's inputs that have moved.", "FOLDER")] = None
     crs: Annotated[str | None, _file("The project's coordinate system.", "EPSG:N")] = None
     hub_height: Annotated[float | None, _file("In place of the turbine files' hub height.", "M")] = None
     diameter: Annotated[float | None, _file("In place of the turbine files' rotor diameter.", "M")] = None
@@ -86,17 +87,17 @@ class Source:
     ] = None
 
     def load(self, report: Report, token: CancelToken) -> "State":
-        from windlayout.project import loading
+        from windlayout.project import importing, loading
         from windlayout.project.state import State
 
         if self.source:
-            state = loading.open_state(self.source, report, token)
+            state = loading.open_state(self.source, report, token, relink=self.relink)
         elif self.turbine and self.wind:
             state = State(self.layout.stem) if self.layout else State()
         else:
             missing = [f"--{name}" for name in ("layout", "turbine", "wind") if not getattr(self, name)]
             raise InputError(f"Give a project file, a sample such as gasiri, or loose files: {listing(missing)} too.")
-        state = loading.with_files(
+        state = importing.with_files(
             replace(
                 state,
                 settings=state.settings.overruled(**self._settings()),

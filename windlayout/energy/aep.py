@@ -11,6 +11,7 @@ from windlayout.energy.farm import Farm, Surroundings
 from windlayout.energy.result import AepResult, summarise
 from windlayout.errors import InputError, listing, named
 from windlayout.turbine.layout import near_pairs
+from windlayout.turbine.slips import likely_slip
 from windlayout.wake.model import NEAR_WAKE_DIAMETERS
 
 _SAME_POSITION_M = 0.01
@@ -24,17 +25,19 @@ def annual_energy(farm: Farm, terms: Terms, other_warnings: Callable[[], Iterabl
 
 def checked_surroundings(farm: Farm) -> Surroundings:
     """Of the turbines where they stand. It is an error if energy cannot be calculated there."""
-    place = farm.surroundings(farm.all_points[farm.own])
+    place, terrain = farm.surroundings(farm.all_points[farm.own]), farm.conditions.terrain
     if pairs := close_pairs(farm, farm.all_points, np.full(len(farm.all_turbines), _SAME_POSITION_M)):
         raise InputError(f"Turbines stand at the same position: {listing(pairs)}. Move or delete one of each pair.")
     if (unknown := np.isnan(place.wind.roses[:, 0, 0])).any():
         raise InputError(
-            f"No wind data for {turbines_named(farm, unknown)}: outside the resource grid, or on a void node. "
+            f"No wind data for {turbines_named(farm, unknown)}: outside the resource grid, or on a void node."
+            f"{likely_slip(place.points[unknown], farm.conditions.resource.coverage)} "
             "Check the position, and that the layout and the grid share a coordinate system."
         )
     if (unknown := np.isnan(place.air_density)).any():
         raise InputError(
-            f"No ground height for {turbines_named(farm, unknown)}: outside the terrain. "
+            f"No ground height for {turbines_named(farm, unknown)}: outside the terrain."
+            f"{likely_slip(place.points[unknown], terrain.outline if terrain else None)} "
             "Check the coordinate systems, or state the air density, which otherwise follows from the altitude."
         )
     return place
@@ -63,7 +66,8 @@ def caveats(farm: Farm, place: Surroundings, others: Callable[[], Iterable[str]]
         names = turbines_named(farm, between)
         yield f"The wind is interpolated between the resource file's scattered points for {names}."
     if conditions.terrain and (outside := np.isnan(place.ground_m)).any():
-        yield f"No ground height for {turbines_named(farm, outside)}: outside the terrain."
+        slip = likely_slip(place.points[outside], conditions.terrain.outline)
+        yield f"No ground height for {turbines_named(farm, outside)}: outside the terrain.{slip}"
     if (unknown := farm.neighbours_without_wind).any():
         names = named("neighbour", (conditions.neighbours[i].id for i in np.flatnonzero(unknown)))
         yield f"No wind data for {names}. The wind at the nearest point that has some is used."

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
+from windlayout import ceilings
 from windlayout.arrays import Bounds, Floats
 from windlayout.errors import InputError
 from windlayout.flow import drag
@@ -25,7 +26,6 @@ from windlayout.wind.sectors import Sectors
 
 SURROUNDINGS_M = 10_000.0
 """How much terrain around the grid and the masts is taken, where there is so much."""
-_MOST_ROSE_SECTORS = 40_000_000  # 1 GB
 _MOST_TERRAIN_CELLS = 1400
 _CELLS_PER_HEIGHT = 4  # waves shorter than the height have died away there
 _FETCH_CELLS, _RIX_CELLS = 80, 50
@@ -91,7 +91,7 @@ def _checked_ground_m(task: Task) -> Floats:
             x, y = mast.point
             raise InputError(f"The mast {mast.name}, at {x:.10g}, {y:.10g}, is outside the terrain. {covered}")
     nodes = task.lattice.rows * task.lattice.columns
-    if nodes * task.sectors.size * len(task.heights_m) > _MOST_ROSE_SECTORS:
+    if nodes * task.sectors.size * len(task.heights_m) > ceilings.ROSE_SECTORS.most:
         raise InputError(f"A grid of {nodes:,} nodes is too large. Take larger cells, a smaller area or fewer heights.")
     ground_m = task.tin.sampled(task.lattice).values
     # One node beyond the terrain too, so that the cells along its edge are whole.

@@ -3,19 +3,21 @@
 import codecs
 import io
 import logging
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from windlayout import ceilings
 from windlayout.arrays import Floats
 from windlayout.crs import are_coordinates
-from windlayout.errors import InputError
+from windlayout.errors import InputError, blaming
 from windlayout.formats.files import read_bytes
 
 Shapes = list[tuple[str, Floats]]
@@ -23,9 +25,10 @@ Shapes = list[tuple[str, Floats]]
 
 _CURVES = ("LWPOLYLINE", "POLYLINE", "SPLINE", "ARC", "CIRCLE", "ELLIPSE")
 _FLATTENING_M = 0.05
+_COARSEST = 1e-6  # of a curve's size, so that a vast one does not become millions of points
 _SYMBOL_SIZE_M = 25.0
 _DEEPEST_NESTING = 20
-_MOST_SHAPES = 2_000_000
+_MOST_COPIES = 100_000
 _COORDINATE_CODES = {b"%d" % code for code in range(10, 39)}
 _BINARY_MARK = b"AutoCAD Binary DXF"
 
@@ -38,8 +41,8 @@ def shapes_by_layer(path: Path) -> dict[str, list[Floats]]:
 
 @lru_cache(maxsize=1)  # a drawing is read once to offer its layers, and again to take the chosen ones
 def _parsed(path: Path, content: bytes) -> dict[str, list[Floats]]:
-    with _damage_reported(path):
-        shapes = _Flattener(path).shapes(_document(path, content).modelspace(), depth=0)
+    with _damage_reported(path), blaming(path):
+        shapes = _Flattener().shapes(_document(path, content).modelspace(), depth=0)
     layers = defaultdict(list)
     for layer, vertices in shapes:
         if not are_coordinates(vertices):
@@ -95,43 +98,73 @@ def _check_coordinates(path: Path, lines: list[bytes]) -> None:
                 raise InputError(f"The coordinate '{text}' is not a number.", path, 2 * pair + 2) from None
 
 
+class _Block(NamedTuple):
+    shapes: Shapes
+    vertices: int
+    span_m: float
+    """Infinite if it is not flat."""
+
+    @classmethod
+    def of(cls, shapes: Shapes) -> "_Block":
+        vertices = np.concatenate([own for _, own in shapes] or [np.zeros((1, 3))])
+        return cls(shapes, len(vertices), math.inf if vertices[:, 2].any() else np.ptp(vertices, axis=0).max())
+
+    def is_symbol(self, insert: Any) -> bool:
+        """A small, flat block marks a point, such as a spot height; it is not a piece of the map."""
+        return self.span_m * max(abs(insert.dxf.xscale), abs(insert.dxf.yscale)) <= _SYMBOL_SIZE_M
+
+
 class _Flattener:
-    def __init__(self, path: Path) -> None:
-        self._path = path
-        self._blocks: dict[str, Shapes] = {}
+    """It counts what blocks would make before it makes it."""
+
+    def __init__(self) -> None:
+        self._blocks: dict[str, _Block] = {}
+        self._copies = self._shapes = self._vertices = 0
 
     def shapes(self, entities: Iterable[Any], depth: int) -> Shapes:
-        shapes: Shapes = []
+        entities, shapes = list(entities), list[tuple[str, Floats]]()
+        for insert in (each for each in entities if each.dxftype() == "INSERT"):
+            block, copies = self._block(insert, depth), max(insert.mcount, 1)
+            self._copies += copies - 1
+            if self._copies > _MOST_COPIES:
+                raise InputError(f"The block '{insert.dxf.name}' is repeated hundreds of thousands of times.")
+            self._count(
+                *(
+                    (copies, copies)
+                    if block.is_symbol(insert)
+                    else (copies * len(block.shapes), copies * block.vertices)
+                )
+            )
         for entity in entities:
             if entity.dxftype() == "INSERT":
-                shapes += self._inserted(entity, depth, room=_MOST_SHAPES - len(shapes))
+                shapes += self._inserted(entity)
             elif (vertices := _vertices(entity)) is not None and len(vertices):
+                self._count(1, len(vertices))
                 shapes.append((entity.dxf.layer, vertices))
         return shapes
 
-    def _inserted(self, insert: Any, depth: int, room: int) -> Iterator[tuple[str, Floats]]:
-        name, layer = insert.dxf.name, insert.dxf.layer
-        if name not in self._blocks and depth < _DEEPEST_NESTING:
-            self._blocks[name] = self.shapes(insert.block() or (), depth + 1)
-        content = self._blocks.get(name)
-        if content is None or max(len(content), 1) * insert.mcount > room:
-            raise InputError(f"The block '{name}' contains itself, or is repeated millions of times.", self._path)
+    def _count(self, shapes: int, vertices: int) -> None:
+        self._shapes, self._vertices = self._shapes + shapes, self._vertices + vertices
+        ceilings.SHAPES.check(self._shapes)
+        ceilings.VERTICES.check(self._vertices)
+
+    def _block(self, insert: Any, depth: int) -> _Block:
+        if (name := insert.dxf.name) not in self._blocks:
+            if depth >= _DEEPEST_NESTING:
+                raise InputError(f"The block '{name}' contains itself.")
+            self._blocks[name] = _Block.of(self.shapes(insert.block() or (), depth + 1))
+        return self._blocks[name]
+
+    def _inserted(self, insert: Any) -> Iterator[tuple[str, Floats]]:
+        block, layer = self._blocks[insert.dxf.name], insert.dxf.layer
         for copy in insert.multi_insert() if insert.mcount > 1 else (insert,):
             matrix = np.array(list(copy.matrix44().rows()))
-            placed = [(layer if own == "0" else own, line @ matrix[:3, :3] + matrix[3, :3]) for own, line in content]
-            if _is_symbol(content, placed):
+            if block.is_symbol(copy):
                 yield layer, np.array([copy.ocs().to_wcs(copy.dxf.insert).xyz])
             else:
-                yield from placed
-
-
-def _is_symbol(content: Shapes, placed: Shapes) -> bool:
-    """A small, flat block marks a point, such as a spot height; it is not a piece of the map."""
-    if not content:
-        return True
-    if any(vertices[:, 2].any() for _, vertices in content):
-        return False
-    return bool(np.ptp(np.concatenate([vertices for _, vertices in placed]), axis=0).max() <= _SYMBOL_SIZE_M)
+                yield from (
+                    (layer if own == "0" else own, line @ matrix[:3, :3] + matrix[3, :3]) for own, line in block.shapes
+                )
 
 
 def _vertices(entity: Any) -> Floats | None:
@@ -148,7 +181,11 @@ def _vertices(entity: Any) -> Floats | None:
         xy = np.asarray(entity.lwpoints.values).reshape(-1, 5)[:, :2]
         vertices = np.column_stack([xy, np.full(len(xy), float(entity.dxf.elevation))])
         return np.concatenate([vertices, vertices[:1]]) if entity.closed else vertices
-    vertices = np.array([point.xyz for point in make_path(entity).flattening(_FLATTENING_M)])
+    curve = make_path(entity)
+    if not are_coordinates(controls := np.reshape([point.xyz for point in curve.control_vertices()], (-1, 3))):
+        return controls
+    tolerance_m = max(_FLATTENING_M, _COARSEST * np.ptp(controls, axis=0).max()) if len(controls) else _FLATTENING_M
+    vertices = np.array([point.xyz for point in curve.flattening(tolerance_m)])
     if kind == "POLYLINE" and len(vertices) and not vertices[:, 2].any():
         vertices[:, 2] = entity.vertices[0].dxf.location.z  # where some writers put a 2D polyline's elevation
     return vertices

@@ -8,12 +8,15 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
-from windlayout.errors import InputError
+from windlayout import ceilings
+from windlayout.errors import InputError, blaming
 
 
 @contextmanager
 def opened(path: Path) -> Iterator[IO[bytes]]:
     try:
+        if path.exists() and not (path.is_file() or path.is_dir()):  # a pipe or a device may never end
+            raise InputError("This is no ordinary file.", path)
         with path.open("rb") as stream:
             yield stream
     except FileNotFoundError:
@@ -23,9 +26,11 @@ def opened(path: Path) -> Iterator[IO[bytes]]:
 
 
 def read_bytes(path: Path, most: int = -1) -> bytes:
-    with opened(path) as stream:
+    with opened(path) as stream, blaming(path):
+        if most < 0:
+            ceilings.FILE_BYTES.check(path.stat().st_size)
         content = stream.read(most)
-    if not content.strip():
+    if not content or content.isspace():
         raise InputError("The file is empty.", path)
     return content
 

@@ -14,11 +14,14 @@ from windlayout.formats.text import read_text
 
 def read_geojson(path: Path) -> tuple[list[Feature], str | None]:
     """With its coordinate system, which older files may state."""
+    text = read_text(path).content
     try:
-        root = json.loads(read_text(path).content)
-    except (json.JSONDecodeError, RecursionError) as error:
+        root = json.loads(text)
+    except (ValueError, RecursionError) as error:
         raise InputError(
-            f"This is not valid JSON: {getattr(error, 'msg', 'too deep')}.", path, getattr(error, "lineno", None)
+            f"This is not valid JSON: {getattr(error, 'msg', 'too deep, or too long a number')}.",
+            path,
+            getattr(error, "lineno", None),
         ) from None
     try:
         features = []
@@ -31,7 +34,7 @@ def read_geojson(path: Path) -> tuple[list[Feature], str | None]:
                     Feature(str(fields.get("layer", "")), shapely.from_geojson(json.dumps(geometry)), fields)
                 )
         stated = str(root["crs"]["properties"]["name"]) if root.get("crs") else None
-    except (KeyError, TypeError, AttributeError, shapely.errors.ShapelyError) as error:
+    except (KeyError, TypeError, AttributeError, RecursionError, shapely.errors.ShapelyError) as error:
         raise InputError(f"This is no GeoJSON that can be read ({error}).", path) from None
     with blaming(path):
         is_in_metres = (abs(shapely.get_coordinates([each.shape for each in features])) > 360).any()

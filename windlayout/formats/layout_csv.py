@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from windlayout import ceilings
 from windlayout.arrays import Floats
 from windlayout.crs import WGS84, are_coordinates
 from windlayout.errors import InputError, blaming, listing
@@ -19,10 +20,10 @@ from windlayout.formats.text import simplified, to_number
 from windlayout.turbine.layout import Turbine
 
 _METRES = ("m",)
-_X = ("x", "easting", "east", "xcoord", "xcoordinate", "utmx", "utme", "utmeasting", "e")
-_Y = ("y", "northing", "north", "ycoord", "ycoordinate", "utmy", "utmn", "utmnorthing", "n")
-_LONGITUDE = ("longitude", "lon", "long", "lng")
-_LATITUDE = ("latitude", "lat")
+_X = ("x", "easting", "east", "xcoord", "xcoordinate", "utmx", "utme", "utmeasting", "e", "x좌표")
+_Y = ("y", "northing", "north", "ycoord", "ycoordinate", "utmy", "utmn", "utmnorthing", "n", "y좌표")
+_LONGITUDE = ("longitude", "lon", "long", "lng", "경도")
+_LATITUDE = ("latitude", "lat", "위도")
 _ID = ("id", "turbineid", "wtgid", "name", "turbinename", "label", "turbine", "wtg", "no", "nr", "number")
 _TYPE = ("type", "turbinetype", "wtgtype", "model", "turbinemodel")
 _TOTALS = ("total", "totals", "sum", "mean", "average", "합계")
@@ -44,11 +45,12 @@ def read_layout(path: Path, options: ReadOptions) -> Reading[tuple[Turbine, ...]
     table, label, points, crs, warnings = point_table(path, options)
     count, kind, hub = len(points), named_column(table, "type"), named_column(table, "hub_height_m")
     check_metres(hub, path)
+    with blaming(path):
+        ceilings.TURBINES.check(count)
     ids = table.texts(label) if label else [str(number + 1) for number in range(count)]
     types = table.texts(kind) if kind else [""] * count
     hubs = table.numbers(hub, optional=True) if hub else np.full(count, np.nan)
-    if table.guessed_encoding and (name := next((text for text in ids + types if not text.isascii()), None)):
-        warnings.append(f"{path.name} is read as {table.guessed_encoding}. If '{name}' is wrong, save it as UTF-8.")
+    warnings += table.doubts_about(ids + types)
     marks = yes_or_no(table, lock) if (lock := named_column(table, "locked")) else [False] * count
     first_lines: dict[str, int] = {}
     turbines = []
@@ -96,7 +98,11 @@ def point_table(path: Path, options: ReadOptions, id_names: Sequence[str] = _ID)
         label, (x, y, crs) = table.column(id_names), coordinate_columns(table)
     for column in (x, y):
         check_metres(column, path)
-    return PointTable(table, label, np.column_stack([table.numbers(x), table.numbers(y)]), crs, warnings)
+    points = np.column_stack([table.numbers(x), table.numbers(y)])
+    if crs and (beyond := (np.abs(points) > [360, 90]).any(axis=1)).any():
+        slip = "They seem to be swapped" if (np.abs(points) <= [90, 360]).all() else "For metres, name them x and y"
+        raise InputError(f"These are no longitude and latitude. {slip}.", path, table.rows[beyond.argmax()].line)
+    return PointTable(table, label, points, crs, warnings)
 
 
 def row_of_totals(table: Table) -> Row | None:

@@ -40,7 +40,8 @@ def is_time(name: str) -> bool:
 
 
 def unique_names(names: Sequence[str]) -> list[str]:
-    return [name if name and name not in names[:index] else f"{name} #{index + 1}" for index, name in enumerate(names)]
+    firsts = {name: index for index, name in reversed(list(enumerate(names)))}
+    return [name if name and firsts[name] == index else f"{name} #{index + 1}" for index, name in enumerate(names)]
 
 
 def even_step_s(times_s: Floats, path: Path, first_line: int | None = None) -> float:

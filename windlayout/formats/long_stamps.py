@@ -7,14 +7,15 @@ import numpy as np
 import polars as pl
 
 from windlayout.arrays import Floats, Ints
-from windlayout.formats.stamps import clock_seconds, counted_seconds, epoch_days, has_zone
+from windlayout.formats.stamps import NAMED_DATE, clock_seconds, counted_seconds, epoch_days, has_zone
 
 NO_TIME = np.iinfo(np.int64).min
 _DAY_S = 86400
 _WRITTEN = 1 << 40
 """A code from here up is a date's number in the book, with the time of day. One below is seconds since 1970."""
 _DATE_BITS = 19
-_PARTS = r'^[\s"]*(\d{1,4}[-/. ]+[0-9A-Za-z]{1,3}[-/. ]+\d{1,4}|\d{8})\.?[T _,]*(.*?)[\s"]*$'
+_DATES = r"\d{1,4}[-/. ]+[0-9A-Za-z]{1,3}[-/. ]+\d{1,4}|\d{8}|" + NAMED_DATE
+_PARTS = rf'^[\s"]*({_DATES})\.?[T _,]*(.*?)[\s"]*$'
 _ISO = [f"%Y-%m-%d{between}%H:%M{seconds}" for between in " T" for seconds in (":%S", "")]
 
 _clock_s = lru_cache(maxsize=2**17)(clock_seconds)

@@ -19,6 +19,7 @@ from windlayout.formats.table import Table
 from windlayout.formats.time_series import stamp_texts
 from windlayout.mast.series import TimeSeries
 
+_DENSEST = 200  # cells to a byte
 _BYTES_PER_ROW = 16  # sets how many rows make a block
 
 
@@ -45,6 +46,8 @@ class ParquetTable(LongTable):
             head, rows = frame.head(1000).collect(), frame.select(pl.len()).collect().item()
             times = _time_columns(head, path)
         size = len(start) if content else path.stat().st_size
+        if rows * head.width > _DENSEST * size + 1e7:
+            raise InputError(f"Its {size:,} bytes claim to hold {rows:,} rows, which no records would.", path)
         return cls(path, size, tuple(head.columns), times, frame=frame, rows=rows)
 
     def blocks(

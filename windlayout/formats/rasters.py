@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from windlayout import ceilings
 from windlayout.arrays import Floats
 from windlayout.crs import are_coordinates, normalise
 from windlayout.errors import InputError, blaming
@@ -25,7 +26,7 @@ _MOST_PIXELS = 16_000_000
 _ON_EARTH_M = (-500, 9000)
 _FAR_FROM_THE_SEA_M = 100
 _HEADER = re.compile(r"DSAA|ncols|nrows|[xy]llc|cellsize|d[xy]\s|nodata", re.IGNORECASE)
-# Only these: others, such as VRT, would let a file name further files or addresses to be read.
+# Only these: others, such as VRT, would let a file name further files or addresses to be read. So would overviews.
 _DRIVERS = ["GTiff", "GSAG", "GSBG", "GS7BG", "AAIGrid", "SRTMHGT", "PNG", "JPEG"]
 
 
@@ -117,6 +118,13 @@ def _plain_text(path: Path) -> bytes:
     return "\n".join([*lines, ""]).encode()
 
 
+def _check_sidecars(path: Path) -> None:
+    """GDAL opens a mask in any format, also in one that names an address."""
+    for mask in path.parent.iterdir():
+        if mask.name.lower() == f"{path.name.lower()}.msk" and read_bytes(mask, 2) not in (b"II", b"MM"):
+            raise InputError("This mask is no TIFF file. Remove it.", mask)
+
+
 @contextmanager
 def _opened(path: Path) -> Iterator[Any]:
     import rasterio  # takes a fifth of a second, which commands without a raster need not wait for
@@ -126,8 +134,12 @@ def _opened(path: Path) -> Iterator[Any]:
     try:
         with warnings.catch_warnings(), rasterio.Env(AAIGRID_DATATYPE="Float64"), ExitStack() as files:
             name = files.enter_context(rasterio.MemoryFile(_plain_text(path))).name if is_text else str(path.resolve())
+            _check_sidecars(path)
             warnings.simplefilter("ignore", NotGeoreferencedWarning)
-            with rasterio.io.DatasetReader(name, driver=_DRIVERS) as raster:
+            with rasterio.io.DatasetReader(name, driver=_DRIVERS, OVERVIEW_LEVEL="NONE") as raster, blaming(path):
+                ceilings.RASTER_SIDE.check(max(raster.shape))
+                ceilings.RASTER_CELLS.check(raster.width * raster.height)
+                ceilings.RASTER_BLOCK.check(raster.count * math.prod(raster.block_shapes[0]))
                 if raster.transform.is_identity or raster.transform.is_degenerate:
                     raise InputError(
                         "The file does not say where it lies. Save it as a GeoTIFF, or put its world file beside it.",

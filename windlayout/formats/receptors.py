@@ -43,7 +43,7 @@ def read_receptor_table(path: Path, options: ReadOptions) -> Reading[tuple[Dwell
         Dwelling(ids[at], x, y, {field: own[at] for field, own in values.items() if not math.isnan(own[at])}, row.line)
         for at, (row, (x, y)) in enumerate(zip(table.rows, points.tolist(), strict=True))
     )
-    return Reading(tuple(dwellings), crs, tuple(warnings))
+    return Reading(tuple(dwellings), crs, (*warnings, *table.doubts_about(ids)))
 
 
 def read_shp_receptors(path: Path, options: ReadOptions) -> Reading[tuple[Dwelling, ...]]:

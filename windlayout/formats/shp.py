@@ -169,9 +169,9 @@ def attributes(path: Path, options: ReadOptions, count: int | None) -> tuple[dic
     with _damage_reported(dbf):
         reader = shapefile.Reader(dbf=io.BytesIO(content), encoding=encoding, encodingErrors="ignore")
         names = [field.name for field in reader.fields[1:]]
+        if count is not None and count != reader.numRecords:
+            raise InputError(f"The table has {reader.numRecords} records, but {path.name} has {count} shapes.", dbf)
         records = [] if count is None else [reader.record(index) for index in range(reader.numRecords)]
-    if len(records) != (count or 0):
-        raise InputError(f"The table has {len(records)} records, but {path.name} has {count} shapes.", dbf)
     columns = {
         name: [None if record is None else record[index] for record in records] for index, name in enumerate(names)
     }

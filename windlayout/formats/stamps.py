@@ -13,10 +13,18 @@ from windlayout.arrays import Floats
 from windlayout.mast.series import Times
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+NAMED_DATE = (
+    r"\d\d?(?:st|nd|rd|th|\.)?[-/ ]?[A-Za-z]{3,9}\.?,?[-/ ]?\d{4}"
+    r"|[A-Za-z]{3,9}\.?[-/ ]\d\d?(?:st|nd|rd|th)?,?[-/ ]\d{4}"
+    r"|\d{4}[-/ ][A-Za-z]{3}[-/ ]\d\d?"
+    r"|\d{4}[년年] ?\d\d?[월月] ?\d\d?[일日]"
+)
+"""With a month's name, or with signs for the year, the month and the day. It suits polars too."""
 _DATE = (
     r"\d{4}([-/.] ?)\d\d?\2\d\d?"
     r"|\d\d?([-/. ])(?:\d\d?|[a-z]{3})\3(?:\d{4}|\d\d)"
     r"|(?:19|20)\d\d[01]\d[0-3]\d(?=[T _]?\d{4}|[T _]\d)"  # without a time, it is just a number
+    rf"|{NAMED_DATE}"
 )
 _CLOCK = re.compile(
     r"(?P<half>오전|오후)? ?(?P<hour>\d\d?)[:.]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d)(?P<part>\.\d+)?)?"
@@ -40,7 +48,8 @@ class Stamps(NamedTuple):
 
 def is_stamp(text: str) -> bool:
     match = _STAMP.fullmatch(text)
-    return bool(match and not np.isnan(clock_seconds(match[4])))
+    is_named = match and any(map(str.isalpha, match[1]))
+    return bool(match and not np.isnan(clock_seconds(match[4]) + (epoch_days(match[1], True) if is_named else 0)))
 
 
 def is_clock(text: str) -> bool:
@@ -75,9 +84,12 @@ def has_zone(clock: str) -> bool:
 
 
 def counted_seconds(counts: Floats) -> Floats:
-    """Since 1970, of numbers that count days as spreadsheets do, or seconds or milliseconds. NaN for any other."""
+    """Since 1970, of numbers that count days as spreadsheets do, or seconds or milliseconds. NaN for any other.
+
+    Milliseconds begin in 1979, since 202001120000 is a date.
+    """
     moments = np.full(len(counts), np.nan)
-    for low, high, zero, seconds in ((20_000, 80_000, 25_569, 86_400), (1e8, 4e9, 0, 1), (1e11, 4e12, 0, 1e-3)):
+    for low, high, zero, seconds in ((20_000, 80_000, 25_569, 86_400), (1e8, 4e9, 0, 1), (3e11, 4e12, 0, 1e-3)):
         moments = np.where((counts > low) & (counts < high), (counts - zero) * seconds, moments)
     minutes = np.round(moments / 60) * 60  # days are often written to few decimals
     return np.where(np.abs(moments - minutes) < 5, minutes, moments)
@@ -98,16 +110,15 @@ def _disorder(seconds: Floats) -> tuple[int, int, float]:
 
 def epoch_days(date: str, day_first: bool) -> float:
     """Since 1970."""
-    parts = re.split(r"[-/. ]+", date.lower()) if not date.isdigit() else [date[:4], date[4:6], date[6:]]
+    parts = [date[:4], date[4:6], date[6:]] if date.isdigit() else re.findall("[0-9]+|[a-z]{3,}", date.lower())
     try:
-        if len(parts[0]) == 4:
-            year, month, day = map(int, parts)
+        first, second, third = (int(part) if part.isdigit() else _MONTHS.index(part[:3]) + 1 for part in parts)
+        if parts[0].isdigit() and len(parts[0]) == 4:
+            year, month, day = first, second, third
         else:
-            day, year = int(parts[0]), int(parts[2])
-            month = int(parts[1]) if parts[1].isdigit() else _MONTHS.index(parts[1]) + 1
-            if parts[1].isdigit() and not day_first:
-                day, month = month, day
-            year += 0 if year >= 100 else 2000 if year < 70 else 1900
+            is_month_first = parts[0].isalpha() or (parts[1].isdigit() and not day_first)
+            month, day = (first, second) if is_month_first else (second, first)
+            year = third + (0 if third >= 100 else 2000 if third < 70 else 1900)
         return (datetime.date(year, month, day) - _EPOCH).days
     except (ValueError, IndexError):
         return np.nan

@@ -7,16 +7,18 @@ import numpy as np
 from windlayout.errors import InputError
 from windlayout.formats.files import write_atomically
 from windlayout.formats.reading import Reading, ReadOptions
-from windlayout.formats.text import numbers_in, read_text
+from windlayout.formats.text import read_text, under_titles
 from windlayout.wind.climate import WindClimate, plausible_lon_lat
 from windlayout.wind.sectors import Sectors
 
+_HIGHEST_SPEED_MS = 200
 _COLUMN_TOTALS = (1000, 100, 1)
 
 
 def read_tab(path: Path, options: ReadOptions) -> Reading[WindClimate]:
     lines = read_text(path, options.encoding).lines
-    rows = [(n, numbers_in(line, path, n)) for n, line in enumerate(lines[1:], 2) if line.strip(" \t,;")]
+    title, numbered = under_titles(path, lines)
+    rows = list(numbered)
     if len(rows) < 4:
         raise InputError("The file ends before its table of speeds.", path, len(lines))
     (position_line, position), (sector_line, header), *rows = rows
@@ -46,6 +48,8 @@ def read_tab(path: Path, options: ReadOptions) -> Reading[WindClimate]:
             raise InputError("A frequency is negative.", path, line)
         if values[0] <= edges[-1] and (values[0] or len(edges) > 1):
             raise InputError("The speeds must rise from row to row.", path, line)
+        if values[0] * header[1] > _HIGHEST_SPEED_MS or max(values) > 1e12:
+            raise InputError(f"A speed is over {_HIGHEST_SPEED_MS} m/s, or a frequency is beyond belief.", path, line)
         edges.append(values[0])
 
     counts = np.array([values[1:] for _, values in rows]).T
@@ -60,7 +64,7 @@ def read_tab(path: Path, options: ReadOptions) -> Reading[WindClimate]:
         )
     probability = counts / np.where(totals, totals, 1)[:, None] * (weights / weights.sum())[:, None]
     lon_lat = plausible_lon_lat(position[1], position[0])
-    climate = WindClimate(lines[0].strip(), position[2], sectors, np.array(edges) * header[1], probability, lon_lat)
+    climate = WindClimate(title, position[2], sectors, np.array(edges) * header[1], probability, lon_lat)
     if climate.mean_speed_ms <= 0:
         raise InputError("All speeds are zero.", path)
     return Reading(climate, warnings=tuple(warnings))

@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from windlayout import ceilings
 from windlayout.arrays import Floats
-from windlayout.errors import InputError
+from windlayout.errors import InputError, blaming
 from windlayout.formats.decimals import Mark, evident_mark, is_numeric, parse_all
 from windlayout.formats.files import write_atomically
 from windlayout.formats.rows import Row, is_data, likeliest_delimiter, sections, split
@@ -20,6 +21,7 @@ from windlayout.formats.text import read_text, simplified
 from windlayout.formats.workbook import WORKBOOKS, read_workbook
 
 _HEAD_LINES = 1000
+_SPARSEST = 10  # cells for each letter of the file
 _UNIT = re.compile(r"[\[(](.*?)[\])]")
 _NOTE = re.compile(r"[#\s]*([^:=,;\t]+)[:=,;\t]\s*(.*?)[\s,;]*")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
@@ -68,10 +70,17 @@ class Table:
     def columns(self) -> list[Column]:
         """All, with titles made unique."""
         titles = self.header.cells if self.header else [""] * max(len(row.cells) for row in self.rows)
+        firsts = {title: number for number, title in reversed(list(enumerate(titles)))}
         return [
-            Column(number, title if title and title not in titles[:number] else f"{title or 'column'} {number + 1}")
+            Column(number, title if title and firsts[title] == number else f"{title or 'column'} {number + 1}")
             for number, title in enumerate(titles)
         ]
+
+    def doubts_about(self, names: Iterable[str]) -> list[str]:
+        """A guessed encoding may have got them wrong."""
+        if self.guessed_encoding and (name := next((text for text in names if not text.isascii()), None)):
+            return [f"{self.path.name} is read as {self.guessed_encoding}. If '{name}' is wrong, save it as UTF-8."]
+        return []
 
     def texts(self, column: Column) -> list[str]:
         return [cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell for cell in self.cells(column)]
@@ -129,6 +138,11 @@ def table_of(lines: list[str], path: Path, delimiter: str | None = None, guessed
     rows = split(lines, delimiter, path)
     above, header, remarks, data = sections(rows, path)
     data = [row for row in data if not lines[row.line - 1].startswith("#") or is_data(row)]
+    width = max((len(row.cells) for row in (header, *data) if row), default=0)
+    with blaming(path):
+        ceilings.COLUMNS.check(width)
+    if width * len(data) > _SPARSEST * sum(map(len, lines)) + 1e6:
+        raise InputError(f"Nearly all rows lack nearly all of the table's {width:,} columns.", path)
     for row in data:
         if header and len(row.cells) > len(header.cells):
             raise InputError(

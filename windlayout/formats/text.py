@@ -5,6 +5,8 @@ import contextlib
 import math
 import re
 import unicodedata
+from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,6 +22,7 @@ _MARKS = (
 )
 _BEYOND_ASCII = re.compile(rb"(?:[\x80-\xff][\x40-\xff]?)+")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_MOST_TITLES = 10
 _PLAIN_FINALS = (0, 1, 4, 8, 16, 17, 19, 21)  # none, ㄱ, ㄴ, ㄹ, ㅁ, ㅂ, ㅅ, ㅇ
 
 
@@ -60,8 +63,9 @@ def decoded(content: bytes, path: Path, encoding: str | None = None) -> Text:
 
 def known_encoding(name: str | None, path: Path) -> str | None:
     try:
+        b"a".decode(name or "ascii", "replace")  # refuses codecs that are not for text
         return codecs.lookup(name).name if name else None
-    except LookupError:
+    except (LookupError, ValueError):
         raise InputError(f"'{name}' is not a known text encoding. Try utf-8, cp949, gbk or cp1252.", path) from None
 
 
@@ -105,10 +109,12 @@ def to_number(text: str) -> float | None:
 
 def numbers_in(line: str, path: Path, line_number: int) -> list[float]:
     """The numbers on a line, apart by blanks or semicolons (with either decimal mark) or by commas."""
+    line = line.replace('"', "")
     words = line.replace(";", " ").split()
     if not line.strip("0123456789.+- \t"):  # the usual case, much quicker
         with contextlib.suppress(ValueError):
-            return list(map(float, words))
+            if math.isfinite(sum(plain := list(map(float, words)))):
+                return plain
     if all(word.count(",") + word.count(".") <= 1 and not word.endswith(",") for word in words):
         words = [word.replace(",", ".") for word in words]
     else:
@@ -119,6 +125,18 @@ def numbers_in(line: str, path: Path, line_number: int) -> list[float]:
             raise InputError(f"'{word[:30]}' is not a number.", path, line_number)
         numbers.append(value)
     return numbers
+
+
+def under_titles(path: Path, lines: list[str]) -> tuple[str, Iterator[tuple[int, list[float]]]]:
+    """The title of a WAsP file, which may run to several lines; and the numbers on each line below it."""
+    filled = ((number, line) for number, line in enumerate(lines[1:], 2) if line.strip(' \t,;"'))
+    titles = [lines[0]]
+    for number, line in filled:
+        if len(titles) > _MOST_TITLES or not re.match(r"\W*[^\W\d]", line):
+            rows = ((each, numbers_in(text, path, each)) for each, text in chain([(number, line)], filled))
+            return " ".join(" ".join(titles).split()), rows
+        titles.append(line)
+    return " ".join(titles).strip(), iter(())
 
 
 def simplified(title: str) -> str:

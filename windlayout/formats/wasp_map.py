@@ -12,20 +12,20 @@ from windlayout.crs import are_coordinates, normalise
 from windlayout.errors import InputError
 from windlayout.formats.prj import crs_beside
 from windlayout.formats.reading import Reading, ReadOptions
-from windlayout.formats.text import numbers_in, read_text
+from windlayout.formats.text import read_text, under_titles
 from windlayout.terrain.heights import Heights
 from windlayout.terrain.roughness import WATER_M, RoughnessLine
 
 _UTM = re.compile(r"UTM.*?([NS])\.? ?hemisph.*?Zone (\d+).*?WGS ?(19)?84", re.IGNORECASE)
 _NAMED_CRS = re.compile(r"EPSG:\d+|\+proj=[^|]*", re.IGNORECASE)
 _ROUGHEST_M = 10.0
+_HIGHEST_M = 1e5
 
 Lines = Iterator[tuple[int, list[float]]]
 
 
 def read_map(path: Path, options: ReadOptions) -> Reading[Heights]:
-    title, *rest = read_text(path, options.encoding).lines
-    lines = ((number, numbers_in(line, path, number)) for number, line in enumerate(rest, 2) if line.strip(" \t,;"))
+    title, lines = under_titles(path, read_text(path, options.encoding).lines)
     fixed = "Expected a fixed point: x and y as in the file, and x and y in metres."
     first, second = (np.array(_expected(path, lines, 4, fixed)).view(complex) for _ in range(2))
     scale, offset = _expected(path, lines, 2, "Expected the scale and the offset of the heights.")
@@ -43,7 +43,9 @@ def read_map(path: Path, options: ReadOptions) -> Reading[Heights]:
             raise InputError("The line has a coordinate that is not on Earth.", path, number)
         # z; left, right; or left, right, z. Two displacement heights may follow the roughness lengths.
         if len(header) % 2 == 0 and len(points):
-            runs.append(np.insert(points, 2, scale * (header[-2] + offset), axis=1))
+            if not abs(height_m := scale * (header[-2] + offset)) < _HIGHEST_M:
+                raise InputError("The line's height is not on Earth.", path, number)
+            runs.append(np.insert(points, 2, height_m, axis=1))
         if len(header) > 2 and len(points) and np.ptp(points, axis=0).any():
             if not all(0 <= length <= _ROUGHEST_M for length in header[:2]):
                 raise InputError(f"A roughness length must be between 0 and {_ROUGHEST_M:g} m.", path, number)

@@ -9,8 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
+from windlayout import ceilings
 from windlayout.arrays import Bools, Floats
-from windlayout.errors import InputError
+from windlayout.crs import are_coordinates
+from windlayout.errors import InputError, blaming
 from windlayout.formats.files import write_atomically
 from windlayout.formats.reading import Reading, ReadOptions
 from windlayout.formats.text import numbers_in, read_text, to_number
@@ -26,18 +28,23 @@ _SECTOR_FACTORS = (1000, 10, 100)
 _X, _Y, _HEIGHT, _POWER, _SECTORS = 0, 1, 3, 6, 7
 _HEAD = len(_HEAD_WIDTHS)
 _ROWS_AT_ONCE = 4000
+_MOST_TITLES = 10
+_FEWEST_DIGITS = 15  # of a row with one sector
 _FIELDS = np.frombuffer(b"%5d" * 10_000 % tuple(range(10_000)), np.uint8).reshape(-1, 5)
 
 
 def read_resource(path: Path, options: ReadOptions) -> Reading[ResourceGrid]:
-    rows = [(n, line.rstrip()) for n, line in enumerate(read_text(path, options.encoding).lines, 1) if line.strip()]
+    rows = [
+        (n, line.rstrip()) for n, line in enumerate(read_text(path, options.encoding).lines, 1) if line.strip(" \t;,")
+    ]
+    del rows[: next((at for at, (_, text) in enumerate(rows[:_MOST_TITLES]) if not _is_title(text)), 0)]
     cell_m, nodes = None, None
-    if rows and len(rows[0][1].split()) <= 6:
+    if rows and len(_words(rows[0][1])) <= 6:
         line, text = rows.pop(0)
         header = numbers_in(text, path, line)
         if len(header) != 5 or header[4] < 0:
             raise InputError("Expected five numbers: nx, ny, xmin, ymin and the cell size.", path, line)
-        cell_m, nodes = header[4] or None, header[0] * header[1]
+        cell_m, nodes = header[4] if header[4] > 1e-3 else None, header[0] * header[1]
     if not rows:
         raise InputError("The file holds no points.", path)
 
@@ -45,11 +52,28 @@ def read_resource(path: Path, options: ReadOptions) -> Reading[ResourceGrid]:
     if values is None:
         values = _irregular_rows(path, rows)
     roses = _roses(path, values, [line for line, _ in rows])
+    if not are_coordinates(values[:, [_X, _Y, _HEIGHT]]):
+        raise InputError("A point has a coordinate that is not on Earth.", path)
+    with blaming(path):
+        ceilings.HEIGHTS.check(len(np.unique(values[:, _HEIGHT])))
+        ceilings.SECTORS.check(roses.shape[1])
     grid = ResourceGrid(values[:, [_X, _Y]], values[:, _HEIGHT].copy(), roses, cell_m)
     warnings: tuple[str, ...] = ()
     if nodes and len(rows) < nodes:
         warnings = (f"{path.name} holds {len(rows):,} of the {nodes:,.0f} nodes in its header; the rest are void.",)
     return Reading(grid, warnings=warnings)
+
+
+def _is_title(text: str) -> bool:
+    return (
+        any(map(str.isalpha, text)) and sum(map(str.isdigit, text)) < _FEWEST_DIGITS and not text.lstrip()[0].isdigit()
+    )
+
+
+def _words(text: str) -> list[str]:
+    """Apart by blanks or semicolons, or else by commas."""
+    words = text.replace(";", " ").split()
+    return words if len(words) > 3 or text.count(",") < 4 else [word.strip() for word in text.rstrip(",").split(",")]
 
 
 def _widths(sectors: int) -> tuple[int, ...]:
@@ -101,7 +125,7 @@ def _whole_numbers(letters: np.ndarray) -> np.ndarray:
 def _irregular_rows(path: Path, rows: Sequence[tuple[int, str]]) -> Floats:
     parsed: list[list[float]] = []
     for line, text in rows:
-        values = next(_interpretations(text.replace(",", ".")), None)
+        values = next(_interpretations(text), None)
         if values is None:
             raise InputError(_diagnosis(text), path, line)
         if parsed and len(values) != len(parsed[0]):
@@ -115,7 +139,7 @@ def _irregular_rows(path: Path, rows: Sequence[tuple[int, str]]) -> Floats:
 def _interpretations(text: str) -> Iterator[list[float]]:
     """Ways to read a row in which it has as many sectors as it says, the likeliest first."""
     for cells in _cuts(text):
-        numbers = [to_number(cell) for cell in cells]
+        numbers = [to_number(cell.replace(",", ".")) for cell in cells]
         if len(cells) > _HEAD and not cells[_POWER].strip():
             numbers[_POWER] = 0.0
         values = [number for number in numbers if number is not None]
@@ -125,7 +149,7 @@ def _interpretations(text: str) -> Iterator[list[float]]:
 
 def _cuts(text: str) -> Iterator[list[str]]:
     # By blanks, where no fields touch. The label may be any number of words.
-    words = text.split()
+    words = _words(text)
     for label_words in range(5):
         if (len(words) - label_words - _HEAD) % 3 == 0:
             yield words[label_words:]
@@ -163,7 +187,7 @@ def _roses(path: Path, values: Floats, lines: Sequence[int]) -> Floats:
     frequency[void] = 0
     refuse(~void & (values[:, _HEIGHT] <= 0), "The height above ground must be positive.")
     refuse((frequency < 0).any(axis=1), "A sector's frequency is negative.")
-    usable = (weibull[..., 0] > 0) & (weibull[..., 1] >= 0.3)
+    usable = (weibull[..., 0] > 0) & (weibull[..., 1] >= 0.3) & (weibull < 1000).all(axis=-1)
     refuse(((frequency > 0) & ~usable).any(axis=1), "A sector has a frequency, but no valid Weibull A and k.")
     total = frequency.sum(axis=1)
     refuse(~void & (np.abs(total - 1) > 0.1), "The sectors' frequencies do not add up to about 1000.")

@@ -43,6 +43,7 @@ class Element:
 
 class _TreeBuilder(ContentHandler):
     _DEEPEST = 50
+    _LONGEST_TEXT = 10_000  # only names and numbers are wanted
 
     def __init__(self, path: Path) -> None:
         super().__init__()
@@ -61,12 +62,13 @@ class _TreeBuilder(ContentHandler):
         self.open.pop()
 
     def characters(self, content: str) -> None:
-        self.open[-1].text += content
+        if len(self.open[-1].text) < self._LONGEST_TEXT:
+            self.open[-1].text += content
 
 
 def xml_text(path: Path, encoding: str | None = None) -> str:
     """Without its declaration, which editors leave as it is when they change the encoding."""
-    return re.sub(r"<\?xml.*?\?>", "", read_text(path, encoding).content, count=1)
+    return re.sub(r"<\?xml[^<>]{0,200}\?>", "", read_text(path, encoding).content, count=1)
 
 
 def read_xml(path: Path, options: ReadOptions, root_tag: str) -> Element:

@@ -16,7 +16,8 @@ SUFFIXES = (".yaml", ".yml")
 
 _MOST_INCLUDES = 20
 _MOST_AXES = 6
-_MOST_NUMBERS = 20_000_000  # aliases can make a small file stand for any amount
+_MOST_NUMBERS = 20_000_000  # a list may hold itself
+_MOST_REPEATS = 1_000_000  # aliases can make a small file stand for any amount
 _DEEPEST = 200
 
 
@@ -135,11 +136,19 @@ def _root(path: Path, encoding: str | None = None) -> Node:
 @lru_cache(maxsize=8)
 def _composed(text: str) -> yaml.Node | None:
     """Cached, since a plant's parts are read one by one. The loader in C would crash on deep nesting."""
-    loader, depth = getattr(yaml, "CSafeLoader", yaml.SafeLoader), 0
+    loader, values = getattr(yaml, "CSafeLoader", yaml.SafeLoader), 0
+    begun, sizes = list[tuple[str | None, int]](), dict[str | None, int]()
     for event in yaml.parse(text, loader):
-        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
-        if depth > _DEEPEST:
+        if isinstance(event, yaml.CollectionStartEvent):
+            begun.append((event.anchor, values))
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before = begun.pop()
+            sizes[anchor] = values - before
+        values += sizes.get(event.anchor, 1) if isinstance(event, yaml.AliasEvent) else 1
+        if len(begun) > _DEEPEST:
             raise yaml.MarkedYAMLError(problem="it is nested too deeply")
+        if values > len(text) + _MOST_REPEATS:
+            raise yaml.MarkedYAMLError(problem="its aliases repeat millions of values")
     return yaml.compose(text, loader)
 
 
@@ -147,7 +156,7 @@ def _followed(node: Node) -> Node:
     for _ in range(_MOST_INCLUDES):
         if node.raw.tag != "!include":
             return node
-        target = node.path.parent / node.text().replace("\\", "/")
+        target = node.path.parent / node.text().replace("\\", "/").replace("\0", "")
         if target.suffix.lower() not in SUFFIXES:
             raise node.fault(f"{target.name} cannot be included: only YAML files are read, not NetCDF or others.")
         if not target.is_file():

@@ -3,13 +3,14 @@
 import gc
 import logging
 import math
+import os
 import sys
 import time
 from functools import partial
 from types import TracebackType
 
 import qtawesome
-from PySide6.QtCore import QSettings, QTimer
+from PySide6.QtCore import QSettings, QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
 from windlayout.charts.style import BLUE
@@ -50,8 +51,24 @@ class Mishaps:
             self._until = time.monotonic() + _QUIET_S
 
 
+def _explain_a_failed_start(kind: QtMsgType, context: object, message: str) -> None:
+    """Qt would abort, and advise reinstalling."""
+    if kind != QtMsgType.QtFatalMsg:
+        print(message, file=sys.stderr)
+        return
+    print(
+        "Error: The window cannot be opened. Either the display does not answer, or a system library that Qt needs is "
+        "missing; the README lists them. `windlayout --help` lists what works without a window.",
+        file=sys.stderr,
+        flush=True,
+    )
+    os._exit(1)
+
+
 def run(project: str | None) -> int:
+    qInstallMessageHandler(_explain_a_failed_start)
     application = QApplication(sys.argv[:1])
+    qInstallMessageHandler(None)
     prepare(application)
     window = MainWindow(QSettings("windlayout", "windlayout"))
     sys.excepthook = Mishaps(window)

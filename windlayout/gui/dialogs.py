@@ -20,7 +20,7 @@ from windlayout.gui.forms import ChoiceBox, Number, NumberBox
 from windlayout.gui.messages import plain_label
 from windlayout.gui.question import Question, without_a_code
 from windlayout.project.fleet import Fleet
-from windlayout.project.loading import LayoutRole
+from windlayout.project.importing import LayoutRole
 from windlayout.project.schema import Drawn
 from windlayout.project.settings import Settings
 from windlayout.project.state import State

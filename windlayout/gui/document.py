@@ -18,6 +18,7 @@ from windlayout.turbine.types import TurbineType
 from windlayout.wind.sectors import Sectors
 
 SPEEDS_MS = 0.5, 60.0
+UNDO_STEPS = 500
 
 
 class Document(QObject):
@@ -34,7 +35,7 @@ class Document(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.undo_stack = QUndoStack(self)
+        self.undo_stack = QUndoStack(self, undoLimit=UNDO_STEPS)
         self.undo_stack.indexChanged.connect(self.history_changed)
         self.state = self.shown = State()
         """`shown` runs ahead of `state` while turbines are being dragged or placed."""
@@ -84,10 +85,12 @@ class Document(QObject):
         self.undo_stack.setClean()
         self.history_changed.emit()
 
-    def open(self, state: State, path: Path | None, direction_deg: float = 0.0) -> None:
+    def open(self, state: State, path: Path | None, direction_deg: float = 0.0, is_saved: bool = True) -> None:
         self.path, self.direction_deg, self._type_name = path, direction_deg, ""
         self.selected_ids = self.overlaid = frozenset()
         self.undo_stack.clear()
+        if not is_saved:
+            self.undo_stack.resetClean()
         self.state = self.shown = state
         self.replaced.emit()
         self.history_changed.emit()

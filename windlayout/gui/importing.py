@@ -19,7 +19,7 @@ from windlayout.gui.mast_dialog import MastDialog
 from windlayout.gui.messages import show_error
 from windlayout.gui.type_dialog import TypeDialog
 from windlayout.jobs import CancelToken, Job, Report, begin
-from windlayout.project import drawing, loading, receptors
+from windlayout.project import drawing, importing, receptors
 from windlayout.project.fleet import NeighbouringFarm
 from windlayout.project.inputs import Input, Layer
 from windlayout.project.layouts import unused_name
@@ -77,6 +77,8 @@ class Importer:
             self._read([item.source], [item.kind], replacing=item)
         elif isinstance(item, Drawn) and (new := DrawnDialog(self._work.window, item).ask()):
             self._document.apply(f"Change {item.name}", drawing.replacing(self._document.state, item, new))
+        elif isinstance(item, TypeEntry) and item.fault:
+            show_error(self._work.window, InputError(item.fault))
         elif isinstance(item, TypeEntry) and (
             job := self._ask_type(item.source, Reading(item.sheet, warnings=item.warnings), item.type.name)
         ):
@@ -229,7 +231,7 @@ class Importer:
         if answer is None:
             return None
         types, crs, role = answer
-        return lambda report, token: loading.with_layout(
+        return lambda report, token: importing.with_layout(
             state, path, replace(file.reading, crs=crs), report, token, types, role
         )
 

@@ -2,6 +2,7 @@
 
 import logging
 import traceback
+from collections.abc import Mapping
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QMessageBox, QWidget
@@ -9,6 +10,7 @@ from PySide6.QtWidgets import QLabel, QMessageBox, QWidget
 from windlayout.errors import InputError
 
 LOG = logging.getLogger("windlayout")
+_Button = QMessageBox.StandardButton
 
 
 def explain(error: BaseException) -> str:
@@ -60,8 +62,10 @@ def plain_label(text: str = "", wrap: bool = True) -> QLabel:
     return QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
 
 
-def ask(parent: QWidget, text: str, offer: QMessageBox.StandardButton) -> int:
+def ask(parent: QWidget, text: str, offer: _Button, labels: Mapping[_Button, str] | None = None) -> int:
     """Cancel is always offered."""
     box = message_box(parent, QMessageBox.Icon.Question, text)
-    box.setStandardButtons(offer | QMessageBox.StandardButton.Cancel)
+    box.setStandardButtons(offer | _Button.Cancel)
+    for button, label in (labels or {}).items():
+        box.button(button).setText(label)
     return box.exec()

@@ -29,6 +29,7 @@ from windlayout.gui.document import Document
 from windlayout.gui.exporter import Exporter
 from windlayout.gui.file_work import FileWork
 from windlayout.gui.importing import Importer
+from windlayout.gui.link_bar import LinkBar
 from windlayout.gui.live_energy import LiveEnergy
 from windlayout.gui.load_importing import LoadImporter
 from windlayout.gui.map_canvas import MapCanvas
@@ -82,6 +83,7 @@ class MainWindow(QMainWindow):
         SiteLayers(document, view)
         self.wake_layers = WakeLayers(document, energy, view)
         self.direction_bar, self.offer = DirectionBar(document, energy), FlowOffer(document)
+        self.link_bar = LinkBar(document, self.work)
         self.tables, self.profile = ResultTabs(document, energy), ProfileTab(document)
         self.tables.insertTab(self.tables.indexOf(self.tables.warnings), self.profile, "Height profile")
         self.layers, self.properties = LayersPanel(document, view), PropertiesPanel(document, energy)
@@ -112,6 +114,7 @@ class MainWindow(QMainWindow):
         column = QVBoxLayout(upper)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
+        column.addWidget(self.link_bar)
         column.addWidget(self.offer)
         column.addWidget(self.map, stretch=1)
         column.addWidget(self.direction_bar)
@@ -161,6 +164,8 @@ class MainWindow(QMainWindow):
         self.siting_panel.place.clicked.connect(actions["receptor"].trigger)
         self.siting_panel.open.clicked.connect(actions["receptors"].trigger)
         self.document.replaced.connect(self._show_what_it_is_for)
+        for analysis in (self.degradation_panel, self.loads_panel):
+            self.link_bar.reread.connect(analysis.forget)
         self.offer.accept.clicked.connect(self.start_flow_model)
         self.flow_panel.export.clicked.connect(self.exporter.grid)
         self.wind_panel.mast.export_asked.connect(self.exporter.climate)
@@ -295,5 +300,6 @@ class MainWindow(QMainWindow):
         self.hide()
         self.loads_panel.review.close()
         self.tables.log.stop()
+        self.files.autosave.end()
         for runner in self.findChildren(Runner):
             runner.shut_down()

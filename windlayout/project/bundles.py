@@ -1,55 +1,23 @@
 """A project with all its input files in one ZIP archive."""
 
-import glob
 import hashlib
 import os
-import re
 import shutil
 import tempfile
 import zipfile
-from collections.abc import Iterator
 from pathlib import Path
 
 from windlayout.errors import InputError
-from windlayout.formats import archive, yaml_tree
+from windlayout.formats import archive
 from windlayout.formats.catalogue import Catalogue
-from windlayout.formats.files import drafted, read_bytes
-from windlayout.formats.load_files import companion_of, load_files_in
-from windlayout.formats.text import read_text
+from windlayout.formats.companions import files_of
+from windlayout.formats.files import drafted
 from windlayout.jobs import CancelToken, Progress, Report
 from windlayout.project.samples import SUFFIX, own_folder
 from windlayout.project.schema import ProjectFile
 from windlayout.project.storage import project_text, with_paths
 
 PROJECT = f"project{SUFFIX}"
-_SIDECARS = re.compile(r"\.(shx|dbf|prj|cpg|tfw|tifw|pgw|pngw|jgw|jpgw|jpegw|wld|hdr|\w+\.aux\.xml)", re.IGNORECASE)
-_MENTIONED = re.compile(r"""(?:!include|\$ref["']?\s*:)\s*["']?([^"'#\n]+?\.ya?ml)""", re.IGNORECASE)
-
-
-def files_of(path: Path) -> list[Path]:
-    """All that is read when this file or folder is."""
-    if path.is_dir():
-        found = load_files_in([path])
-        return [*found, *filter(None, map(companion_of, found))]
-    read_bytes(path, 100)
-    if path.suffix.lower() in yaml_tree.SUFFIXES:
-        return list(_included(path, set()))
-    beside = (
-        each
-        for each in path.parent.glob(f"{glob.escape(path.stem)}.*")
-        if _SIDECARS.fullmatch(each.name[len(path.stem) :])
-    )
-    return list(dict.fromkeys([path, *sorted(beside), *filter(None, [companion_of(path)])]))
-
-
-def _included(path: Path, seen: set[Path]) -> Iterator[Path]:
-    seen.add(path)
-    yield path
-    for name in _MENTIONED.findall(read_text(path).content):
-        # IEA Task 37's submissions refer to files one folder up.
-        places = ((folder / name.replace("\\", "/")).resolve() for folder in (path.parent, path.parent.parent))
-        if (other := next((each for each in places if each.is_file()), None)) and other not in seen:
-            yield from _included(other, seen)
 
 
 def write_bundle(path: Path, document: ProjectFile, report: Report, token: CancelToken) -> None:
@@ -89,6 +57,17 @@ def write_bundle(path: Path, document: ProjectFile, report: Report, token: Cance
                 with tempfile.TemporaryDirectory(prefix="windlayout") as folder:
                     Catalogue(file).copy_to(copy := Path(folder, file.name))
                     bundle.write(copy, name.as_posix())
+
+
+def check_confined(document: ProjectFile, folder: Path) -> None:
+    """A bundle holds all its files. One that names others would read them, or write to them."""
+
+    def checked(path: Path) -> Path:
+        if not path.is_relative_to(folder):
+            raise InputError(f"The bundle refers to {path}, which is not in it.")
+        return path
+
+    with_paths(document, checked)
 
 
 def is_bundle(path: Path) -> bool:

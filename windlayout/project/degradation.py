@@ -74,6 +74,8 @@ def analysed(state: State, report: Report, token: CancelToken) -> Degradation:
     from windlayout.project.scada_files import scada_of  # polars takes a while to load
 
     settings, fleet = state.degradation, state.fleet
+    if unread := [entry.fault for entry in fleet.entries if entry.fault]:
+        raise InputError(unread[0])
     if state.scada:
         scada = scada_of(state.scada, report, token)
     elif settings.synthetic_seed is not None:
@@ -175,7 +177,7 @@ def _sample_records(seed: int) -> Scada:
     """Of the Gasiri farm as built, wherever the project's turbines have been moved to since."""
     from windlayout.scada import synthetic  # scipy.signal takes a second to load
 
-    document = read_project_file(samples()[FIRST_SAMPLE])
+    document, _ = read_project_file(samples()[FIRST_SAMPLE])
     turbines = tuple(Turbine(**dict(row)) for row in document.turbines)
     state = State(fleet=Fleet(tuple(map(TypeEntry.read, document.turbine_types)), turbines))
     machines = {turbine.id: _machine(state, turbine) for turbine in turbines}

@@ -24,6 +24,7 @@ LONGEST_EDGE_M = 200.0  # it bends by under a centimetre in another projection
 def features_of(
     state: State, layers: Sequence[str], direction_deg: float, crs: str | None, warnings: list[str]
 ) -> list[Feature]:
+    state.fleet.check_types()
     makers: dict[str, Callable[[], Iterator[Feature]]] = {
         features.TURBINES: partial(_turbines, state, warnings),
         features.NEIGHBOURS: lambda: (_point(state, features.NEIGHBOURS, each, {}) for each in state.fleet.neighbours),

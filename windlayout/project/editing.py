@@ -12,9 +12,9 @@ from windlayout.errors import InputError, blaming
 from windlayout.formats import clipboard
 from windlayout.formats.decimals import typed_number
 from windlayout.project.fleet import Fleet
-from windlayout.project.site import looks_like_degrees
 from windlayout.siting.patterns import turned
 from windlayout.turbine.layout import Turbine, moved_to, positions
+from windlayout.turbine.slips import looks_like_degrees
 
 
 def movable(fleet: Fleet, ids: Collection[str]) -> list[Turbine]:

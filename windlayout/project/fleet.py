@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from windlayout import ceilings
 from windlayout.arrays import Floats
 from windlayout.errors import InputError, listing, named
 from windlayout.formats.text import simplified
@@ -62,6 +63,8 @@ class Fleet:
     layouts: tuple[Layout, ...] = field(default=(Layout(),), hash=False)
 
     def __post_init__(self) -> None:
+        ceilings.TURBINES.check(max(map(len, self.turbines_by_layout.values()), default=0))
+        ceilings.NEIGHBOURS.check(len(self.neighbours))
         known = [kind.name for kind in self.types]
         _check_distinct("turbine id", (turbine.id for turbine in self.all_turbines))
         _check_distinct("type name", known)
@@ -94,6 +97,18 @@ class Fleet:
         kinds = {kind.name: kind for kind in self.types}
         sizes = [(kinds[t.type].diameter_m, t.hub_height_m or kinds[t.type].hub_height_m) for t in self.all_turbines]
         return np.array(sizes, dtype=float).reshape(-1, 2).T
+
+    @property
+    def lacks(self) -> str:
+        """Why nothing can be calculated for its turbines, if that is so."""
+        unread = [each.type.name for each in self.entries if each.fault]
+        if unknown := [name for name in unread if any(each.type == name for each in self.all_turbines)]:
+            return f"The file of {named('type', unknown)} could not be read. Locate it, or choose another type."
+        return ""
+
+    def check_types(self) -> None:
+        if self.lacks:
+            raise InputError(self.lacks)
 
     def type_named(self, name: str) -> TurbineType:
         return next(kind for kind in self.types if kind.name == name)

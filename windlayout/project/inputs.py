@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 import shapely
@@ -10,8 +10,9 @@ import shapely
 from windlayout import crs as crs_tools
 from windlayout.arrays import Floats
 from windlayout.crs import Reprojection
-from windlayout.errors import blaming
+from windlayout.errors import InputError, blaming
 from windlayout.formats import registry
+from windlayout.formats.companions import checksum_of
 from windlayout.formats.reading import Kind, Reading
 from windlayout.jobs import CancelToken, Report, begin
 from windlayout.mast.channels import guessed_channels
@@ -50,7 +51,8 @@ class Layer(Generic[T]):
             if isinstance(reading.data, TimeSeries) and source.channels is None:
                 with blaming(source.path):
                     source = source.with_channels(guessed_channels(reading.data))
-        return cls(source.but(path=source.path.resolve(), **chosen), kind, reading.data, reading.crs, reading.warnings)
+        source = source.but(path=source.path.resolve(), checksum=checksum_of(source.path.resolve()), **chosen)
+        return cls(source, kind, reading.data, reading.crs, reading.warnings)
 
     @classmethod
     def read(cls, source: MapSource, kinds: Sequence[Kind], report: Report, token: CancelToken) -> "Layer[Any]":
@@ -87,6 +89,16 @@ class Layer(Generic[T]):
             return place(self.data, Reprojection(self.crs, crs))
 
 
+class Missing(NamedTuple):
+    """An input that could not be read. It stays in the project, so that saving does not lose it."""
+
+    table: str
+    place: int
+    """In that table of the project file."""
+    source: MapSource
+    reason: str
+
+
 Input = Layer[Any] | Drawn | Circle
 
 
@@ -106,6 +118,7 @@ class Inputs:
     """Where given, the wind comes from the flow model."""
     drawn: tuple[Drawn, ...] = ()
     """Their parcels are added to the boundary or the circle."""
+    missing: tuple[Missing, ...] = ()
 
     @property
     def layers(self) -> tuple[Layer[Any], ...]:
@@ -132,6 +145,9 @@ class Inputs:
 
     def with_layer(self, layer: Layer[Any], replacing: Layer[Any] | None = None) -> "Inputs":
         """A file that is imported again replaces its earlier reading, and a boundary replaces the last."""
+        missing = tuple(each for each in self.missing if not _stands_in_for(layer, each))
+        if missing != self.missing:
+            return replace(self, missing=missing).with_layer(layer, replacing)
         if layer.kind is Kind.TERRAIN:
             return replace(self, terrain=_renewed(self.terrain, layer))
         if layer.kind in WIND_KINDS:
@@ -169,6 +185,8 @@ class Inputs:
 
     def reprojected(self, crs: str) -> "Inputs":
         """Files that were taken to be in the old system are now marked as being so."""
+        if self.missing:
+            raise InputError("The missing input files must first be located, or left out.")
         move = Reprojection(self.crs, crs).apply
 
         def moved(x: float, y: float) -> dict[str, float]:
@@ -193,6 +211,11 @@ class Inputs:
                 with blaming(layer.source.path):
                     return replace(self, crs=crs_tools.suited_to(layer.crs, *points.mean(axis=0)))
         return self
+
+
+def _stands_in_for(layer: Layer[Any], missing: Missing) -> bool:
+    is_single = layer.kind in (Kind.BOUNDARY, Kind.REFERENCE) and missing.table == layer.kind
+    return is_single or _shapes_meant(layer) == (missing.source.path, missing.source.layers)
 
 
 def _shapes_meant(layer: Layer[Any]) -> tuple[object, ...]:

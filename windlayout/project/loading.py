@@ -1,40 +1,48 @@
-"""Between a project's state and files: opening, saving and importing."""
+"""Between a project's state and files: opening and saving."""
 
 import contextlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal, cast
+from typing import Any
 
-from windlayout import crs as crs_tools
-from windlayout.errors import InputError, blaming, listing, named
-from windlayout.formats import archive, registry
+from windlayout.errors import InputError, blaming, listing
+from windlayout.formats import archive, catalogue, registry
 from windlayout.formats.plant import Plant
-from windlayout.formats.reading import Kind, Reading
+from windlayout.formats.reading import Kind
 from windlayout.jobs import CancelToken, Report
-from windlayout.project import layouts
-from windlayout.project.bundles import is_bundle, unpacked_bundle
+from windlayout.project.bundles import check_confined, is_bundle, unpacked_bundle
 from windlayout.project.fleet import Fleet, Layout
-from windlayout.project.inputs import WIND_KINDS, Inputs, Layer
-from windlayout.project.samples import SUFFIX, locate, locate_turbine
+from windlayout.project.inputs import WIND_KINDS, Inputs, Layer, Missing
+from windlayout.project.record import FileSource
+from windlayout.project.relinking import relinked
+from windlayout.project.samples import SUFFIX, locate, own_folder
 from windlayout.project.schema import (
     Circle,
-    ExclusionSource,
     LayoutRows,
     MapSource,
+    OwnType,
     ProjectFile,
     TurbineRow,
     TypeSource,
     WindSource,
 )
 from windlayout.project.settings import Settings
-from windlayout.project.site import looks_like_degrees
 from windlayout.project.state import State
 from windlayout.project.storage import read_project_file, write_project_file
 from windlayout.project.types import TypeEntry
-from windlayout.turbine.layout import Turbine, moved_to, positions
+from windlayout.turbine.layout import Turbine
 
-LayoutRole = Literal["replace", "add", "neighbour"]
+_KINDS = {
+    "terrain": (Kind.TERRAIN,),
+    "wind": WIND_KINDS,
+    "boundary": (Kind.BOUNDARY,),
+    "exclusions": (Kind.EXCLUSION,),
+    "backgrounds": (Kind.BACKGROUND,),
+    "reference": (Kind.REFERENCE,),
+}
+"""What each table of the project file, and its namesake in `Inputs`, may hold."""
+_SINGLE = ("boundary", "reference")
 _OPTIONAL = ("degradation", "loads", "siting")  # tables that are only written once they differ from the defaults
 
 
@@ -45,15 +53,41 @@ def is_project(path: Path) -> bool:
     return False
 
 
-def open_state(source: str | Path, report: Report, token: CancelToken) -> State:
-    """`source` is a project file or its bundle, an IEA Task 37 or windIO file, or a sample's name."""
-    if (path := locate(source)).suffix.lower() == archive.SUFFIX:
+def open_state(
+    source: str | Path, report: Report, token: CancelToken, lenient: bool = False, relink: Path | None = None
+) -> State:
+    """`source` is a project file or its bundle, an IEA Task 37 or windIO file, or a sample's name.
+
+    If `lenient`, it opens without the inputs that cannot be read. Those that are gone are looked for under `relink`.
+    """
+    path = given = locate(source)
+    if path.suffix.lower() == archive.SUFFIX:
         path = unpacked_bundle(path, report, token)
     if path.suffix.lower() == SUFFIX:
-        return _state_of(read_project_file(path), path, report, token)
-    plant = registry.read_plant(path)
+        document, notes = read_project_file(path)
+        if path != given:
+            with blaming(given):
+                check_confined(document, path.parent)
+        document, strays = _without_stray_catalogues(relinked(document, relink) if relink else document, path.parent)
+        notes += tuple(f"The catalogue {each} is missing. A new one is begun, without its verdicts." for each in strays)
+    else:
+        with blaming(path):
+            document, notes = _document_of(plant := registry.read_plant(path)), plant.warnings
     with blaming(path):
-        return replace(_state_of(_document_of(plant), path, report, token), notes=plant.warnings)
+        state = state_of(document, report, token, lenient)
+    return replace(state, notes=(*notes, *state.notes))
+
+
+def _without_stray_catalogues(document: ProjectFile, folder: Path) -> tuple[ProjectFile, list[Path]]:
+    """A catalogue is made where it is missing. A project must not have one made just anywhere."""
+    loads, strays = document.loads, []
+    for name in ("campaign", "runs"):
+        if loads and (files := getattr(loads, name)) and (path := files.catalogue):
+            is_at_home = path.suffix == catalogue.SUFFIX and any(map(path.is_relative_to, (folder, own_folder(""))))
+            if not (is_at_home or (path.is_file() and path.stat().st_size)):
+                loads = loads.but(**{name: files.but(catalogue=None)})
+                strays.append(path)
+    return document.model_copy(update={"loads": loads}), strays
 
 
 def _document_of(plant: Plant) -> ProjectFile:
@@ -64,7 +98,7 @@ def _document_of(plant: Plant) -> ProjectFile:
         settings=Settings().overruled(**plant.settings),
         wind=(WindSource(path=plant.wind, crs=plant.crs),),
         boundary=plant.boundary and MapSource(path=plant.boundary, crs=plant.crs),
-        circle=plant.circle and _circle(plant.circle),
+        circle=plant.circle and Circle.of_numbers(plant.circle),
         turbine_types=tuple(
             TypeSource.of(path=path, entry=entry, name=name, control=plant.controls.get(name))
             for name, (path, entry) in plant.types.items()
@@ -88,33 +122,54 @@ def _layout_rows(layout: Layout) -> LayoutRows:
     return LayoutRows(name=layout.name, turbines=None if layout.turbines is None else _rows(layout.turbines))
 
 
-def _circle(numbers: Sequence[float]) -> Circle:
-    return Circle.of(x=numbers[0], y=numbers[1], radius_m=numbers[2])
+def state_of(document: ProjectFile, report: Report, token: CancelToken, lenient: bool) -> State:
+    missing = list[Missing]()
 
+    def layers(table: str) -> tuple[Layer[Any], ...]:
+        read = []
+        for place, source in enumerate(_sources_in(document, table)):
+            try:
+                read.append(Layer.read(source, _KINDS[table], report, token))
+            except InputError as error:
+                if not lenient:
+                    raise
+                missing.append(Missing(table, place, source, str(error)))
+        return tuple(read)
 
-def _state_of(document: ProjectFile, path: Path, report: Report, token: CancelToken) -> State:
-    inputs = Inputs(
-        document.crs,
-        tuple(Layer.read(layer, [Kind.TERRAIN], report, token) for layer in document.terrain),
-        tuple(Layer.read(layer, WIND_KINDS, report, token) for layer in document.wind),
-        Layer.read(document.boundary, [Kind.BOUNDARY], report, token) if document.boundary else None,
-        document.circle,
-        tuple(Layer.read(layer, [Kind.EXCLUSION], report, token) for layer in document.exclusions),
-        tuple(Layer.read(layer, [Kind.BACKGROUND], report, token) for layer in document.backgrounds),
-        Layer.read(document.reference, [Kind.REFERENCE], report, token) if document.reference else None,
-        document.flow,
-        document.drawn,
+    def entry(source: TypeSource | OwnType) -> TypeEntry:
+        try:
+            return TypeEntry.read(source)
+        except InputError as error:
+            if not lenient or isinstance(source, OwnType):
+                raise
+            return TypeEntry.unread(source, str(error))
+
+    tables: dict[str, Any] = {table: layers(table) for table in _KINDS}
+    tables |= {table: next(iter(tables[table]), None) for table in _SINGLE}
+    inputs = Inputs(**tables, **document.picked(("crs", "circle", "flow", "drawn")), missing=tuple(missing))
+    fleet = Fleet(
+        tuple(map(entry, document.turbine_types)),
+        _turbines(document.turbines),
+        _turbines(document.neighbours),
+        tuple(map(_layout, document.layouts)) or Fleet.layouts,
     )
-    with blaming(path):
-        fleet = Fleet(
-            tuple(map(TypeEntry.read, document.turbine_types)),
-            _turbines(document.turbines),
-            _turbines(document.neighbours),
-            tuple(map(_layout, document.layouts)) or Fleet.layouts,
-        )
-        parts = document.picked(("settings", "losses", "uncertainties", "optimizer", "scada", "searches", *_OPTIONAL))
-        state = State(document.name, fleet=fleet, **{name: part for name, part in parts.items() if part is not None})
-        return state.with_inputs(inputs, report, token)
+    parts = document.picked(("settings", "losses", "uncertainties", "optimizer", "scada", "searches", *_OPTIONAL))
+    state = State(document.name, fleet=fleet, **{name: part for name, part in parts.items() if part is not None})
+    state = state.with_inputs(inputs, report, token)
+    return replace(state, notes=tuple(_changes(document, state)))
+
+
+def _sources_in(document: ProjectFile, table: str) -> tuple[MapSource, ...]:
+    own = getattr(document, table)
+    return own if table not in _SINGLE else (own,) if own else ()
+
+
+def _changes(document: ProjectFile, state: State) -> Iterator[str]:
+    stored = (*(each for table in _KINDS for each in _sources_in(document, table)), *document.turbine_types)
+    checksums = {each.path: each.checksum for each in stored if isinstance(each, FileSource)}
+    changed = [each.path.name for each in state.sources if checksums.get(each.path) not in (None, each.checksum)]
+    if changed:
+        yield f"Changed since the project was saved: {listing(dict.fromkeys(changed))}."
 
 
 def save_state(state: State, path: Path) -> None:
@@ -132,14 +187,9 @@ def document_for(state: State, path: Path) -> ProjectFile:
         losses=state.losses,
         uncertainties=state.uncertainties,
         optimizer=state.optimizer,
-        terrain=tuple(layer.source for layer in inputs.terrain),
-        backgrounds=tuple(layer.source for layer in inputs.backgrounds),
-        wind=tuple(cast(WindSource, layer.source) for layer in inputs.wind),
-        reference=cast(WindSource, inputs.reference.source) if inputs.reference else None,
         flow=inputs.flow,
-        boundary=inputs.boundary.source if inputs.boundary else None,
         circle=inputs.circle,
-        exclusions=tuple(cast(ExclusionSource, layer.source) for layer in inputs.exclusions),
+        **_tables_of(inputs),
         turbine_types=tuple(entry.source for entry in state.fleet.entries),
         drawn=inputs.drawn,
         layouts=tuple(map(_layout_rows, named_layouts)),
@@ -149,108 +199,14 @@ def document_for(state: State, path: Path) -> ProjectFile:
     )
 
 
-def with_layout(
-    state: State,
-    path: Path,
-    reading: Reading[tuple[Turbine, ...]],
-    report: Report,
-    token: CancelToken,
-    types: Mapping[str, str] | None = None,
-    role: LayoutRole = "replace",
-) -> State:
-    """Replace the turbines by a layout file's, or add them as a new layout or a neighbouring farm.
-
-    `types` maps the file's type names to the project's.
-    """
-    points, notes = positions(reading.data), list(reading.warnings)
-    if reading.crs is None and looks_like_degrees(points):
-        raise InputError("The positions seem to be in degrees. Name the columns longitude and latitude.", path)
-    if types is None:
-        types = _guessed_types(state.fleet, path, reading.data, notes)
-    with blaming(path):
-        if reading.crs and state.crs is None:
-            crs = crs_tools.suited_to(reading.crs, *points.mean(axis=0))
-            state = state.with_inputs(replace(state.site.inputs, crs=crs), report, token)
-        turbines = moved_to(reading.data, crs_tools.Reprojection(reading.crs, state.crs).apply(points))
-        typed = [replace(turbine, type=types[turbine.type]) for turbine in turbines]
-        if role == "neighbour":
-            fleet = state.fleet.with_neighbouring_farm(path.stem, typed)
-            return replace(state, fleet=fleet, notes=tuple(dict.fromkeys([*state.notes, *notes])))
-        fleet = layouts.added(state.fleet, path.stem, typed) if role == "add" else state.fleet.with_turbines(typed)
-        return replace(state, fleet=fleet, notes=tuple(notes))
-
-
-def _guessed_types(fleet: Fleet, path: Path, turbines: Sequence[Turbine], notes: list[str]) -> dict[str, str]:
-    names, known = sorted({turbine.type for turbine in turbines}), [kind.name for kind in fleet.types]
-    types = fleet.matching_types(names)
-    if len(types) == len(names):
-        return types
-    if len(names) == len(known) == 1:
-        if names[0]:
-            notes.append(f"{path.name} names the type '{names[0]}'; the only type given, '{known[0]}', is used.")
-        return {names[0]: known[0]}
-    unknown = [f"'{name}'" for name in names if name not in types]
-    cause = "A turbine has no type." if "" in names else f"No turbine file gives the {named('type', unknown)}."
-    remedy = f"Name one of {listing(known)} in the column 'type'." if known else "Give a turbine file too."
-    raise InputError(f"{cause} {remedy}", path)
-
-
-def with_files(
-    state: State,
-    report: Report,
-    token: CancelToken,
-    *,
-    layout: Path | None = None,
-    neighbours: Sequence[Path] = (),
-    turbine: Sequence[Path] = (),
-    wind: Sequence[Path] = (),
-    terrain: Sequence[Path] = (),
-    boundary: Path | None = None,
-    circle: Sequence[float] | None = None,
-    exclusions: Sequence[ExclusionSource] = (),
-    crs: str | None = None,
-    hub_height_m: float | None = None,
-    diameter_m: float | None = None,
-) -> State:
-    """Take loose files, each kind in place of what the project has of it.
-
-    Types, neighbours and exclusion zones are added.
-    """
-    if boundary and circle:
-        raise InputError("Give a boundary or a circle, not both.")
-    if crs:
-        state = state.reprojected(crs, report, token)
-
-    def read(path: Path, *kinds: Kind) -> Layer[Any]:
-        return Layer.read(MapSource(path=path), kinds, report, token)
-
-    inputs = state.site.inputs
-    inputs = replace(
-        inputs,
-        terrain=tuple(read(path, Kind.TERRAIN) for path in terrain) or inputs.terrain,
-        wind=tuple(read(path, *WIND_KINDS) for path in wind) or inputs.wind,
-    )
-    if boundary:
-        inputs = inputs.with_layer(read(boundary, Kind.BOUNDARY))
-    if circle:
-        inputs = replace(inputs.without_boundary(), circle=_circle(circle))
-    for source in exclusions:
-        inputs = inputs.with_layer(Layer.read(source, [Kind.EXCLUSION], report, token))
-    state = state.with_inputs(inputs, report, token)
-
-    fleet = state.fleet
-    given = [
-        TypeEntry.read(TypeSource.of(path=locate_turbine(path), diameter_m=diameter_m, hub_height_m=hub_height_m))
-        for path in turbine
-    ]
-    for entry in Fleet(tuple(given)).entries:
-        fleet = fleet.with_type(entry)
-    state = replace(state, fleet=fleet)
-    if layout:
-        state = with_layout(state, layout, registry.read(layout, Kind.LAYOUT), report, token)
-    for path in neighbours:
-        state = with_layout(state, path, registry.read(path, Kind.LAYOUT), report, token, role="neighbour")
-    if hub_height_m is not None and not turbine:
-        turbines = (replace(each, hub_height_m=hub_height_m) for each in state.fleet.turbines)
-        state = replace(state, fleet=state.fleet.with_turbines(turbines))
-    return state
+def _tables_of(inputs: Inputs) -> dict[str, Any]:
+    """With what is missing where it stood."""
+    tables: dict[str, Any] = {}
+    for table in _KINDS:
+        own = getattr(inputs, table)
+        sources = [layer.source for layer in ([own] if table in _SINGLE else own) if layer]
+        for each in inputs.missing:
+            if each.table == table:
+                sources.insert(each.place, each.source)
+        tables[table] = next(iter(sources), None) if table in _SINGLE else tuple(sources)
+    return tables

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import shapely
 
 from windlayout import crs as crs_tools
 from windlayout.arrays import Bounds, Floats
@@ -18,6 +19,7 @@ from windlayout.siting.flicker import Shaders, Shadows, Sky
 from windlayout.siting.places import Places
 from windlayout.terrain.surface import bounds_of, widened
 from windlayout.turbine.layout import positions
+from windlayout.turbine.slips import likely_slip
 
 _FAR_M = 20_000.0
 _NOISE_MARGIN_M = 2000.0
@@ -89,8 +91,8 @@ class Nuisance:
     @property
     def noise_lacks(self) -> str:
         """Why there is no noise, if there is none."""
-        if not self.state.fleet.turbines:
-            return "There are no turbines yet."
+        if self.state.fleet.lacks or not self.state.fleet.turbines:
+            return self.state.fleet.lacks or "There are no turbines yet."
         if silent := self._silent_types(slice(len(self.state.fleet.turbines))):
             return (
                 f"Noise needs the sound power of {named('type', silent)}. "
@@ -100,8 +102,8 @@ class Nuisance:
 
     @property
     def flicker_lacks(self) -> str:
-        if not self.state.fleet.turbines:
-            return "There are no turbines yet."
+        if self.state.fleet.lacks or not self.state.fleet.turbines:
+            return self.state.fleet.lacks or "There are no turbines yet."
         if self.state.crs is None and self.settings.latitude_deg is None:
             return "Shadow flicker needs the project's coordinate system (--crs), or else its latitude (--latitude)."
         return ""
@@ -165,7 +167,8 @@ class Nuisance:
             yield f"The noise leaves out the neighbours of {named('type', silent)}, whose sound power is not known."
         ids = np.array([each.id for each in self.receptors])
         if (far := np.hypot(*(self.points - self.state.points.mean(axis=0)).T) > self._radius_m + _FAR_M).any():
-            yield f"Over 20 km from the farm: {named('receptor', ids[far])}. Check the coordinate system."
+            slip = likely_slip(self.points[far], shapely.multipoints(self.state.points))
+            yield f"Far from the farm: {named('receptor', ids[far])}.{slip}"
         if self.state.site.tin and (outside := np.isnan(self.state.ground_m(self.points)) & ~far).any():
             yield f"Outside the terrain, and taken to be level with its edge: {named('receptor', ids[outside])}."
 

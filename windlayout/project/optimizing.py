@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from windlayout import ceilings
 from windlayout.arrays import Floats
 from windlayout.energy.aep import checked_surroundings
 from windlayout.errors import InputError, listing
@@ -21,7 +22,6 @@ from windlayout.optimize.tasks import Found
 from windlayout.project.limits import limits_of, misses
 from windlayout.project.settings import SearchRecord
 from windlayout.project.state import State
-from windlayout.siting.patterns import MOST_TURBINES
 from windlayout.siting.rules import usable_area
 from windlayout.turbine.layout import fingerprint, moved_to
 
@@ -194,8 +194,8 @@ def _equal(parts: int) -> list[float]:
 def _resized(state: State, count: int | None, type_name: str | None) -> State:
     if count is None:
         return state
-    if not 1 <= count <= MOST_TURBINES:
-        raise InputError(f"The number of turbines must be between 1 and {MOST_TURBINES:,}.")
+    if not 1 <= count <= ceilings.TURBINES.most:
+        raise InputError(f"The number of turbines must be between 1 and {ceilings.TURBINES.most:,}.")
     return replace(state, fleet=state.fleet.resized(count, type_name))
 
 

@@ -14,7 +14,7 @@ from windlayout.energy.analysis import TurbineFlow
 from windlayout.energy.result import AepResult
 from windlayout.errors import InputError
 from windlayout.jobs import CancelToken, ignore
-from windlayout.project import exporting, loading, modelling, optimizing, receptors
+from windlayout.project import exporting, importing, loading, modelling, optimizing, receptors
 from windlayout.project.schema import ExclusionSource
 from windlayout.project.siting_facts import siting_facts
 from windlayout.project.state import State
@@ -55,7 +55,7 @@ class Project:
         **settings: Any,
     ) -> "Project":
         """Build a project from loose files. Lengths are in metres; `settings` are those of `with_settings`."""
-        state = loading.with_files(
+        state = importing.with_files(
             State(Path(layout).stem) if layout else State(),
             ignore,
             CancelToken(),
@@ -132,7 +132,7 @@ class Project:
     def with_exclusion(self, file: File, setback: float = 0.0, layers: Sequence[str] | None = None) -> "Project":
         """Keep turbines off a file's points, lines and polygons, and `setback` metres from them."""
         source = ExclusionSource.of(path=file, setback_m=setback, layers=layers)
-        return Project(loading.with_files(self._state, ignore, CancelToken(), exclusions=[source]))
+        return Project(importing.with_files(self._state, ignore, CancelToken(), exclusions=[source]))
 
     def with_receptors(self, file: File, sound_power: float | None = None) -> "Project":
         """Replace the dwellings by a file's. A sound power in dB(A) holds for every turbine type."""

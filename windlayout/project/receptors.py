@@ -12,9 +12,9 @@ from windlayout.errors import InputError, blaming
 from windlayout.formats import registry
 from windlayout.formats.reading import Kind, Reading
 from windlayout.formats.receptors import Dwelling
-from windlayout.project.site import looks_like_degrees
 from windlayout.project.siting_settings import Receptor
 from windlayout.project.state import State
+from windlayout.turbine.slips import looks_like_degrees
 
 
 def with_receptors(state: State, receptors: Iterable[Receptor]) -> State:

@@ -34,6 +34,8 @@ class FileSource(Record):
 
     path: Path
     encoding: str | None = None
+    checksum: str | None = None
+    """Of the file and its sidecars, as they were read."""
 
     @property
     def options(self) -> ReadOptions:

@@ -1,5 +1,6 @@
 """The project file, key by key. A change to what these records mean needs a new format number."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
 
 import shapely
@@ -18,6 +19,8 @@ from windlayout.turbine.types import STANDARD_AIR_DENSITY, Control, Curve
 
 FORMAT = 7
 """Each format so far only adds keys, so a file of an earlier one is read as it is."""
+
+_MOST_COLLECTIONS = 100  # GEOS would overflow its stack on thousands within each other
 
 Crs = Annotated[str, AfterValidator(normalise)]
 Length = Annotated[float, Field(gt=0, lt=1000)]
@@ -173,7 +176,8 @@ class Drawn(Record):
 
     @model_validator(mode="after")
     def _is_a_shape(self) -> Self:
-        shape = shapely.from_wkt(self.wkt, on_invalid="ignore")
+        is_deep = self.wkt.upper().count("COLLECTION") > _MOST_COLLECTIONS
+        shape = None if is_deep else shapely.from_wkt(self.wkt, on_invalid="ignore")
         if shape is None or shape.is_empty or not are_coordinates(shapely.get_coordinates(shape)):
             raise ValueError(f"The 'wkt' of {self.name} is not a shape, such as POLYGON ((0 0, 9 0, 0 9, 0 0)).")
         parts = shapely.get_parts(shapely.get_parts(shape))
@@ -199,9 +203,13 @@ def written(shape: shapely.Geometry) -> str:
 
 
 class Circle(Record):
-    x: float
-    y: float
-    radius_m: float = Field(gt=0)
+    x: Coordinate
+    y: Coordinate
+    radius_m: float = Field(gt=0, lt=LARGEST_COORDINATE)
+
+    @classmethod
+    def of_numbers(cls, numbers: Sequence[float]) -> Self:
+        return cls.of(x=numbers[0], y=numbers[1], radius_m=numbers[2])
 
 
 class TurbineRow(Record):

@@ -4,11 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
 import shapely
 
 from windlayout import crs as crs_tools
-from windlayout.arrays import Bounds, Floats
+from windlayout.arrays import Bounds
 from windlayout.crs import Reprojection
 from windlayout.errors import blaming, listing
 from windlayout.flow.result import ModelledWind
@@ -23,6 +22,7 @@ from windlayout.terrain.heights import Heights
 from windlayout.terrain.surface import bounds_of
 from windlayout.terrain.tin import Tin
 from windlayout.terrain.triangulate import triangulate
+from windlayout.turbine.slips import looks_like_degrees
 from windlayout.wind.fields import UniformField, WindField
 from windlayout.wind.grid import ResourceGrid
 from windlayout.wind.resource import WindResource
@@ -47,7 +47,9 @@ class Site:
     def rebuilt(self, inputs: Inputs, report: Report, token: CancelToken) -> "Site":
         """The site for other inputs. What they leave unchanged is not computed again."""
         inputs = inputs.with_a_crs()
-        if not (any(len(each.data.points()) for each in inputs.terrain) and any(each.position for each in inputs.wind)):
+        has_ground = any(len(each.data.points()) for each in inputs.terrain)
+        can_model = has_ground and any(each.position for each in inputs.wind)
+        if not (can_model or inputs.missing):
             inputs = replace(inputs, flow=None)
         old, crs = self.inputs, inputs.crs
         heights, tin, resource, boundary = self.heights, self.tin, self.resource, self.boundary
@@ -71,7 +73,9 @@ class Site:
             old.crs,
         ):
             modelled = (
-                modelled_wind(inputs, heights, tin, masts, report, token) if heights and tin and inputs.flow else None
+                modelled_wind(inputs, heights, tin, masts, report, token)
+                if can_model and heights and tin and inputs.flow
+                else None
             )
             begin("Preparing the wind", report, token)
             fields = modelled.as_fields() if modelled else list(_wind_fields(inputs, masts))
@@ -165,6 +169,7 @@ def _idle_zones(zones: Sequence[Zone], boundary: shapely.Geometry | None) -> Ite
 
 
 def _doubts(inputs: Inputs, resource: WindResource | None) -> Iterator[str]:
+    yield from (f"The results leave out {each.source.path.name}. {each.reason}" for each in inputs.missing)
     for layer in inputs.layers:
         yield from layer.warnings
         name, points = layer.source.path.name, layer.points()
@@ -192,8 +197,3 @@ def _flow_doubts(inputs: Inputs, modelled: ModelledWind) -> Iterator[str]:
     yield from modelled.doubts
     if grids := [layer.source.path.name for layer in inputs.wind if layer.kind is Kind.RESOURCE_GRID]:
         yield f"The wind comes from the flow model, and not from {listing(grids)}."
-
-
-def looks_like_degrees(points: Floats) -> bool:
-    spread = np.ptp(points, axis=0).max()
-    return bool((np.abs(points) <= [180, 90]).all() and 0 < spread < 2)

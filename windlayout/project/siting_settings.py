@@ -6,13 +6,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from windlayout import ceilings
 from windlayout.crs import LARGEST_COORDINATE
 from windlayout.errors import listing
 from windlayout.project.record import Record
 from windlayout.siting.noise import OCTAVES_HZ, Air
 from windlayout.turbine.iec import IecClass
-
-MOST_RECEPTORS = 5000
 
 ClassName = Annotated[str, AfterValidator(lambda text: str(IecClass.named(text)))]
 _Coordinate = Annotated[float, Field(gt=-LARGEST_COORDINATE, lt=LARGEST_COORDINATE)]
@@ -122,8 +121,7 @@ class SitingSettings(Record):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        if len(self.receptors) > MOST_RECEPTORS:
-            raise ValueError(f"There are {len(self.receptors):,} receptors, and a project takes {MOST_RECEPTORS:,}.")
+        ceilings.RECEPTORS.check(len(self.receptors))
         if repeated := [name for name, uses in Counter(each.id for each in self.receptors).items() if uses > 1]:
             raise ValueError(f"The receptor id {listing(repeated)} is used more than once.")
         ranges = (

@@ -1,7 +1,9 @@
 """The immutable value that a project is, and the results derived from it."""
 
+import contextlib
 import math
 import statistics
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from pathlib import Path
@@ -20,6 +22,7 @@ from windlayout.jobs import CancelToken, Report
 from windlayout.project.fleet import Fleet
 from windlayout.project.inputs import Inputs
 from windlayout.project.load_settings import LoadSettings
+from windlayout.project.record import FileSource
 from windlayout.project.scada_settings import DegradationSettings, ScadaSource
 from windlayout.project.settings import OptimizerSettings, SearchRecord, Settings
 from windlayout.project.site import Site
@@ -34,6 +37,8 @@ from windlayout.turbine.layout import Turbine, fingerprint, moved_to, positions
 from windlayout.wake.outline import WakeOutline, outline
 from windlayout.wind.resource import WindResource
 from windlayout.wind.weibull import FREQUENCY, mean_speed_ms, sector_means_ms
+
+_REMOTE_M = 100_000
 
 
 @dataclass(frozen=True)
@@ -79,11 +84,26 @@ class State:
         return (*self.site.warnings, *(text for entry in self.fleet.entries for text in entry.warnings), *self.notes)
 
     @property
-    def input_paths(self) -> list[Path]:
-        types = (entry.path for entry in self.fleet.entries if entry.path)
-        records = (file.path for source in self.scada for file in source.files)
+    def sources(self) -> list[FileSource]:
+        """Of the files that were read."""
+        types = (each.source for each in self.fleet.entries if isinstance(each.source, FileSource) and not each.fault)
+        return [*(layer.source for layer in self.site.inputs.layers), *types]
+
+    @property
+    def unread(self) -> dict[Path, str]:
+        """The files that could not be read, and why."""
+        types = {each.path: each.fault for each in self.fleet.entries if each.path and each.fault}
+        return {each.source.path: each.reason for each in self.site.inputs.missing} | types
+
+    @property
+    def record_paths(self) -> list[Path]:
+        """Of SCADA and loads, which are read when they are needed."""
         loads = (path for files in (self.loads.campaign, self.loads.runs) if files for path in files.paths)
-        return [*(layer.source.path for layer in self.site.inputs.layers), *types, *records, *loads]
+        return [*(file.path for source in self.scada for file in source.files), *loads]
+
+    @property
+    def input_paths(self) -> list[Path]:
+        return [*(each.path for each in self.sources), *self.unread, *self.record_paths]
 
     @property
     def searches_by_layout(self) -> dict[str, SearchRecord]:
@@ -114,6 +134,7 @@ class State:
             raise InputError("There is no wind data yet. Import a resource grid, a TAB file or mast records.")
         if not self.fleet.turbines:
             raise InputError("There are no turbines yet. Import a layout, or add turbines on the map.")
+        self.fleet.check_types()
         shared = self.settings.picked(("directions", "hours", "shear_exponent", "air_density"))
         conditions = Conditions(
             self.site.resource, self.site.tin, self.settings.wakes(), neighbours=self.fleet.neighbours, **shared
@@ -244,4 +265,15 @@ def _aep(state: State) -> AepResult:
 def _warnings(state: State, farm: Farm) -> tuple[str, ...]:
     modelled, ids = state.site.modelled, [turbine.id for turbine in farm.turbines]
     rugged = modelled.turbine_doubts(ids, state.points) if modelled else ()
-    return *state.warnings, *rugged, *breaches(farm, state.site.boundary, state.buildable_area(), state.spacing())
+    broken = breaches(farm, state.site.boundary, state.buildable_area(), state.spacing())
+    return *state.warnings, *rugged, *_remote_masts(state), *broken
+
+
+def _remote_masts(state: State) -> Iterator[str]:
+    """One wind for the whole site would hold however far away the turbines were put."""
+    if state.crs and state.site.resource and state.site.resource.is_uniform:
+        for mast in state.site.masts:
+            with contextlib.suppress(InputError):
+                lon_lat = mast.located(state.crs).climate.lon_lat
+                if lon_lat and (apart_m := crs_tools.distance_m(state.crs, state.points[0], lon_lat)) > _REMOTE_M:
+                    yield f"By the position in it, {mast.name} is {apart_m / 1000:,.0f} km from the turbines."

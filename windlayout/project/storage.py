@@ -22,13 +22,12 @@ from windlayout.project.schema import FORMAT, ProjectFile
 _LISTS_OF_ROWS = ("turbines", "neighbours", "points", "files", "columns", "channels", "history", "receptors")
 
 
-def read_project_file(path: Path) -> ProjectFile:
-    """With the paths in it made absolute."""
+def read_project_file(path: Path) -> tuple[ProjectFile, tuple[str, ...]]:
+    """With the paths in it made absolute; and any warnings."""
     text = read_text(path)
-    lines = text.lines
+    lines, notes = text.lines, tuple[str, ...]()
     if text.guessed_encoding:
-        first = next(number for number, line in enumerate(lines, 1) if not line.isascii())
-        raise InputError("A project file must be saved as UTF-8.", path, first)
+        notes = (f"{path.name} is not in UTF-8, and is read as {text.guessed_encoding}. Check the names in it.",)
     try:
         content = tomllib.loads("\n".join(lines))
     except tomllib.TOMLDecodeError as error:
@@ -36,6 +35,10 @@ def read_project_file(path: Path) -> ProjectFile:
         line = re.search(r"line (\d+)", place)
         raise InputError(
             f"This is not a valid project file: {cause}.", path, int(line[1]) if line else len(lines)
+        ) from None
+    except (RecursionError, ValueError):
+        raise InputError(
+            "This is not a valid project file: it is nested too deeply, or a number is too long.", path
         ) from None
     version = content.get("format")
     if not isinstance(version, int) or version < 1:
@@ -49,13 +52,20 @@ def read_project_file(path: Path) -> ProjectFile:
     except ValidationError as error:
         fault = error.errors()[0]
         raise InputError(complaint(fault), path, _line_of(fault["loc"], lines)) from None
-    return with_paths(document, lambda stored: (path.parent / str(stored).replace("\\", "/")).resolve())
+    try:
+        return with_paths(document, lambda stored: (path.parent / str(stored).replace("\\", "/")).resolve()), notes
+    except (ValueError, OSError, RuntimeError) as error:
+        raise InputError(f"A path in it cannot be used ({error}).", path) from None
 
 
 def write_project_file(path: Path, document: ProjectFile) -> None:
     """Paths are stored relative to the file. The program's own files are copied: an upgrade may replace them."""
     check_destination(path, (SUFFIX,))
     path = path.resolve()
+    if path.is_file() and (version := _format_of(path)) > FORMAT:
+        raise InputError(
+            f"This project has the later format {version}, and is left as it is. Choose another name.", path
+        )
 
     def stored(source: Path) -> Path:
         if is_shipped(source) and not is_shipped(path):
@@ -65,6 +75,13 @@ def write_project_file(path: Path, document: ProjectFile) -> None:
         return source
 
     write_atomically(path, project_text(with_paths(document, stored)).encode())
+
+
+def _format_of(path: Path) -> int:
+    with contextlib.suppress(InputError):
+        if stated := re.search(r"^ *format *= *([0-9]{1,9})", read_text(path).content, re.MULTILINE):
+            return int(stated[1])
+    return 0
 
 
 def project_text(document: ProjectFile) -> str:

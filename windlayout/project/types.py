@@ -10,12 +10,13 @@ import numpy as np
 
 from windlayout.errors import InputError, blaming
 from windlayout.formats import registry
+from windlayout.formats.companions import checksum_of
 from windlayout.formats.curves import checked_curve
 from windlayout.formats.reading import Kind, Reading
 from windlayout.project.samples import library
 from windlayout.project.schema import CurveTable, OwnType, TypeSource
 from windlayout.project.siting_settings import Declared
-from windlayout.turbine.types import Curve, Datasheet, TurbineType, nearest_to_standard_air
+from windlayout.turbine.types import STANDARD_AIR_DENSITY, Curve, Datasheet, TurbineType, nearest_to_standard_air
 
 _SPECIFIC_POWER_W_M2 = (20, 3000)  # real machines have 150 to 700
 
@@ -26,12 +27,21 @@ class TypeEntry:
     sheet: Datasheet
     type: TurbineType
     warnings: tuple[str, ...] = ()
+    fault: str = ""
+    """Why its file could not be read. The type then only lets its turbines be drawn, edited and saved."""
 
     @classmethod
     def read(cls, source: TypeSource | OwnType) -> "TypeEntry":
         if isinstance(source, OwnType):
             return cls.of(source, Reading(Datasheet(source.name, tuple(map(curve_of, source.curves)))))
-        return cls.of(source, registry.read(source.path, Kind.TURBINE, options=source.options))
+        return cls.of(source.but(checksum=None), registry.read(source.path, Kind.TURBINE, options=source.options))
+
+    @classmethod
+    def unread(cls, source: TypeSource, fault: str) -> "TypeEntry":
+        name, nothing = source.name or source.path.stem, np.zeros(2)
+        curves = (Curve(np.array([3.0, 25]), nothing + 1, nothing, STANDARD_AIR_DENSITY, 3, 25),)
+        kind = TurbineType(name, curves, source.diameter_m or 100, source.hub_height_m or 100, 1, "pitch")
+        return cls(source, Datasheet(name, curves), kind, (f"The type {name} is not known. {fault}",), fault)
 
     @classmethod
     def of(cls, source: TypeSource | OwnType, reading: Reading[Datasheet]) -> "TypeEntry":
@@ -75,7 +85,9 @@ class TypeEntry:
         # The name and a guessed control are saved, so that the project never changes its mind about them.
         control = source.control if sheet.control else kind.control
         source = source.but(name=kind.name, control=control)
-        return cls(source.but(path=path.resolve()) if path else source, sheet, kind, reading.warnings)
+        if isinstance(source, TypeSource):
+            source = source.but(path=source.path.resolve(), checksum=source.checksum or checksum_of(source.path))
+        return cls(source, sheet, kind, reading.warnings)
 
     @cached_property
     def declared(self) -> Declared:

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from windlayout.errors import InputError
+from windlayout.formats.companions import files_of
 from windlayout.formats.results import Heading
 from windlayout.jobs import CancelToken, Report, begin
 from windlayout.project import tables
-from windlayout.project.bundles import files_of
 from windlayout.project.facts import Facts
 from windlayout.project.state import State
 from windlayout.report.content import Block, Text, cell, rows_of, table

@@ -32,7 +32,10 @@ def compiled(**options: Any) -> Callable[[F], F]:
     """Numba's `njit`, without the interpreter's lock, and kept on disk."""
 
     def decorate(function: F) -> F:
-        dispatcher = njit(nogil=True, cache=True, **options)(function)
+        try:
+            dispatcher = njit(nogil=True, cache=True, **options)(function)
+        except RuntimeError:  # neither the package's folder nor the user's can be written to
+            return njit(nogil=True, **options)(function)
         if cache := getattr(dispatcher, "_cache", None):  # not under NUMBA_DISABLE_JIT
             cache._cache_file = _IndexPerSignature(cache._cache_file)
         return dispatcher

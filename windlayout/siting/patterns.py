@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
+from windlayout import ceilings
 from windlayout.arrays import Floats
 from windlayout.errors import InputError
-
-MOST_TURBINES = 5000
 
 
 def bearing_deg(shift: Floats) -> float:
@@ -32,8 +31,8 @@ def grid(start: Floats, end: Floats, side: Floats, spacing_m: float, between_row
     across = np.array([-along[1], along[0]])
     depth_m = float((side - start) @ across)
     columns, rows = round(length_m / spacing_m) + 1, round(abs(depth_m) / between_rows_m) + 1
-    if columns * rows > MOST_TURBINES:
-        raise InputError(f"That would be more than {MOST_TURBINES:,} turbines.")
+    if columns * rows > ceilings.TURBINES.most:
+        raise InputError(f"That would be more than {ceilings.TURBINES.most:,} turbines.")
     row, column = np.indices((rows, columns)).reshape(2, -1, 1)
     along_m = spacing_m * (column + staggered * (row % 2) / 2)
     return start + along_m * along + row * math.copysign(between_rows_m, depth_m) * across

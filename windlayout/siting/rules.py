@@ -10,6 +10,7 @@ from windlayout.energy.aep import close_pairs, turbines_named
 from windlayout.energy.farm import Farm
 from windlayout.errors import InputError, listing
 from windlayout.siting.spacing import Spacing
+from windlayout.turbine.slips import likely_slip
 
 ROUNDING_M = 0.1  # files round coordinates; a breach this small is not worth a warning
 
@@ -41,7 +42,8 @@ def breaches(
 ) -> Iterator[str]:
     if boundary is not None:
         if (outside := _outside(farm, boundary)).any():
-            yield f"Outside the boundary: {turbines_named(farm, outside)}."
+            slip = likely_slip(farm.all_points[farm.own][outside], boundary)
+            yield f"Outside the boundary: {turbines_named(farm, outside)}.{slip}"
         if buildable not in (None, boundary) and (barred := _outside(farm, buildable) & ~outside).any():
             yield f"In a setback or exclusion zone, or on ground too steep: {turbines_named(farm, barred)}."
     required_m = spacing.across * farm.all_diameters_m - ROUNDING_M

@@ -9,6 +9,7 @@ import shapely
 from numpy.typing import NDArray
 from scipy.spatial import ConvexHull, QhullError
 
+from windlayout import ceilings
 from windlayout.arrays import Floats, Indices, Ints
 from windlayout.errors import InputError
 from windlayout.jobs import CancelToken
@@ -18,6 +19,7 @@ from windlayout.terrain.tin import Tin
 
 _SAME_POINT_M = 0.001
 _SNAPS_M = (1e-6, 0.0, 1e-4, 1e-2, 0.1)
+_SAMPLE, _BY_CHANCE = 1000, 20
 _FAR_VERTICES = 3  # CDT puts the corners of a triangle around everything before our vertices
 
 
@@ -26,8 +28,10 @@ def triangulate(heights: Heights, token: CancelToken | None = None) -> Tin:
     token, points = token or CancelToken(), heights.points()
     if not len(points):
         raise InputError("The map holds only roughness lines, and no heights.")
+    ceilings.VERTICES.check(len(points))
     origin = np.round(points[:, :2].mean(axis=0))
     vertices, lines = _without_repeats(points - [*origin, 0], np.concatenate([heights.segments(), heights.gaps()]))
+    ceilings.CROSSINGS.check(_likely_crossings(vertices[:, :2], lines))
     hull = _hull(vertices)
     outline = shapely.Polygon(vertices[hull, :2] + origin)
     # Held as edges too, so that no triangle with a far corner reaches inside the data.
@@ -36,6 +40,18 @@ def triangulate(heights: Heights, token: CancelToken | None = None) -> Tin:
     if len(extra := shaping_points(*surface, lines + _FAR_VERTICES)):
         surface = _surface(*_without_repeats(np.concatenate([vertices, extra]), edges), token)
     return Tin(origin, *surface, outline)
+
+
+def _likely_crossings(xy: Floats, lines: Ints) -> float:
+    """From a sample. Each becomes a vertex, and a few thousand lines can cross millions of times."""
+    if len(lines) <= _SAMPLE:
+        return 0
+    sample = shapely.linestrings(xy[lines[np.random.default_rng(0).choice(len(lines), _SAMPLE, replace=False)]])
+    one, other = shapely.STRtree(sample).query(sample)
+    pairs = np.flatnonzero(one < other)
+    tried = pairs[:: len(pairs) // 20_000 + 1]
+    crossed = np.count_nonzero(shapely.crosses(sample[one[tried]], sample[other[tried]]))
+    return crossed * len(pairs) / len(tried) * (len(lines) / _SAMPLE) ** 2 if crossed > _BY_CHANCE else 0
 
 
 def _surface(vertices: Floats, edges: Ints, token: CancelToken) -> tuple[Floats, NDArray[np.int32], NDArray[np.int32]]:

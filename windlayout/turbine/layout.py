@@ -11,6 +11,7 @@ from windlayout.arrays import Floats, Ints
 from windlayout.crs import LARGEST_COORDINATE
 from windlayout.errors import InputError
 
+_MOST_PAIRS = 200_000
 _SKEW = np.array([np.cos(1), np.sin(1)])  # a direction in which rows of turbines seldom run
 
 
@@ -47,11 +48,20 @@ def positions(turbines: Sequence[Turbine]) -> Floats:
 
 
 def near_pairs(points: Floats, distance_m: Floats) -> Ints:
-    """[pair, (lower, higher index)] of the points that are nearer to each other than the larger of their distances."""
+    """[pair, (lower, higher index)] of the points that are nearer to each other than the larger of their distances.
+
+    In a heap of turbines, only each one's nearest are listed.
+    """
     furthest_m = distance_m.max(initial=0)
     if np.diff(np.sort(points @ _SKEW)).min(initial=np.inf) > furthest_m:  # apart even along one line
         return np.empty((0, 2), np.int64)
-    pairs = KDTree(points).query_pairs(furthest_m, output_type="ndarray")
+    tree = KDTree(points)
+    if len(points) ** 2 > _MOST_PAIRS and tree.count_neighbors(tree, furthest_m) > _MOST_PAIRS:
+        nearest = tree.query(points, _MOST_PAIRS // len(points) + 2)[1]
+        pairs = np.sort(np.column_stack([np.arange(len(points)).repeat(nearest.shape[1]), nearest.ravel()]))
+        pairs = np.unique(pairs[pairs[:, 0] < pairs[:, 1]], axis=0)
+    else:
+        pairs = tree.query_pairs(furthest_m, output_type="ndarray")
     return pairs[np.hypot(*(points[pairs[:, 0]] - points[pairs[:, 1]]).T) < distance_m[pairs].max(axis=1)]
 
 

@@ -71,7 +71,7 @@ class DegradationPanel(QWidget):
         self.content.picked.connect(self._pick)
         for name, button in self.fits.items():
             button.clicked.connect(partial(self._use_fit, name))
-        document.replaced.connect(self._forget)
+        document.replaced.connect(self.forget)
         document.view_changed.connect(self._follow_the_map)
         WhenSeen(self, self._ask, document.changed)
 
@@ -105,7 +105,7 @@ class DegradationPanel(QWidget):
         self._is_in_front = is_in_front
         self._mark_the_map()
 
-    def _forget(self) -> None:
+    def forget(self) -> None:
         self._asked, self._turbine = (), None
         self.job.clear()
         self.page.setCurrentIndex(0)

@@ -59,7 +59,7 @@ class LoadsPanel(QWidget):
         self.judge.clicked.connect(lambda: self.review.open_file())
         self.export.clicked.connect(lambda: importer.export_cases())
         self.review.judged.connect(self._take_measured)
-        document.replaced.connect(self._forget)
+        document.replaced.connect(self.forget)
         document.changed.connect(self._drop_what_is_stale)
         WhenSeen(self, self._turn_page, document.changed)
 
@@ -97,10 +97,10 @@ class LoadsPanel(QWidget):
         return loads.campaign_inputs(state.loads) if purpose == "campaign" else loads.extremes_inputs(state)
 
     def _look_again(self) -> None:
-        self._forget()
+        self.forget()
         self._turn_page()
 
-    def _forget(self) -> None:
+    def forget(self) -> None:
         self._asked = dict.fromkeys(NAMES)
         self._drop_what_is_stale()
 

@@ -76,7 +76,8 @@ class MastView(QWidget):
     def _ask(self) -> None:
         subject, state = self._subject, self._document.state
         height_m, fit, speeds = self.lift.number, self.fit.currentData(), [box.value() for box in self.speeds]
-        own, exponent, crs = state.fleet.types, state.settings.shear_exponent, state.crs
+        own = tuple(entry.type for entry in state.fleet.entries if not entry.fault)
+        exponent, crs = state.settings.shear_exponent, state.crs
         if (asked := (subject, height_m, fit, speeds, own, exponent, crs)) == self._asked:
             return
         self._asked = asked

@@ -6,6 +6,7 @@ from typing import Any, Literal
 from pydantic import Field
 from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
+from windlayout import ceilings
 from windlayout.errors import InputError
 from windlayout.gui.document import Document
 from windlayout.gui.forms import ChoiceBox, Number, SettingsForm, Text, Tick, tipped
@@ -16,7 +17,6 @@ from windlayout.project import optimizing
 from windlayout.project.optimizing import Outcome
 from windlayout.project.record import Record
 from windlayout.project.settings import LIMITS, OptimizerSettings
-from windlayout.siting.patterns import MOST_TURBINES
 
 Task = Literal["best", "trade-off", "sweep"]
 
@@ -39,7 +39,7 @@ class Run(Record):
     scheduler: str = Field(default="", title="Cluster", description="A Dask scheduler, such as tcp://host:8786.")
 
 
-_COUNT = Number(1, MOST_TURBINES, blank="As now")
+_COUNT = Number(1, ceilings.TURBINES.most, blank="As now")
 _WHAT: dict[str, Any] = {
     "task": {"best": "The best layout", "trade-off": "Energy against σ", "sweep": "Energy by number"},
     "count": _COUNT,

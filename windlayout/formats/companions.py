@@ -1,0 +1,67 @@
+"""The files that are read together with another, and a checksum of them all."""
+
+import contextlib
+import glob
+import re
+import zlib
+from collections.abc import Iterator
+from functools import lru_cache
+from pathlib import Path
+
+from windlayout.errors import InputError
+from windlayout.formats import yaml_tree
+from windlayout.formats.files import opened, read_bytes, stamp_of
+from windlayout.formats.load_files import companion_of, load_files_in
+from windlayout.formats.text import read_text
+
+_SIDECARS = re.compile(r"\.(shx|dbf|prj|cpg|tfw|tifw|pgw|pngw|jgw|jpgw|jpegw|wld|hdr|\w+\.aux\.xml)", re.IGNORECASE)
+_MENTIONED = re.compile(r"""(?:!include|\$ref["']?\s*:)\s*["']?([^"'#\n]+?\.ya?ml)""", re.IGNORECASE)
+
+
+def files_of(path: Path) -> list[Path]:
+    """All that is read when this file or folder is."""
+    if path.is_dir():
+        found = load_files_in([path])
+        return [*found, *filter(None, map(companion_of, found))]
+    read_bytes(path, 100)
+    if path.suffix.lower() in yaml_tree.SUFFIXES:
+        return list(_included(path, set()))
+    beside = (
+        each
+        for each in path.parent.glob(f"{glob.escape(path.stem)}.*")
+        if _SIDECARS.fullmatch(each.name[len(path.stem) :])
+    )
+    return list(dict.fromkeys([path, *sorted(beside), *filter(None, [companion_of(path)])]))
+
+
+def _included(path: Path, seen: set[Path]) -> Iterator[Path]:
+    seen.add(path)
+    yield path
+    for name in _MENTIONED.findall(read_text(path).content):
+        # IEA Task 37's submissions refer to files one folder up.
+        places = ((folder / name.replace("\\", "/")).resolve() for folder in (path.parent, path.parent.parent))
+        if (other := next((each for each in places if each.is_file()), None)) and other not in seen:
+            yield from _included(other, seen)
+
+
+def checksum_of(path: Path) -> str | None:
+    """None where they cannot be read. Line ends make no difference."""
+    with contextlib.suppress(InputError, OSError):
+        files = _listed(path, stamp_of(path), stamp_of(path.parent))
+        return _checksum(files, tuple(map(stamp_of, files)))
+    return None
+
+
+@lru_cache(maxsize=1024)
+def _listed(path: Path, *stamps: object) -> tuple[Path, ...]:
+    return tuple(files_of(path))
+
+
+@lru_cache(maxsize=1024)
+def _checksum(files: tuple[Path, ...], stamps: object) -> str:
+    checksum = 0
+    for file in files:
+        with opened(file) as stream:
+            while block := stream.read(2**20):
+                checksum = zlib.crc32(block.replace(b"\r", b""), checksum)
+    return f"{checksum:08x}"
