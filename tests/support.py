@@ -3,6 +3,8 @@
 import csv
 import itertools
 import math
+import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -241,10 +243,23 @@ def hill_map(path, height=100.0, width=500.0, reach=4000.0):
 
 
 def damaged(whole, trials):
-    """Cut short, or with a byte or two changed."""
-    rng = np.random.default_rng(0)
-    for trial in range(trials):
-        content = bytearray(whole[: rng.integers(len(whole))] if trial % 3 == 0 else whole)
-        for position in rng.integers(len(content), size=trial % 3) if content else ():
-            content[position] = rng.choice(list(b'0 9-.,"\n\xffe'))
+    """Cut short, with a byte or two changed, with a line lost or doubled, or with an absurd number.
+
+    WINDLAYOUT_TRIALS multiplies their number.
+    """
+    rng, numbers = np.random.default_rng(0), list(re.finditer(rb"-?[0-9][0-9.]*", whole))
+    for trial in range(trials * int(os.environ.get("WINDLAYOUT_TRIALS", 1))):
+        content, kind = bytearray(whole), trial % 5
+        if kind == 0:
+            del content[rng.integers(len(whole)) :]
+        elif kind == 3:
+            lines = whole.splitlines(keepends=True)
+            lines[rng.integers(len(lines))] *= int(rng.choice([0, 2]))
+            content = b"".join(lines)
+        elif kind == 4 and numbers:
+            absurd = rng.choice([b"0", b"-1", b"1e300", b"1e-300", b"99999999999", b"nan", b"", b"0.5"])
+            content[slice(*numbers[rng.integers(len(numbers))].span())] = bytes(absurd)
+        else:
+            for position in rng.integers(len(content), size=kind):
+                content[position] = rng.choice(list(b'0 9-.,"\n\xffe'))
         yield content

@@ -217,6 +217,13 @@ def test_the_window_says_so_when_there_is_no_display():
     assert (done.returncode, "no display" in done.stderr) == (1, True)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only there can a display be absent")
+def test_the_window_says_so_when_qt_cannot_start():
+    broken = os.environ | {"QT_QPA_PLATFORM": "no such platform"}
+    run = subprocess.run([sys.executable, "-m", "windlayout"], env=broken, capture_output=True, text=True, check=False)
+    assert (run.returncode, "the README lists them" in run.stderr) == (1, True)
+
+
 def test_help_imports_neither_qt_nor_numba():
     done = without_a_display("-X", "importtime", "-m", "windlayout", "--help")
     assert "optimize" in done.stdout

@@ -205,14 +205,15 @@ def test_cut_and_corrupted_files_never_give_a_traceback(tmp_path, name):
     write_tdms(tmp_path / "a.tdms")
     for own, lines in zip(("a.txt", "Ha.txt"), TEXTS["header in a row"], strict=True):
         write(tmp_path / own, *lines)
-    path, refused = tmp_path / name, 0
+    path, outcomes = tmp_path / name, set()
     for content in damaged(path.read_bytes(), 90):
         path.write_bytes(content)
         try:
             assert read_loads(tmp_path / name.removeprefix("H")).samples > 1
+            outcomes.add("read")
         except InputError:
-            refused += 1
-    assert 0 < refused < 90
+            outcomes.add("refused")
+    assert outcomes == {"read", "refused"}
 
 
 def test_a_channel_map_returns_from_its_file(tmp_path):

@@ -51,9 +51,9 @@ def read_tdms(path: Path) -> LoadSeries:
     for name, own, own_step_s in zip(names, values, steps_s, strict=True):
         if len(own) == samples:
             channels[name] = np.where(np.isinf(own), np.nan, own)
-        elif own_step_s > 0 and step_s > 0:
-            rows = (np.arange(samples) * step_s / own_step_s + 1e-9).astype(int)
-            channels[name] = np.append(own, np.nan)[rows.clip(max=len(own))]
+        elif 1e-9 < own_step_s < 1e9 and 1e-9 < step_s < 1e6:
+            rows = (np.arange(samples) * step_s / own_step_s + 1e-9).clip(max=len(own)).astype(int)
+            channels[name] = np.append(own, np.nan)[rows]
         else:
             left.append(name)
     units = {

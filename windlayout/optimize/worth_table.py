@@ -1,6 +1,8 @@
 """The table of what a turbine yields at each place, and of what a wake costs it in each direction."""
 
 import math
+from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +10,13 @@ import shapely
 from scipy.ndimage import distance_transform_edt
 
 from windlayout.arrays import Floats
-from windlayout.energy.farm import Farm
+from windlayout.energy.farm import Conditions, Farm
 from windlayout.errors import InputError
 from windlayout.optimize.kernels.tally import FITTED_DEFICIT, POWERS, Worth
 from windlayout.optimize.kinds import Kind
 from windlayout.simd.lanes import HALF, aligned
+from windlayout.terrain.surface import Lattice
+from windlayout.turbine.layout import Turbine
 from windlayout.turbine.types import Curve
 from windlayout.wake.model import slowing
 from windlayout.wind.sectors import Sectors, slices
@@ -34,27 +38,27 @@ def worth_table(
     share, pieces = np.zeros((-(-directions // HALF) * HALF, sectors.size)), slices(Sectors(count), sectors)
     share[pieces.direction * (directions // count), pieces.sector] = pieces.share
 
-    nodes, corner, cell_m = _nodes(farm, area)
-    sites = [_site_of(farm, kind, nodes) for kind in kinds]
+    lattice, conditions = _nodes(farm, area), replace(farm.conditions, neighbours=())
+    sites = [_site_of(conditions, kind, lattice) for kind in kinds]
     loss_mwh = aligned(len(kinds), POWERS, len(share))
     loss_mwh[:] = [(share @ site.loss_mwh).T for site in sites]
     sector = sectors.indices_of(Sectors(directions).centres_deg)
-    firsts, (west, south) = np.flatnonzero(np.diff(sector, prepend=-1)), (corner - origin).tolist()
+    firsts, (west, south) = np.flatnonzero(np.diff(sector, prepend=-1)), (lattice[:2] - origin).tolist()
     runs = np.column_stack([[*firsts, directions], [*sector[firsts], 0]])
-    worth = Worth(loss_mwh, np.array([site.raster for site in sites], dtype=np.float32), west, south, cell_m, runs)
+    worth = Worth(loss_mwh, np.array([site.raster for site in sites]), west, south, lattice.cell_m, runs)
     return worth, directions, [site.ct for site in sites]
 
 
-def _nodes(farm: Farm, area: shapely.Geometry) -> tuple[Floats, Floats, float]:
-    """[row, column, (x, y)] at which the wind is sampled, the raster's corner, and its cell size."""
+def _nodes(farm: Farm, area: shapely.Geometry) -> Lattice:
+    """At which the wind is sampled."""
     corner, far_corner = np.reshape(area.bounds, (2, 2))
     resource, size_m = farm.conditions.resource, far_corner - corner
     if resource.is_uniform and not farm.conditions.needs_ground:
-        return corner[None, None], corner, 1.0
+        return Lattice(area.bounds[0], area.bounds[1], 1.0, 1, 1)
     nodes = _NODES * min(1, 36 / resource.sectors.size)
     cell_m = max(math.sqrt(size_m.prod() / nodes), size_m.max() / 1000)
     columns, rows = (size_m // cell_m).astype(int) + 2
-    return corner + cell_m * np.moveaxis(np.indices((rows, columns))[::-1], 0, -1), corner, float(cell_m)
+    return Lattice(area.bounds[0], area.bounds[1], float(cell_m), int(rows), int(columns))
 
 
 class _Site(NamedTuple):
@@ -67,8 +71,9 @@ class _Site(NamedTuple):
     """At the speeds at which wakes cost most."""
 
 
-def _site_of(farm: Farm, kind: Kind, nodes: Floats) -> _Site:
-    points = nodes.reshape(-1, 2)
+@lru_cache(maxsize=12)  # it is most of what a search takes to begin, and moving turbines does not change it
+def _site_of(conditions: Conditions, kind: Kind, lattice: Lattice) -> _Site:
+    farm, points = Farm([Turbine("?", kind.type.name, 0, 0)], [kind.type], conditions), lattice.points()
     parts = np.array_split(points, len(points) * farm.conditions.resource.sectors.size // _ROSE_SECTORS_AT_A_TIME + 1)
     gross_mwh, roses, density = map(np.concatenate, zip(*(farm.prospect(*kind, part) for part in parts), strict=True))
     if not (known := ~np.isnan(gross_mwh)).any():
@@ -84,7 +89,7 @@ def _site_of(farm: Farm, kind: Kind, nodes: Floats) -> _Site:
     relative = roses / np.maximum(mean_rose, 1e-12)
     factors = [np.interp(relative[:, each, SCALE], levels, by_level[:, each]) for each in range(len(mean_rose))]
     raster = np.column_stack([gross_mwh, np.transpose(factors) * relative[..., FREQUENCY]])
-    raster = raster.reshape(*nodes.shape[:2], -1)
+    raster = raster.reshape(*lattice.shape, -1).astype(np.float32)
     if not known.all():
         raster = raster[
             tuple(distance_transform_edt(np.isnan(raster[..., 0]), return_distances=False, return_indices=True))

@@ -62,6 +62,8 @@ class TypeEntry:
                 f"The {what} is not stated. Give it with --{flag}, or in a table as a first line '# {key}: 80'.",
                 path,
             )
+        if not (0.1 < diameter < 1000 and 0.1 < hub < 1000):
+            raise InputError(f"A rotor of {diameter:g} m at a height of {hub:g} m is beyond belief.", path)
         specific_power = 1000 * sheet.peak_power_kw / (math.pi * diameter**2 / 4)
         if not _SPECIFIC_POWER_W_M2[0] < specific_power < _SPECIFIC_POWER_W_M2[1]:
             raise InputError(
