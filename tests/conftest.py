@@ -17,6 +17,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The second process begins half way down. It gets work that needs none of the kernels which the first compiles."""
+    items.sort(key=lambda item: item.path.parent.name in {"flow", "formats", "loads", "mast", "scada", "terrain"})
+
+
 def pytest_collection_finish():
     """The peers' modules need not be searched for garbage again and again."""
     gc.freeze()
