@@ -134,14 +134,19 @@ class MapView(pg.GraphicsView):
         self.welcome = ""
         """Shown while the map is empty."""
         self.hint, self._hint_colour = "", style.INK
-        self.notice = ""
-        """About a layer. A tool's hint comes before it."""
+        self._notice = ""
         self._has_legend = True
 
     @property
     def order(self) -> list[str]:
         """From the top down."""
         return sorted(self.layers, key=lambda name: -self.layers[name].zValue())
+
+    def show_notice(self, text: str) -> None:
+        """About a layer. A tool's hint comes before it."""
+        if text != self._notice:
+            self._notice = text
+            self.viewport().update()
 
     def arrange(self, order: Sequence[str], opacities: Mapping[str, float]) -> None:
         """An order that does not name each layer once gives way to the first."""
@@ -332,6 +337,6 @@ class MapView(pg.GraphicsView):
         draw_compass(painter, view, scene.direction_deg if scene.state.fleet.turbines else None, self._rose)
         if self._has_legend:
             draw_legend(painter, view, legend.symbols(self), legend.ramps(self))
-        if self.hint or self.notice:
-            draw_hint(painter, view, self.hint or self.notice, self._hint_colour)
+        if text := self.hint or self._notice:
+            draw_hint(painter, view, text, self._hint_colour)
         painter.restore()

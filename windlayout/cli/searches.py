@@ -15,7 +15,8 @@ from windlayout.errors import InputError
 from windlayout.jobs import Job
 
 if TYPE_CHECKING:
-    from windlayout.project.optimizing import Outcome, Request
+    from windlayout.project.optimizing import Request
+    from windlayout.project.outcomes import Outcome
     from windlayout.project.state import State
 
 

@@ -16,7 +16,7 @@ from windlayout.arrays import Floats
 from windlayout.errors import InputError
 from windlayout.formats.reading import Reading
 from windlayout.formats.receptors import Dwelling
-from windlayout.gui.forms import ChoiceBox, Number, NumberBox
+from windlayout.gui.boxes import ChoiceBox, Number, NumberBox
 from windlayout.gui.messages import plain_label
 from windlayout.gui.question import Question, without_a_code
 from windlayout.project.fleet import Fleet

@@ -3,8 +3,9 @@
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QSlider, QToolButton, QWidget
 
+from windlayout.gui.boxes import Number, NumberBox
 from windlayout.gui.document import SPEEDS_MS, Document
-from windlayout.gui.forms import Number, NumberBox, icon_button, tipped
+from windlayout.gui.forms import icon_button, tipped
 from windlayout.gui.live_energy import LiveEnergy
 from windlayout.gui.messages import readout
 from windlayout.gui.theme import icon

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
 from windlayout.errors import InputError
 from windlayout.formats import features
-from windlayout.gui.forms import ChoiceBox, Number, NumberBox
+from windlayout.gui.boxes import ChoiceBox, Number, NumberBox
 from windlayout.gui.question import Question
 from windlayout.project.exporting import DRAWINGS, IN_DEGREES, Choices, target_crs
 from windlayout.project.rasters import RASTERS, rasters_in

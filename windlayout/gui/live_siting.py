@@ -95,7 +95,7 @@ class LiveSiting(QObject):
         view = self._view
         view.impact.show_impact(impact)
         if not view.gains.isVisible():
-            view.notice = self._impact.problem if view.impact.isVisible() else ""
+            view.show_notice(self._impact.problem if view.impact.isVisible() else "")
         view.viewport().update()  # for the legend
 
     def _mark(self) -> None:

@@ -12,7 +12,8 @@ from windlayout.arrays import Floats
 from windlayout.charts import load_plots
 from windlayout.charts.channel_wall import ChannelWall, envelopes
 from windlayout.errors import InputError
-from windlayout.gui.forms import ChoiceBox, row_of, tipped
+from windlayout.gui.boxes import ChoiceBox
+from windlayout.gui.forms import row_of, tipped
 from windlayout.gui.messages import explain, plain_label, show_error
 from windlayout.gui.pages import Page, PageView
 from windlayout.gui.runner import Runner

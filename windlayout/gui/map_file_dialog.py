@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QCheckBox, QTreeWidget, QTreeWidgetItem, QWidget
 from windlayout.charts.sketch import Sketch
 from windlayout.errors import InputError
 from windlayout.formats.reading import Kind, Reading, sketch_of
-from windlayout.gui.forms import ChoiceBox, Number, NumberBox, row_of, tipped
+from windlayout.gui.boxes import ChoiceBox, Number, NumberBox
+from windlayout.gui.forms import row_of, tipped
 from windlayout.gui.question import Question, without_a_code
 from windlayout.project.schema import ExclusionSource, MapSource
 from windlayout.terrain.heights import Heights

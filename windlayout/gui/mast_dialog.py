@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from windlayout.errors import InputError
 from windlayout.formats.reading import Kind, Reading
-from windlayout.gui.forms import ChoiceBox, Number, NumberBox, row_of, tipped
+from windlayout.gui.boxes import ChoiceBox, Number, NumberBox
+from windlayout.gui.forms import row_of, tipped
 from windlayout.gui.messages import plain_label
 from windlayout.gui.question import Question
 from windlayout.mast.channels import Anemometer, Channels, guessed_channels, height_of

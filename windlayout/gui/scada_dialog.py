@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QTreeWidget, QTreeWidgetItem,
 
 from windlayout.errors import InputError, listing
 from windlayout.formats.scada_mapping import TEXT_ROLES, ScadaMapping
-from windlayout.gui.forms import ChoiceBox, Number, NumberBox, tipped
+from windlayout.gui.boxes import ChoiceBox, Number, NumberBox
+from windlayout.gui.forms import tipped
 from windlayout.gui.messages import plain_label
 from windlayout.gui.question import Question
 from windlayout.project.scada_files import Proposal

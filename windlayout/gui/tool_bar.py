@@ -9,8 +9,9 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QLabel, QToolBar, QWidget
 
 from windlayout.arrays import Floats
+from windlayout.gui.boxes import ChoiceBox, Number, NumberBox, Tick, TickBox
 from windlayout.gui.document import Document
-from windlayout.gui.forms import ChoiceBox, Number, NumberBox, Tick, TickBox, row_of
+from windlayout.gui.forms import row_of
 from windlayout.gui.map_canvas import MapCanvas
 from windlayout.gui.tools.arrays import GridTool, Pattern, RowTool
 from windlayout.gui.tools.measure import MeasureTool, ProfileTool

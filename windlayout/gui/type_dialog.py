@@ -10,7 +10,8 @@ from windlayout.charts import style
 from windlayout.charts.plots import Chart
 from windlayout.errors import InputError
 from windlayout.formats.reading import Reading
-from windlayout.gui.forms import ChoiceBox, Number, NumberBox, tipped
+from windlayout.gui.boxes import ChoiceBox, Number, NumberBox
+from windlayout.gui.forms import tipped
 from windlayout.gui.points_table import PointsTable
 from windlayout.gui.question import Question
 from windlayout.project.schema import CurveTable, OwnType, TypeSource

@@ -110,18 +110,17 @@ class WakeLayers(QObject):
         self.prospects, raster, edges = found or (None, None, Drawing())
         view.allowed.show_lines(*edges)
         view.gains.show_raster(raster)
-        marks, view.notice = Marks(), ""
+        marks, notice = Marks(), ""
         if self.prospects and (best := self.prospects.best):
             place = np.array([best.x, best.y])
             marks = Marks(active=place[None], labels=[(place, f"Best: {self.prospects.best_gain_mwh:+,.0f} MWh")])
-            view.notice = f"Shift+G {'adds a turbine at' if self.prospects.is_new else 'moves it to'} the best place."
+            notice = f"Shift+G {'adds a turbine at' if self.prospects.is_new else 'moves it to'} the best place."
         elif self.prospects:
-            view.notice = (
-                "No allowed place is better." if self.prospects.allowed.any() else "There is no allowed place."
-            )
+            notice = "No allowed place is better." if self.prospects.allowed.any() else "There is no allowed place."
         elif view.gains.isVisible():
-            view.notice = self._gains.problem or "Working out the gains… The first time, this includes compiling."
+            notice = self._gains.problem or "Working out the gains… The first time, this includes compiling."
         view.best.show_marks(marks)
+        view.show_notice(notice)
 
 
 def _gains(state: State, turbine_id: str, type_name: str) -> tuple[Prospects, Raster | None, Drawing]:

@@ -38,9 +38,10 @@ class TypeEntry:
 
     @classmethod
     def unread(cls, source: TypeSource, fault: str) -> "TypeEntry":
+        """Its rotor is small, so that no turbine is wrongly marked as too near another."""
         name, nothing = source.name or source.path.stem, np.zeros(2)
         curves = (Curve(np.array([3.0, 25]), nothing + 1, nothing, STANDARD_AIR_DENSITY, 3, 25),)
-        kind = TurbineType(name, curves, source.diameter_m or 100, source.hub_height_m or 100, 1, "pitch")
+        kind = TurbineType(name, curves, source.diameter_m or 10, source.hub_height_m or 100, 1, "pitch")
         return cls(source, Datasheet(name, curves), kind, (f"The type {name} is not known. {fault}",), fault)
 
     @classmethod

@@ -11,7 +11,7 @@ from windlayout.siting.places import Places
 
 OCTAVES_HZ = (63, 125, 250, 500, 1000, 2000, 4000, 8000)
 GENERIC_SPECTRUM_DB = (-20.3, -11.9, -7.7, -5.5, -6.0, -8.0, -12.0, -22.9)
-"""A-weighted, against the total. After the reference spectrum of the German LAI guidance (2016)."""
+"""A-weighted, against the total. Up to 4 kHz, the reference spectrum of the German LAI guidance (2016)."""
 
 _MID_BAND_HZ = 1000 * 10 ** (0.3 * np.arange(-4, 4))
 _PAIRS_AT_ONCE = 20_000

@@ -6,9 +6,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QLabel, QTabWidget, QVBoxLayout, QWidget
 
 from windlayout.energy.assessment import CHANCES_PCT, HORIZONS_YEARS, Assessment
+from windlayout.gui.boxes import Number
 from windlayout.gui.derived import Derived
 from windlayout.gui.document import Document
-from windlayout.gui.forms import Number, SettingsForm, tipped
+from windlayout.gui.forms import SettingsForm, tipped
 from windlayout.gui.live_energy import LiveEnergy
 from windlayout.gui.messages import plain_label
 from windlayout.project.record import Record

@@ -8,9 +8,10 @@ from PySide6.QtWidgets import QPlainTextEdit, QPushButton, QVBoxLayout, QWidget
 from windlayout.charts.dot_chart import DotChart
 from windlayout.charts.map_view import MapView
 from windlayout.charts.scada_layers import Badge, Fan
+from windlayout.gui.boxes import ChoiceBox
 from windlayout.gui.derived import WhenSeen
 from windlayout.gui.document import Document
-from windlayout.gui.forms import ChoiceBox, form_layout, icon_button, row_of, tipped
+from windlayout.gui.forms import form_layout, icon_button, row_of, tipped
 from windlayout.gui.job_bar import JobBar
 from windlayout.gui.messages import headline, plain_label
 from windlayout.gui.pages import Page, PageView

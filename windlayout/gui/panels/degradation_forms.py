@@ -8,8 +8,9 @@ from typing import Any
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QPushButton, QVBoxLayout, QWidget
 
 from windlayout.errors import listing
+from windlayout.gui.boxes import Entry, Number, NumberList, Tick
 from windlayout.gui.document import Document
-from windlayout.gui.forms import Entry, Number, NumberList, SettingsForm, Tick, row_of, tipped
+from windlayout.gui.forms import SettingsForm, row_of, tipped
 from windlayout.gui.scada_importing import ScadaImporter
 from windlayout.project.scada_settings import DegradationSettings
 

@@ -6,8 +6,9 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton, QVBoxLayout, QWidget
 
+from windlayout.gui.boxes import Number
 from windlayout.gui.document import Document
-from windlayout.gui.forms import Number, SettingsForm, tipped
+from windlayout.gui.forms import SettingsForm, tipped
 from windlayout.gui.live_energy import LiveEnergy
 from windlayout.gui.messages import headline, plain_label, readout
 from windlayout.gui.panels.energy_charts import EnergyCharts

@@ -11,10 +11,11 @@ from PySide6.QtWidgets import QFrame, QPushButton, QToolButton, QVBoxLayout, QWi
 from windlayout.charts.rasters import QUANTITIES
 from windlayout.errors import listing
 from windlayout.flow.ruggedness import DOUBTFUL_PCT
+from windlayout.gui.boxes import ChoiceBox, Number, NumberList, Tick
 from windlayout.gui.derived import WhenSeen
 from windlayout.gui.document import Document
 from windlayout.gui.file_work import FileWork
-from windlayout.gui.forms import ChoiceBox, Number, NumberList, SettingsForm, Tick, form_layout, row_of, tipped
+from windlayout.gui.forms import SettingsForm, form_layout, row_of, tipped
 from windlayout.gui.map_canvas import MapCanvas
 from windlayout.gui.messages import plain_label
 from windlayout.gui.table import Column, RecordTable

@@ -9,10 +9,11 @@ from PySide6.QtWidgets import QHeaderView, QPushButton, QTreeWidget, QTreeWidget
 
 from windlayout.charts import style
 from windlayout.charts.farm_plots import BarChart, LinesChart
+from windlayout.gui.boxes import ChoiceBox
 from windlayout.gui.derived import Derived
 from windlayout.gui.dialogs import NameDialog
 from windlayout.gui.document import Document
-from windlayout.gui.forms import ChoiceBox, row_of, tipped
+from windlayout.gui.forms import row_of, tipped
 from windlayout.gui.messages import plain_label
 from windlayout.project import layouts
 from windlayout.project.layouts import Entry

@@ -7,8 +7,9 @@ from typing import Any
 from PySide6.QtWidgets import QGridLayout, QGroupBox, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
 from windlayout.errors import listing
+from windlayout.gui.boxes import Number, NumberList, Tick
 from windlayout.gui.document import Document
-from windlayout.gui.forms import Number, NumberList, SettingsForm, Tick, tipped
+from windlayout.gui.forms import SettingsForm, tipped
 from windlayout.gui.load_importing import NAMES, LoadImporter
 from windlayout.gui.messages import breakable, plain_label
 from windlayout.loads.capture import Needs

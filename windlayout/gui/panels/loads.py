@@ -6,9 +6,10 @@ from typing import Any
 from PySide6.QtWidgets import QPlainTextEdit, QPushButton, QVBoxLayout, QWidget
 
 from windlayout.charts.dot_chart import DotChart
+from windlayout.gui.boxes import ChoiceBox
 from windlayout.gui.derived import WhenSeen
 from windlayout.gui.document import Document
-from windlayout.gui.forms import ChoiceBox, form_layout, icon_button, row_of, tipped
+from windlayout.gui.forms import form_layout, icon_button, row_of, tipped
 from windlayout.gui.job_bar import JobBar
 from windlayout.gui.load_importing import NAMES, LoadImporter
 from windlayout.gui.load_review import Review

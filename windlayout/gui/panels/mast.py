@@ -5,8 +5,9 @@ from dataclasses import astuple
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
+from windlayout.gui.boxes import ChoiceBox, Number, NumberBox
 from windlayout.gui.document import Document
-from windlayout.gui.forms import ChoiceBox, Number, NumberBox, form_layout, row_of, tipped
+from windlayout.gui.forms import form_layout, row_of, tipped
 from windlayout.gui.messages import explain
 from windlayout.gui.pages import Page, PageView
 from windlayout.gui.panels.mast_pages import PAGES, turbulence_table

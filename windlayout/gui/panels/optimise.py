@@ -20,7 +20,7 @@ from windlayout.jobs import Progress
 from windlayout.optimize.objectives import Score
 from windlayout.project import layouts
 from windlayout.project.fleet import Fleet
-from windlayout.project.optimizing import Outcome, undominated
+from windlayout.project.outcomes import Outcome, undominated
 from windlayout.project.state import State
 from windlayout.turbine.layout import Turbine, moved_to
 

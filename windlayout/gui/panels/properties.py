@@ -7,8 +7,9 @@ import numpy as np
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from windlayout.errors import InputError
+from windlayout.gui.boxes import ChoiceBox, Number, NumberBox, Tick, TickBox
 from windlayout.gui.document import Document
-from windlayout.gui.forms import ChoiceBox, Number, NumberBox, Tick, TickBox, form_layout, tipped
+from windlayout.gui.forms import form_layout, tipped
 from windlayout.gui.live_energy import LiveEnergy
 from windlayout.gui.messages import plain_label, show_error
 from windlayout.turbine.layout import positions

@@ -6,8 +6,9 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QListWidget, QPushButton, QVBoxLayout, QWidget
 
 from windlayout.charts.buildable import Buildable
+from windlayout.gui.boxes import Number
 from windlayout.gui.document import Document
-from windlayout.gui.forms import Number, SettingsForm, row_of, tipped
+from windlayout.gui.forms import SettingsForm, row_of, tipped
 from windlayout.gui.messages import plain_label, show_error
 from windlayout.gui.runner import Runner
 from windlayout.project.inputs import Layer

@@ -8,13 +8,14 @@ from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
 from windlayout import ceilings
 from windlayout.errors import InputError
+from windlayout.gui.boxes import ChoiceBox, Number, Text, Tick
 from windlayout.gui.document import Document
-from windlayout.gui.forms import ChoiceBox, Number, SettingsForm, Text, Tick, tipped
+from windlayout.gui.forms import SettingsForm, tipped
 from windlayout.jobs import Job
 from windlayout.optimize.objectives import OBJECTIVES
 from windlayout.optimize.registry import OPTIMIZERS
 from windlayout.project import optimizing
-from windlayout.project.optimizing import Outcome
+from windlayout.project.outcomes import Outcome
 from windlayout.project.record import Record
 from windlayout.project.settings import LIMITS, OptimizerSettings
 

@@ -9,9 +9,10 @@ from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 from windlayout.charts.dot_chart import DotChart
 from windlayout.charts.map_view import MapView
 from windlayout.charts.siting_layers import MAPS
+from windlayout.gui.boxes import ChoiceBox
 from windlayout.gui.derived import WhenSeen
 from windlayout.gui.document import Document
-from windlayout.gui.forms import ChoiceBox, form_layout, row_of, tipped
+from windlayout.gui.forms import form_layout, row_of, tipped
 from windlayout.gui.live_siting import LiveSiting
 from windlayout.gui.messages import headline, plain_label
 from windlayout.gui.pages import Page, PageView

@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QAbstractItemView, QPushButton, QVBoxLayout, QWidg
 
 from windlayout.errors import InputError
 from windlayout.formats.decimals import typed_number
+from windlayout.gui.boxes import ChoiceBox, Number, NumberList
 from windlayout.gui.document import Document
-from windlayout.gui.forms import ChoiceBox, Number, NumberList, SettingsForm, tipped
+from windlayout.gui.forms import SettingsForm, tipped
 from windlayout.gui.messages import plain_label, show_error
 from windlayout.gui.table import Column, RecordTable
 from windlayout.project import receptors

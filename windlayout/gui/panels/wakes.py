@@ -7,9 +7,10 @@ import numpy as np
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from windlayout.charts.plots import AxisChart
+from windlayout.gui.boxes import Number, NumberList, Tick
 from windlayout.gui.derived import WhenSeen
 from windlayout.gui.document import Document
-from windlayout.gui.forms import Number, NumberList, SettingsForm, Tick
+from windlayout.gui.forms import SettingsForm
 from windlayout.gui.messages import plain_label
 from windlayout.project.settings import AUTOMATIC, Settings
 from windlayout.wake.registry import TURBULENCE_MODELS, WAKE_MODELS

@@ -8,9 +8,10 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from windlayout.arrays import Floats
 from windlayout.charts.polar import PolarChart
+from windlayout.gui.boxes import ChoiceBox
 from windlayout.gui.derived import WhenSeen
 from windlayout.gui.document import Document
-from windlayout.gui.forms import ChoiceBox, align_labels, form_layout
+from windlayout.gui.forms import align_labels, form_layout
 from windlayout.gui.live_energy import LiveEnergy
 from windlayout.gui.messages import plain_label
 from windlayout.gui.panels.mast import MastView

@@ -1,0 +1,212 @@
+"""Boxes that each edit one value, and what describes them."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDoubleSpinBox,
+    QLineEdit,
+    QSizePolicy,
+)
+
+from windlayout.formats.text import to_number
+
+
+class Number(NamedTuple):
+    low: float
+    high: float
+    decimals: int = 0
+    step: float = 1
+    unit: str = ""
+    blank: str = ""
+    """The name of "no value", if that is allowed."""
+    first: float | None = None
+    """Where stepping up from no value leads."""
+
+
+class NumberList(NamedTuple):
+    blank: str
+    unit: str
+
+
+class Text(NamedTuple):
+    blank: str
+
+
+class Entry(NamedTuple):
+    """A text that takes effect once it is typed to its end."""
+
+    blank: str
+
+
+class Tick:
+    """Stands for a check box."""
+
+
+class NumberBox(QDoubleSpinBox):
+    edited = Signal(object)
+
+    def __init__(self, spec: Number, tooltip: str) -> None:
+        super().__init__(decimals=spec.decimals, singleStep=spec.step)
+        self.setKeyboardTracking(False)
+        self.setToolTip(tooltip)
+        self._spec = spec
+        self._nothing = 0 if spec.low > 0 else spec.low - 10**-spec.decimals
+        self.setRange(self._nothing if spec.blank else spec.low, spec.high)
+        self.setSuffix(spec.unit if spec.unit in ("", "°") else f" {spec.unit}")
+        self.setSpecialValueText(spec.blank)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMinimumWidth(90)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        self.valueChanged.connect(self._changed)
+
+    @property
+    def number(self) -> float | None:
+        if self._spec.blank and self.value() < self._spec.low:
+            return None
+        return self.value() if self._spec.decimals else round(self.value())
+
+    def display(self, number: float | None) -> None:
+        # Leaves a half-typed entry alone when the form is refreshed with the same value.
+        value = self._nothing if number is None else number
+        if not (self.cleanText() and math.isclose(self.value(), round(value, self._spec.decimals))):
+            with QSignalBlocker(self):
+                self.setValue(value)
+
+    def display_nothing(self) -> None:
+        with QSignalBlocker(self):
+            self.clear()
+
+    def sizeHint(self) -> QSize:
+        """Qt would make room for the largest number allowed, and push the form out of its dock."""
+        return QSize(self.minimumWidth(), super().sizeHint().height())
+
+    def fixup(self, text: str) -> str:
+        """Emptying the field means no value, where that is allowed."""
+        emptied = self._spec.blank and not self.cleanText()
+        return self.textFromValue(self._nothing) + self.suffix() if emptied else super().fixup(text)
+
+    def stepBy(self, steps: int) -> None:
+        if self.number is None and steps > 0:
+            self.setValue(self._spec.first or self._spec.low)
+        else:
+            super().stepBy(steps)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Scrolling past a setting must not change it."""
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
+
+    def _changed(self) -> None:
+        self.display(number := self.number)
+        self.edited.emit(number)
+
+
+class ChoiceBox(QComboBox):
+    edited = Signal(object)
+
+    def __init__(self, choices: Mapping[Any, str], tooltip: str) -> None:
+        super().__init__()
+        self.setToolTip(tooltip)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(6)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self._choices: dict[Any, str] = {}
+        self.offer(choices)
+        self.activated.connect(lambda _: self.edited.emit(self.currentData()))
+
+    def offer(self, choices: Mapping[Any, str]) -> None:
+        """Values, with their labels. The current one stays if it is among them."""
+        if choices != self._choices:
+            current, self._choices = self.currentData(), dict(choices)
+            self.clear()
+            for value, label in choices.items():
+                self.addItem(label, value)
+            self.display(current)
+
+    def display(self, value: Any) -> None:
+        self.setCurrentIndex(max(self.findData(value), 0))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Scrolling past a choice must not change it."""
+        event.ignore()
+
+
+class NumberListBox(QLineEdit):
+    """Numbers with blanks between them, or nothing."""
+
+    edited = Signal(object)
+
+    def __init__(self, spec: NumberList, tooltip: str) -> None:
+        super().__init__(placeholderText=spec.blank)
+        self.setToolTip(f"{tooltip} Put blanks between values.")
+        self._unit = spec.unit
+        self.editingFinished.connect(self._finish)
+
+    def display(self, numbers: tuple[float, ...] | None) -> None:
+        if not self.isModified():
+            self.setText(f"{' '.join(f'{number:.10g}' for number in numbers)} {self._unit}".strip() if numbers else "")
+            self.setCursorPosition(0)
+
+    def _finish(self) -> None:
+        if self.isModified():
+            self.setModified(False)
+            text = self.text().strip().removesuffix(self._unit)
+            # Where there are no decimal points, a comma inside a number is one.
+            words = re.split(r"[\s;,]+" if "." in text else r"[;,]?\s+|;", text)
+            numbers = [
+                word if (value := to_number(word.replace(",", "."))) is None else value for word in words if word
+            ]
+            self.edited.emit(tuple(numbers) or None)
+
+
+class TextBox(QLineEdit):
+    edited = Signal(object)
+
+    def __init__(self, spec: Text, tooltip: str) -> None:
+        super().__init__(placeholderText=spec.blank)
+        self.setToolTip(tooltip)
+        self.textEdited.connect(lambda text: self.edited.emit(text.strip()))
+
+    def display(self, text: str) -> None:
+        if text != self.text().strip():
+            self.setText(text)
+
+
+class EntryBox(QLineEdit):
+    edited = Signal(object)
+
+    def __init__(self, spec: Entry, tooltip: str) -> None:
+        super().__init__(placeholderText=spec.blank)
+        self.setToolTip(tooltip)
+        self.editingFinished.connect(self._finish)
+
+    def display(self, text: str) -> None:
+        if not self.isModified():
+            self.setText(text)
+            self.setCursorPosition(0)
+
+    def _finish(self) -> None:
+        if self.isModified():
+            self.setModified(False)
+            self.edited.emit(self.text().strip())
+
+
+class TickBox(QCheckBox):
+    edited = Signal(object)
+
+    def __init__(self, spec: Tick, tooltip: str) -> None:
+        super().__init__()
+        self.setToolTip(tooltip)
+        self.clicked.connect(lambda: self.edited.emit(self.isChecked()))
+
+    def display(self, ticked: bool) -> None:
+        self.setChecked(ticked)
