@@ -111,3 +111,13 @@ def test_a_saved_search_is_reported_with_its_seed(qapp, gasiri, tmp_path):
     assert "with seed 41" in section.blocks[0].text
     assert f"{gasiri.aep().net_mwh:,.1f} to {state.aep().net_mwh:,.1f} MWh" in section.blocks[0].text
     assert "search" not in making.sections_in(replace(state, fleet=gasiri._state.fleet))
+
+
+def test_the_report_has_the_figures_of_the_siting_checks(qapp, gasiri, tmp_path):
+    making.write_report(making.content_of(gasiri._state, ["siting"], ignore, CancelToken()), tmp_path / "siting.pdf")
+    text, facts = "".join(pages_of(tmp_path / "siting.pdf")), gasiri.siting()
+    assert "nocertification" in text
+    assert f"{facts['turbines'][9]['checks']['turbulence']['value']:.1f}!" in text
+    for each in facts["receptors"]:
+        for key in ("noise_dba", "flicker_hours_per_year"):
+            assert re.search(rf"{each['id'].replace(' ', '')}[\d.,]*{each[key]:.1f}", text)
