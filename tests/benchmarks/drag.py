@@ -148,6 +148,7 @@ def report_starts(folder):
 
 
 def main(folder):
+    os.environ["WINDLAYOUT_DATA"] = str(folder)  # or else a start might stop to offer your unsaved work
     contours = wavy_contours(folder / "contours.shp", peers.POINTS.mean(axis=0), 200_000)
     offshore_farm(folder, peers.POINTS, contours).save(folder / "80.toml")
     offshore_farm(folder, square_array(25, 20)).save(folder / "500.toml")
@@ -157,6 +158,9 @@ def main(folder):
 
     opened(window, "gasiri")
     report("Gasiri", window)
+    window.workspace.bring_forward("Siting")
+    report("The same, with the Siting panel in front", window)
+    window.workspace.bring_forward("Energy")
     opened(window, folder / "500.toml")
     report("500 turbines", window)
     opened(window, folder / "80.toml")

@@ -26,26 +26,28 @@ class DotChart(Chart):
 
     def dots(
         self, x: ArrayLike, y: ArrayLike, colour: QColor, name: str = "", keys: Sequence[Hashable] = (), size: float = 7
-    ) -> None:
+    ) -> pg.ScatterPlotItem:
         places = np.column_stack([np.asarray(x, dtype=float), np.asarray(y, dtype=float)])
         known = np.isfinite(places).all(axis=1)
-        self.addItem(pg.ScatterPlotItem(pos=places[known], size=size, pen=None, brush=colour))
+        self.addItem(item := pg.ScatterPlotItem(pos=places[known], size=size, pen=None, brush=colour))
         if name:
             self.key.addItem(pg.ScatterPlotItem(size=8, pen=None, brush=QColor(colour.rgb())), name)
         if len(keys):
             self._keys += [key for key, is_known in zip(keys, known, strict=True) if is_known]
             self._places = np.vstack([self._places, places[known]])
             self.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
+        return item
 
     def line(
         self, x: ArrayLike, y: ArrayLike, colour: QColor, name: str = "", width: float = 2, dashed: bool = False
-    ) -> None:
+    ) -> pg.PlotCurveItem:
         stroke = pen(colour, width, Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
         across, up = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
         item = pg.PlotCurveItem(across, up, pen=stroke, antialias=len(across) < 1000, connect="finite")
         self.addItem(item)
         if name:
             self.key.addItem(item, name)
+        return item
 
     def bars(self, x: ArrayLike, y: ArrayLike, margin: ArrayLike, colour: QColor = style.NEIGHBOUR) -> None:
         """Of errors."""

@@ -11,35 +11,72 @@ from windlayout.charts import style
 from windlayout.charts.dot_chart import DotChart
 from windlayout.project.suitability import TOPICS, Suitability
 from windlayout.siting.ambient import SPEEDS_MS
+from windlayout.siting.checks import Check
 from windlayout.siting.exposure import speed_density
 from windlayout.siting.flicker import DAYS, MINUTES_A_DAY, Shadows
+from windlayout.turbine.iec import IecClass
 
 _LIMIT = style.EDGES[0]
 _MOST_NAMES = 7
 _SPARE_MS = 4
 
 
-def behind(checked: Suitability, topic: str, turbine: int) -> DotChart:
+class _TurbulenceChart(DotChart):
+    def __init__(self, design: IecClass) -> None:
+        super().__init__("Wind speed, m/s", "Turbulence intensity, %", key_rows=2)
+        self.design = design
+        self._lines = [
+            self.line([], [], style.BLUE, "With wakes"),
+            self.line([], [], style.NEIGHBOUR, "Ambient"),
+            self.line([], [], _LIMIT, f"Class {design}"),
+            self.line([], [], _LIMIT, "Not checked", 1, dashed=True),
+        ]
+        self._worst = self.dots([], [], style.BLUE, size=9)
+
+    def display(self, checked: Suitability, turbine: int) -> None:
+        allowed_ms, check = checked.model.allowed_ms[turbine], checked.checks["turbulence"][turbine]
+        shown = (SPEEDS_MS >= _SPARE_MS) & (SPEEDS_MS[~np.isnan(allowed_ms)].max(initial=25) >= SPEEDS_MS)
+        normal_ms = np.array(list(map(self.design.normal_sigma_ms, SPEEDS_MS)))
+        sigmas_ms = (checked.effective.sigma_ms[turbine], checked.effective.ambient_ms[turbine], allowed_ms, normal_ms)
+        for line, sigma_ms in zip(self._lines, sigmas_ms, strict=True):
+            line.setData(SPEEDS_MS[shown], (100 * sigma_ms / SPEEDS_MS)[shown], connect="finite")
+        self._worst.setData([check.speed_ms], [check.value])
+
+
+class _LoudestChart(DotChart):
+    def __init__(self) -> None:
+        super().__init__("Turbine", "Noise, dB(A)", key_rows=1)
+        self._bars = pg.BarGraphItem(x=[0], y0=0, y1=[0], width=0.6, brush=style.SERIES[1], pen=None)
+        self.addItem(self._bars)
+        self._total = self.line([], [], style.BLUE, "All turbines")
+        self._limit = self.line([], [], _LIMIT, "Limit", dashed=True)
+
+    def display(self, ids: Sequence[str], levels_dba: Floats, check: Check) -> None:
+        order = np.argsort(-levels_dba)[:_MOST_NAMES]
+        order = order[np.isfinite(levels_dba[order])]
+        floor_dba = 5 * np.floor(min(levels_dba[order].min(), check.limit) / 5 - 1)
+        self._bars.setOpts(x=np.arange(len(order)), y0=floor_dba, y1=levels_dba[order])
+        for line, level_dba in ((self._total, check.value), (self._limit, check.limit)):
+            line.setData([-0.6, len(order) - 0.4], [level_dba] * 2)
+        _name_ticks(self, [ids[each] for each in order])
+
+
+def behind(checked: Suitability, topic: str, turbine: int, last: object = None) -> DotChart:
+    """The `last` chart is used again where it can be: making one takes longer than a frame of a drag."""
     if topic == "turbulence":
-        return _turbulence(checked, turbine)
+        design = checked.classes[turbine]
+        chart = last if isinstance(last, _TurbulenceChart) and last.design == design else _TurbulenceChart(design)
+        chart.display(checked, turbine)
+        return chart
     if topic == "distribution":
         return _distribution(checked, turbine)
     return _storms(checked, turbine) if topic == "extreme" and checked.storms else _by_turbine(checked, topic, turbine)
 
 
-def _turbulence(checked: Suitability, turbine: int) -> DotChart:
-    chart, design = DotChart("Wind speed, m/s", "Turbulence intensity, %", key_rows=2), checked.classes[turbine]
-    allowed_ms, check = checked.model.allowed_ms[turbine], checked.checks["turbulence"][turbine]
-    shown = (SPEEDS_MS >= _SPARE_MS) & (SPEEDS_MS[~np.isnan(allowed_ms)].max(initial=25) >= SPEEDS_MS)
-    normal_ms = np.array(list(map(design.normal_sigma_ms, SPEEDS_MS)))
-    for sigma_ms, colour, name, dashed in (
-        (checked.effective.sigma_ms[turbine], style.BLUE, "With wakes", False),
-        (checked.effective.ambient_ms[turbine], style.NEIGHBOUR, "Ambient", False),
-        (allowed_ms, _LIMIT, f"Class {design}", False),
-        (normal_ms, _LIMIT, "Not checked", True),
-    ):
-        chart.line(SPEEDS_MS[shown], (100 * sigma_ms / SPEEDS_MS)[shown], colour, name, 1 if dashed else 2, dashed)
-    chart.dots([check.speed_ms], [check.value], style.BLUE, size=9)
+def loudest(ids: Sequence[str], levels_dba: Floats, check: Check, last: object = None) -> DotChart:
+    """What the loudest turbines add at one receptor."""
+    chart = last if isinstance(last, _LoudestChart) else _LoudestChart()
+    chart.display(ids, levels_dba, check)
     return chart
 
 
@@ -79,22 +116,6 @@ def _by_turbine(checked: Suitability, name: str, turbine: int) -> DotChart:
     )
     chart.ring(ids[turbine])
     _name_ticks(chart, ids)
-    return chart
-
-
-def loudest(ids: Sequence[str], levels_dba: Floats, total_dba: float, limit_dba: float) -> DotChart:
-    """What the loudest turbines add at one receptor."""
-    chart, order = DotChart("Turbine", "Noise, dB(A)", key_rows=1), np.argsort(-levels_dba)[:_MOST_NAMES]
-    order = order[np.isfinite(levels_dba[order])]
-    floor_dba, ends = 5 * np.floor(min(levels_dba[order].min(), limit_dba) / 5 - 1), (-0.6, len(order) - 0.4)
-    chart.addItem(
-        pg.BarGraphItem(
-            x=np.arange(len(order)), y0=floor_dba, y1=levels_dba[order], width=0.6, brush=style.SERIES[1], pen=None
-        )
-    )
-    chart.line(ends, [total_dba] * 2, style.BLUE, "All turbines")
-    chart.line(ends, [limit_dba] * 2, _LIMIT, "Limit", dashed=True)
-    _name_ticks(chart, [ids[each] for each in order])
     return chart
 
 

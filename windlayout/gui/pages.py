@@ -45,10 +45,11 @@ class PageView(QWidget):
         """A table with the same columns stays, with its order, its scrolling and the keyboard."""
         self.caption.setText(page.caption)
         self.caption.setVisible(bool(page.caption))
-        self._discard(self.chart)
-        self.chart = page.chart
-        if page.chart:
-            self._layout.insertWidget(1, page.chart, stretch=1)
+        if page.chart is not self.chart:
+            self._discard(self.chart)
+            self.chart = page.chart
+            if page.chart:
+                self._layout.insertWidget(1, page.chart, stretch=1)
         if page.columns != self._columns:
             self._discard(self.table)
             self._columns, self.table = (

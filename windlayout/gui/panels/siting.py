@@ -100,7 +100,7 @@ class SitingPanel(QWidget):
     def _refresh(self) -> None:
         name = self.page.currentData()
         page, figure = self._results(name) if name in _RESULTS else (Page(""), "")
-        if isinstance(page.chart, DotChart):
+        if isinstance(page.chart, DotChart) and page.chart is not self.content.chart:
             page.chart.picked.connect(self._pick)
         self.content.display(page)
         self.forms.display()
@@ -122,14 +122,13 @@ class SitingPanel(QWidget):
         self._form.setRowVisible(self.map, name in ("noise", "flicker"))
 
     def _results(self, name: str) -> tuple[Page, str]:
-        live = self.live
+        live, chart = self.live, self.content.chart
         if name == "suitability" and (checked := live.suitability):
-            page = siting_pages.suitability_page(checked, self.topic.currentData(), self._document.selected_id)
+            page = siting_pages.suitability_page(checked, self.topic.currentData(), self._document.selected_id, chart)
             return page, _count(map(checked.verdict, range(len(checked.classes))))
         if name == "noise" and live.heard:
-            return siting_pages.noise_page(live.heard, self._receptor), _count(
-                c.verdict for c in live.heard.noise.checks
-            )
+            verdicts = (each.verdict for each in live.heard.noise.checks)
+            return siting_pages.noise_page(live.heard, self._receptor, chart), _count(verdicts)
         if name == "flicker" and live.shaded:
             checks = zip(live.shaded.flicker.yearly, live.shaded.flicker.daily, strict=True)
             return siting_pages.flicker_page(live.shaded, self._receptor), _count(map(worst, checks))

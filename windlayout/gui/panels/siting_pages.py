@@ -35,7 +35,7 @@ _FLICKER = (
 )
 
 
-def suitability_page(checked: Suitability, topic: str, turbine_id: str | None) -> Page:
+def suitability_page(checked: Suitability, topic: str, turbine_id: str | None, last_chart: object) -> Page:
     """Of the turbine asked for, or else of the one nearest to its limit."""
     ids, checks = [each.id for each in checked.state.fleet.turbines], checked.checks[topic]
     rows = [
@@ -56,17 +56,17 @@ def suitability_page(checked: Suitability, topic: str, turbine_id: str | None) -
     caption = f"Turbine {ids[index]}: {value}{at}, against {limit}. From {basis}."
     if topic == "turbulence" and (culprits := checked.culprits(index)[:_MOST_CULPRITS]):
         caption += f" Of the damage, {listing(f'the wake of {name} adds {pct:.0f} %' for name, pct in culprits)}."
-    return Page(caption, siting_plots.behind(checked, topic, index), _TURBINES, rows, turbine_id)
+    return Page(caption, siting_plots.behind(checked, topic, index, last_chart), _TURBINES, rows, turbine_id)
 
 
-def noise_page(heard: Heard, receptor_id: str | None) -> Page:
+def noise_page(heard: Heard, receptor_id: str | None, last_chart: object) -> Page:
     nuisance, noise = heard
     rows, ids = receptor_facts(nuisance, noise, None), [each.id for each in nuisance.receptors]
     excess = [each.value - each.limit for each in noise.checks]
     index = ids.index(receptor_id) if receptor_id in ids else excess.index(max(excess))
     check, turbines = noise.checks[index], [each.id for each in nuisance.turbines]
     caption = f"{ids[index]} is {abs(excess[index]):.1f} dB {'over' if excess[index] > 0 else 'under'} its limit."
-    chart = siting_plots.loudest(turbines, noise.by_turbine_dba[index], check.value, check.limit)
+    chart = siting_plots.loudest(turbines, noise.by_turbine_dba[index], check, last_chart)
     return Page(" ".join([caption, *nuisance.doubts()]), chart, _NOISE, rows, receptor_id)
 
 
