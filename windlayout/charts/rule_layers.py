@@ -67,7 +67,7 @@ class FaultLayer(PixelLayer):
         elif len(points):
             self._redraw_changes(old[:, None], points[:, None], (18, 18))
             metrics = self.getViewWidget().fontMetrics()
-            text_px = 1.2 * metrics.horizontalAdvance(longest) + 12, 40 + 2 * metrics.height()
+            text_px = 1.2 * metrics.horizontalAdvance(longest) + 12, 50 + 2 * metrics.height()
             self._redraw_around(np.reshape(list(explained), (-1, 1, 2)), text_px)
 
     def _draw(self, painter: QPainter) -> None:
@@ -83,7 +83,7 @@ class FaultLayer(PixelLayer):
                 left = min(max(centre.x() - width / 2, 6), painter.device().width() - width - 6)
                 draw_label(
                     painter,
-                    QPointF(left, centre.y() + 32 + line * (metrics.height() + 3)),
+                    QPointF(left, centre.y() + 42 + line * (metrics.height() + 3)),
                     text,
                     style.PAPER,
                     style.FAULT,
