@@ -15,7 +15,7 @@ from windlayout.crs import are_coordinates
 from windlayout.errors import InputError, blaming
 from windlayout.formats.files import write_atomically
 from windlayout.formats.reading import Reading, ReadOptions
-from windlayout.formats.text import numbers_in, read_text, to_number
+from windlayout.formats.text import MOST_TITLES, numbers_in, read_text, to_number
 from windlayout.terrain.surface import Lattice
 from windlayout.turbine.types import STANDARD_AIR_DENSITY
 from windlayout.wind.grid import ResourceGrid
@@ -28,7 +28,6 @@ _SECTOR_FACTORS = (1000, 10, 100)
 _X, _Y, _HEIGHT, _POWER, _SECTORS = 0, 1, 3, 6, 7
 _HEAD = len(_HEAD_WIDTHS)
 _ROWS_AT_ONCE = 4000
-_MOST_TITLES = 10
 _FEWEST_DIGITS = 15  # of a row with one sector
 _FIELDS = np.frombuffer(b"%5d" * 10_000 % tuple(range(10_000)), np.uint8).reshape(-1, 5)
 
@@ -37,7 +36,7 @@ def read_resource(path: Path, options: ReadOptions) -> Reading[ResourceGrid]:
     rows = [
         (n, line.rstrip()) for n, line in enumerate(read_text(path, options.encoding).lines, 1) if line.strip(" \t;,")
     ]
-    del rows[: next((at for at, (_, text) in enumerate(rows[:_MOST_TITLES]) if not _is_title(text)), 0)]
+    del rows[: next((at for at, (_, text) in enumerate(rows[:MOST_TITLES]) if not _is_title(text)), 0)]
     cell_m, nodes = None, None
     if rows and len(_words(rows[0][1])) <= 6:
         line, text = rows.pop(0)

@@ -23,7 +23,7 @@ from windlayout.project.schema import (
 from windlayout.project.state import State
 from windlayout.project.types import TypeEntry
 from windlayout.turbine.layout import Turbine, moved_to, positions
-from windlayout.turbine.slips import looks_like_degrees
+from windlayout.turbine.slips import refuse_degrees
 
 LayoutRole = Literal["replace", "add", "neighbour"]
 
@@ -42,8 +42,8 @@ def with_layout(
     `types` maps the file's type names to the project's.
     """
     points, notes = positions(reading.data), list(reading.warnings)
-    if reading.crs is None and looks_like_degrees(points):
-        raise InputError("The positions seem to be in degrees. Name the columns longitude and latitude.", path)
+    if reading.crs is None:
+        refuse_degrees(points, path)
     if types is None:
         types = _guessed_types(state.fleet, path, reading.data, notes)
     with blaming(path):

@@ -91,8 +91,8 @@ class Nuisance:
     @property
     def noise_lacks(self) -> str:
         """Why there is no noise, if there is none."""
-        if self.state.fleet.lacks or not self.state.fleet.turbines:
-            return self.state.fleet.lacks or "There are no turbines yet."
+        if lack := self._fleet_lacks:
+            return lack
         if silent := self._silent_types(slice(len(self.state.fleet.turbines))):
             return (
                 f"Noise needs the sound power of {named('type', silent)}. "
@@ -102,16 +102,15 @@ class Nuisance:
 
     @property
     def flicker_lacks(self) -> str:
-        if self.state.fleet.lacks or not self.state.fleet.turbines:
-            return self.state.fleet.lacks or "There are no turbines yet."
+        if lack := self._fleet_lacks:
+            return lack
         if self.state.crs is None and self.settings.latitude_deg is None:
             return "Shadow flicker needs the project's coordinate system (--crs), or else its latitude (--latitude)."
         return ""
 
     @cached_property
     def sky(self) -> Sky:
-        if self.flicker_lacks:
-            raise InputError(self.flicker_lacks)
+        self.check_flicker()
         return flicker.sky_at(*self._observer)
 
     def noise(self) -> Noise:
@@ -136,6 +135,10 @@ class Nuisance:
         if self.noise_lacks:
             raise InputError(self.noise_lacks)
 
+    def check_flicker(self) -> None:
+        if self.flicker_lacks:
+            raise InputError(self.flicker_lacks)
+
     def noise_dba(self, points: Floats, token: CancelToken) -> Floats:
         self.check_noise()
         parts = self._in_parts(points, self.settings.noise_height_m, token)
@@ -155,8 +158,7 @@ class Nuisance:
         return widened(bounds_of(self.state.points), _NOISE_MARGIN_M)
 
     def flicker_bounds(self) -> Bounds:
-        if self.flicker_lacks:
-            raise InputError(self.flicker_lacks)
+        self.check_flicker()
         return widened(bounds_of(self.state.points), float(self.shaders.range_m.max()))
 
     def doubts(self) -> Iterator[str]:
@@ -171,6 +173,11 @@ class Nuisance:
             yield f"Far from the farm: {named('receptor', ids[far])}.{slip}"
         if self.state.site.tin and (outside := np.isnan(self.state.ground_m(self.points)) & ~far).any():
             yield f"Outside the terrain, and taken to be level with its edge: {named('receptor', ids[outside])}."
+
+    @property
+    def _fleet_lacks(self) -> str:
+        fleet = self.state.fleet
+        return fleet.lacks or ("" if fleet.turbines else "There are no turbines yet.")
 
     @property
     def _radius_m(self) -> float:

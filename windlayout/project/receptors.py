@@ -14,7 +14,7 @@ from windlayout.formats.reading import Kind, Reading
 from windlayout.formats.receptors import Dwelling
 from windlayout.project.siting_settings import Receptor
 from windlayout.project.state import State
-from windlayout.turbine.slips import looks_like_degrees
+from windlayout.turbine.slips import refuse_degrees
 
 
 def with_receptors(state: State, receptors: Iterable[Receptor]) -> State:
@@ -43,8 +43,8 @@ def from_file(state: State, path: Path) -> State:
 def imported(state: State, path: Path, reading: Reading[Sequence[Dwelling]], keeping: bool) -> State:
     """In place of the project's receptors, or of those with the same ids alone."""
     points = np.array([(each.x, each.y) for each in reading.data])
-    if reading.crs is None and looks_like_degrees(points):
-        raise InputError("The positions seem to be in degrees. Name the columns longitude and latitude.", path)
+    if reading.crs is None:
+        refuse_degrees(points, path)
     if reading.crs and state.crs is None:
         raise InputError(
             "It has a coordinate system, but the project has none to convert it to. State one first.", path

@@ -2,12 +2,19 @@
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from windlayout.crs import LARGEST_COORDINATE
 from windlayout.errors import InputError
 from windlayout.formats.reading import ReadOptions
+
+Coordinate = Annotated[float, Field(gt=-LARGEST_COORDINATE, lt=LARGEST_COORDINATE)]
+
+
+def setting(default: Any, title: str, description: str, **limits: Any) -> Any:
+    return Field(default=default, title=title, description=description, **limits)
 
 
 class Record(BaseModel):

@@ -10,7 +10,7 @@ from windlayout.crs import LARGEST_COORDINATE, are_coordinates, for_project, nor
 from windlayout.formats.reading import ReadOptions
 from windlayout.mast.channels import Anemometer, Channels
 from windlayout.project.load_settings import LoadSettings
-from windlayout.project.record import FileSource, Record
+from windlayout.project.record import Coordinate, FileSource, Record
 from windlayout.project.scada_settings import DegradationSettings, ScadaSource
 from windlayout.project.settings import OptimizerSettings, SearchRecord, Settings
 from windlayout.project.siting_settings import Declared, SitingSettings
@@ -24,7 +24,6 @@ _MOST_COLLECTIONS = 100  # GEOS would overflow its stack on thousands within eac
 
 Crs = Annotated[str, AfterValidator(normalise)]
 Length = Annotated[float, Field(gt=0, lt=1000)]
-Coordinate = Annotated[float, Field(gt=-LARGEST_COORDINATE, lt=LARGEST_COORDINATE)]
 Name = Annotated[str, Field(pattern=r"\S")]
 
 

@@ -2,36 +2,30 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from windlayout import ceilings
-from windlayout.crs import LARGEST_COORDINATE
 from windlayout.errors import listing
-from windlayout.project.record import Record
+from windlayout.project.record import Coordinate, Record, setting
 from windlayout.siting.noise import OCTAVES_HZ, Air
 from windlayout.turbine.iec import IecClass
 
 ClassName = Annotated[str, AfterValidator(lambda text: str(IecClass.named(text)))]
-_Coordinate = Annotated[float, Field(gt=-LARGEST_COORDINATE, lt=LARGEST_COORDINATE)]
-
-
-def _setting(default: Any, title: str, description: str, **limits: Any) -> Any:
-    return Field(default=default, title=title, description=description, **limits)
 
 
 class Declared(Record):
     """Of a turbine type."""
 
-    iec_class: ClassName | None = _setting(None, "IEC class", "What the type is designed for.")
-    sound_power_dba: float | None = _setting(
+    iec_class: ClassName | None = setting(None, "IEC class", "What the type is designed for.")
+    sound_power_dba: float | None = setting(
         None, "Sound power", "The loudest total. Without bands, it gets a generic spectrum.", ge=60, le=130
     )
-    octaves_dba: tuple[Annotated[float, Field(ge=0, le=130)], ...] | None = _setting(
+    octaves_dba: tuple[Annotated[float, Field(ge=0, le=130)], ...] | None = setting(
         None, "Octave bands", "Eight A-weighted sound powers, from 63 Hz to 8 kHz. A total shifts them all."
     )
-    blade_width_m: float | None = _setting(
+    blade_width_m: float | None = setting(
         None, "Blade width", "The mean of the widest chord and that at 90 % of the radius.", gt=0, le=20
     )
 
@@ -52,8 +46,8 @@ class Receptor(Record):
     """A dwelling. What it leaves None is as the project has it."""
 
     id: Annotated[str, Field(pattern=r"\S")]
-    x: _Coordinate
-    y: _Coordinate
+    x: Coordinate
+    y: Coordinate
     height_m: float | None = Field(default=None, ge=0, le=500)
     noise_limit_dba: float | None = Field(default=None, ge=0, le=120)
     flicker_limit_hours: float | None = Field(default=None, ge=0, le=8760)
@@ -61,60 +55,58 @@ class Receptor(Record):
 
 
 class SitingSettings(Record):
-    iec_class: ClassName = _setting("IIA", "Usual class", "For the types that state none.")
-    wohler_exponent: float = _setting(10.0, "Wöhler exponent", "About 4 for steel, and 10 for blades.", ge=1, le=25)
-    ambient: Literal["mast", "typed"] = _setting(
+    iec_class: ClassName = setting("IIA", "Usual class", "For the types that state none.")
+    wohler_exponent: float = setting(10.0, "Wöhler exponent", "About 4 for steel, and 10 for blades.", ge=1, le=25)
+    ambient: Literal["mast", "typed"] = setting(
         "mast", "Turbulence from", "Without a mast that has it, the typed value serves."
     )
-    turbulence_factor: float = _setting(
+    turbulence_factor: float = setting(
         1.0, "Terrain factor", "On the ambient turbulence: 1.15 is usual in complex terrain.", ge=0.5, le=2
     )
-    turbulence_from_ms: float | None = _setting(
+    turbulence_from_ms: float | None = setting(
         None, "Checked from", "Edition 3 checks turbulence from 0.6 times the rated speed.", ge=1, le=32
     )
-    turbulence_to_ms: float | None = _setting(None, "Checked up to", "Edition 3 checks up to cut-out.", ge=1, le=32)
-    distribution_from: float = _setting(
+    turbulence_to_ms: float | None = setting(None, "Checked up to", "Edition 3 checks up to cut-out.", ge=1, le=32)
+    distribution_from: float = setting(
         0.2, "Speeds from", "Where the distribution is checked from, as a share of the class's Vref.", ge=0.02, le=0.6
     )
-    distribution_to: float = _setting(0.4, "Speeds up to", "And up to where.", ge=0.02, le=0.6)
-    least_shear: float = _setting(0.0, "Shear from", "0 in edition 3, and 0.05 in edition 4.", ge=-1, le=1)
-    most_shear: float = _setting(0.2, "Shear up to", "0.2 in edition 3, and 0.25 in edition 4.", gt=0, le=1)
-    most_inflow_deg: float = _setting(8.0, "Inflow up to", "Upward or downward.", gt=0, le=45)
-    most_air_density: float = _setting(1.225, "Density up to", "Of the air at the hub.", ge=0.5, le=2)
-    most_extreme_ms: float | None = _setting(
+    distribution_to: float = setting(0.4, "Speeds up to", "And up to where.", ge=0.02, le=0.6)
+    least_shear: float = setting(0.0, "Shear from", "0 in edition 3, and 0.05 in edition 4.", ge=-1, le=1)
+    most_shear: float = setting(0.2, "Shear up to", "0.2 in edition 3, and 0.25 in edition 4.", gt=0, le=1)
+    most_inflow_deg: float = setting(8.0, "Inflow up to", "Upward or downward.", gt=0, le=45)
+    most_air_density: float = setting(1.225, "Density up to", "Of the air at the hub.", ge=0.5, le=2)
+    most_extreme_ms: float | None = setting(
         None, "50-year limit", "In place of the class's Vref: 57 m/s for the tropical class T.", ge=10, le=120
     )
-    extreme_ms: float | None = _setting(
+    extreme_ms: float | None = setting(
         None, "50-year wind", "The site's 10-minute mean at hub height, if you know it.", ge=5, le=120
     )
-    margin_pct: float = _setting(5.0, "Marginal within", "So far past its limit, a check is marginal.", ge=0, le=100)
+    margin_pct: float = setting(5.0, "Marginal within", "So far past its limit, a check is marginal.", ge=0, le=100)
 
-    noise_limit_dba: float = _setting(45.0, "Noise limit", "For receptors without their own.", ge=0, le=120)
-    noise_height_m: float = _setting(4.0, "Ear height", "For the map, and receptors without their own.", ge=0, le=500)
-    noise_allowance_db: float = _setting(
+    noise_limit_dba: float = setting(45.0, "Noise limit", "For receptors without their own.", ge=0, le=120)
+    noise_height_m: float = setting(4.0, "Ear height", "For the map, and receptors without their own.", ge=0, le=500)
+    noise_allowance_db: float = setting(
         0.0, "Allowance", "Added to every sound power, for its uncertainty or for tones.", ge=-20, le=20
     )
-    ground: Literal["factor", "flat"] = _setting(
+    ground: Literal["factor", "flat"] = setting(
         "factor", "Ground effect", "By the standard's general method, or a flat gain of 3 dB as in Germany."
     )
-    ground_factor: float = _setting(
-        0.5, "Ground factor G", "From 0, for water or paving, to 1, for fields.", ge=0, le=1
-    )
-    temperature_c: float = _setting(10.0, "Temperature", "For the air's absorption.", ge=-20, le=50)
-    humidity_pct: float = _setting(70.0, "Humidity", "For the air's absorption.", ge=10, le=100)
+    ground_factor: float = setting(0.5, "Ground factor G", "From 0, for water or paving, to 1, for fields.", ge=0, le=1)
+    temperature_c: float = setting(10.0, "Temperature", "For the air's absorption.", ge=-20, le=50)
+    humidity_pct: float = setting(70.0, "Humidity", "For the air's absorption.", ge=10, le=100)
 
-    flicker_limit_hours: float = _setting(30.0, "Hours a year", "For receptors without their own limit.", ge=0, le=8760)
-    flicker_limit_minutes: float = _setting(30.0, "Minutes a day", "Likewise.", ge=0, le=1440)
-    flicker_height_m: float = _setting(
+    flicker_limit_hours: float = setting(30.0, "Hours a year", "For receptors without their own limit.", ge=0, le=8760)
+    flicker_limit_minutes: float = setting(30.0, "Minutes a day", "Likewise.", ge=0, le=1440)
+    flicker_height_m: float = setting(
         2.0, "Window height", "For the map, and receptors without their own.", ge=0, le=500
     )
-    flicker_range_m: float | None = _setting(
+    flicker_range_m: float | None = setting(
         None, "Shadows reach", "Automatic: as far as a blade covers a fifth of the sun.", gt=0, le=20_000
     )
-    utc_offset_h: float | None = _setting(
+    utc_offset_h: float | None = setting(
         None, "Clock, UTC +", "For the calendar, without summer time. Automatic: by the longitude.", ge=-12, le=14
     )
-    latitude_deg: float | None = _setting(
+    latitude_deg: float | None = setting(
         None, "Latitude", "Only for a project without a coordinate system. South is negative.", ge=-90, le=90
     )
     receptors: tuple[Receptor, ...] = ()

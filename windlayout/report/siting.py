@@ -65,21 +65,13 @@ def _noise(nuisance: Nuisance, token: CancelToken) -> Iterator[Block]:
         if entry.type.name in used and ((own := entry.declared).sound_power_dba or own.octaves_dba)
     )
     yield Text(f"By ISO 9613-2 (1996), downwind of every turbine, and without barriers. {'; '.join(powers)}.")
-    yield table(
-        receptor_facts(nuisance, nuisance.noise(), None),
-        "id",
-        "x",
-        "y",
-        *(
-            headings := {
-                "noise_dba": Heading("Noise", "dB(A)", 1),
-                "noise_limit_dba": Heading("Limit", "dB(A)", 1),
-                "noise_verdict": Heading("Verdict"),
-                "loudest": Heading("Loudest turbine"),
-            }
-        ),
-        **headings,
-    )
+    headings = {
+        "noise_dba": Heading("Noise", "dB(A)", 1),
+        "noise_limit_dba": Heading("Limit", "dB(A)", 1),
+        "noise_verdict": Heading("Verdict"),
+        "loudest": Heading("Loudest turbine"),
+    }
+    yield table(receptor_facts(nuisance, nuisance.noise(), None), "id", "x", "y", *headings, **headings)
     yield _map(nuisance.state, "noise", token)
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from windlayout.arrays import Floats
 from windlayout.terrain.tin import Tin
 from windlayout.wind.resource import WindResource
-from windlayout.wind.weibull import FREQUENCY, SCALE, SHAPE, mean_speed_ms
+from windlayout.wind.weibull import FREQUENCY, SCALE, SHAPE, density, mean_speed_ms
 
 _PLANE_HUB_HEIGHTS = 5.0
 _GRID = np.stack(np.meshgrid(*[np.linspace(-1, 1, 11)] * 2), axis=-1).reshape(-1, 2)
@@ -36,5 +36,4 @@ def shear_between_heights(resource: WindResource, points: Floats, hub_height_m: 
 def speed_density(roses: Floats, speed_ms: Floats) -> Floats:
     """[..., speed], per m/s."""
     frequency, scale, shape = (roses[..., item, None] for item in (FREQUENCY, SCALE, SHAPE))
-    power = (speed_ms / np.maximum(scale, 1e-3)) ** shape
-    return (frequency * shape / speed_ms * power * np.exp(-power)).sum(axis=-2)
+    return (frequency * density(speed_ms, np.maximum(scale, 1e-3), shape)).sum(axis=-2)

@@ -1,9 +1,12 @@
 """The likely reason why some points are nowhere near the site."""
 
+from pathlib import Path
+
 import numpy as np
 import shapely
 
 from windlayout.arrays import Floats
+from windlayout.errors import InputError
 
 _NEAR_M = 5000.0
 _FEET_PER_M = 3.28084
@@ -12,6 +15,12 @@ _FEET_PER_M = 3.28084
 def looks_like_degrees(points: Floats) -> bool:
     """In either order. A single point may be the origin of a local system."""
     return _within_degrees(points) and 0 < np.ptp(points, axis=0).max() < 2
+
+
+def refuse_degrees(points: Floats, path: Path) -> None:
+    """Of a file that states no coordinate system."""
+    if looks_like_degrees(points):
+        raise InputError("The positions seem to be in degrees. Name the columns longitude and latitude.", path)
 
 
 def likely_slip(points: Floats, site: shapely.Geometry | None) -> str:

@@ -47,7 +47,7 @@ def bin_shares(edges_ms: Floats, scale_ms: float, shape: float) -> Floats:
     return -np.diff(np.exp(-((edges_ms / scale_ms) ** shape)))
 
 
-def density(speed_ms: Floats, scale_ms: float, shape: float) -> Floats:
+def density(speed_ms: Floats, scale_ms: Floats | float, shape: Floats | float) -> Floats:
     """Per m/s."""
     reduced = speed_ms / scale_ms
     return shape / scale_ms * reduced ** (shape - 1) * np.exp(-(reduced**shape))
