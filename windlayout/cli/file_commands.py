@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from windlayout.analyses import registry
-from windlayout.analyses.base import Evaluator
 from windlayout.cli import console
 from windlayout.cli.options import AsJson, numbers
 from windlayout.cli.reading_options import ReadingOptions
+from windlayout.cli.report_command import write_report
 from windlayout.cli.source import Source
 from windlayout.core.errors import InputError
 
@@ -159,35 +159,6 @@ def draw_map(
 
     save_map(state, state.prevailing_direction_deg() if direction is None else direction, speed, out)
     console.show_values({"file": str(out)}, state.warnings, as_json)
-
-
-def write_report(
-    source: Source,
-    out: Annotated[Path, typer.Option(metavar="FILE", help="The report to write: .pdf or .html.")],
-    sections: Annotated[
-        str,
-        typer.Option(
-            metavar="NAME,...",
-            help="Any of summary, turbines, directions, wind, curves, park-curve, spacing, yield, layouts, search, "
-            "siting, degradation, loads and methods; by default, all that the project has.",
-        ),
-    ] = "",
-    as_json: AsJson = False,
-) -> None:
-    """Write a report on all the analyses that the project has data for."""
-    from windlayout.cli.qt import require_qt
-    from windlayout.project.exports import exporting
-
-    state = console.run(source.load)
-    require_qt(display=False)
-    from windlayout.charts.picture import application
-    from windlayout.report import assembly
-
-    exporting.check_target(state, out, tuple(assembly.FORMATS))
-    _application = application()
-    content = console.run(lambda report, token: assembly.content_of(Evaluator(state, report, token), _names(sections)))
-    assembly.write_report(content, out)
-    console.show_values({"file": str(out)}, content.warnings, as_json)
 
 
 def _names(text: str) -> tuple[str, ...]:

@@ -1,4 +1,4 @@
-"""What is to go into a drawing, a GeoTIFF or a report."""
+"""What is to go into a drawing or a GeoTIFF."""
 
 from collections.abc import Collection, Mapping
 
@@ -11,12 +11,13 @@ from windlayout.gui.widgets.boxes import ChoiceBox, Number, NumberBox
 from windlayout.gui.widgets.form_dialog import FormDialog
 from windlayout.project.exports.exporting import DRAWINGS, IN_DEGREES, ExportOptions, target_crs
 from windlayout.project.state import State
-from windlayout.report.assembly import section_titles
 
 _OWN_SYSTEM = "The project's own"
 
 
-def _ticks(form: QFormLayout, label: str, titles: Mapping[str, str], present: Collection[str]) -> dict[str, QCheckBox]:
+def add_ticks(
+    form: QFormLayout, label: str, titles: Mapping[str, str], present: Collection[str]
+) -> dict[str, QCheckBox]:
     boxes = {name: QCheckBox(title) for name, title in titles.items()}
     for number, (name, box) in enumerate(boxes.items()):
         box.setChecked(name in present)
@@ -25,7 +26,7 @@ def _ticks(form: QFormLayout, label: str, titles: Mapping[str, str], present: Co
     return boxes
 
 
-def _ticked(boxes: Mapping[str, QCheckBox]) -> list[str]:
+def ticked(boxes: Mapping[str, QCheckBox]) -> list[str]:
     if not (names := [name for name, box in boxes.items() if box.isChecked()]):
         raise InputError("Tick at least one.")
     return names
@@ -49,7 +50,7 @@ class DrawingDialog(FormDialog[tuple[str, ExportOptions]]):
             features.CONTOURS: ("Contours", site.tin),
         }
         titles = {name: title for name, (title, _) in layers.items()}
-        self.layers = _ticks(self.form, "Layers", titles, [name for name, (_, content) in layers.items() if content])
+        self.layers = add_ticks(self.form, "Layers", titles, [name for name, (_, content) in layers.items() if content])
         self.crs = self._add_crs(None, _OWN_SYSTEM)
         self.format.edited.connect(self._follow_format)
 
@@ -59,7 +60,7 @@ class DrawingDialog(FormDialog[tuple[str, ExportOptions]]):
 
     def _answer(self) -> tuple[str, ExportOptions]:
         suffix = self.format.currentData()
-        layers = _ticked(self.layers)
+        layers = ticked(self.layers)
         return suffix, ExportOptions(layers, self._direction_deg, target_crs(self._state, self.crs.value(), suffix))
 
 
@@ -80,12 +81,3 @@ class RasterDialog(FormDialog[ExportOptions]):
     def _answer(self) -> ExportOptions:
         crs = target_crs(self._state, self.crs.value(), ".tif")
         return ExportOptions([self.layer.currentData()], crs=crs, cell_m=self.cell.number)
-
-
-class ReportDialog(FormDialog[list[str]]):
-    def __init__(self, parent: QWidget, present: Collection[str]) -> None:
-        super().__init__(parent, "Report", "Warnings are always included.")
-        self.sections = _ticks(self.form, "Sections", section_titles(), present)
-
-    def _answer(self) -> list[str]:
-        return _ticked(self.sections)

@@ -6,22 +6,19 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QMessageBox, QWidget
 
-from windlayout.analyses.base import Evaluator
 from windlayout.analyses.registry import exports
 from windlayout.charts.picture import PICTURE_FORMATS, save_widget
 from windlayout.core.errors import InputError, listing
-from windlayout.core.jobs import CancelToken, ProgressCallback
 from windlayout.formats.files import write_together
 from windlayout.formats.tables.results import DataTable
 from windlayout.gui.document import Document
-from windlayout.gui.exporting.dialogs import DrawingDialog, RasterDialog, ReportDialog
+from windlayout.gui.exporting.dialogs import DrawingDialog, RasterDialog
+from windlayout.gui.exporting.report_dialog import write_report
 from windlayout.gui.file_work import FileWork
 from windlayout.gui.widgets.messages import ask, message_box, show_error
 from windlayout.models.mast.observed import ObservedWind
 from windlayout.project.exports import exporting
 from windlayout.project.exports.exporting import ExportOptions, Written
-from windlayout.report import assembly
-from windlayout.report.content import Content
 
 _YES = QMessageBox.StandardButton.Yes
 
@@ -66,25 +63,7 @@ class Exporter:
         self._work.run(lambda report, token: exporting.drawing_files(state, path, options), write)
 
     def report(self) -> None:
-        state = self._document.state
-        try:
-            names = ReportDialog(self._work.window, assembly.sections_in(state)).ask()
-        except InputError as error:
-            show_error(self._work.window, error)
-            return
-        path = self._work.choose_format("Write the report", assembly.FORMATS, self._document.title) if names else None
-        if not (names and path):
-            return
-
-        def gather(report: ProgressCallback, token: CancelToken) -> Content:
-            exporting.check_target(state, path, tuple(assembly.FORMATS))
-            return assembly.content_of(Evaluator(state, report, token, self._document.results), names)
-
-        def write(content: Content) -> None:
-            content.draw()
-            self._write(path, partial(assembly.write_report, content, path))
-
-        self._work.run(gather, write)
+        write_report(self._document, self._work)
 
     def grid(self) -> None:
         state = self._document.state
