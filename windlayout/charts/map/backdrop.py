@@ -11,7 +11,7 @@ from scipy.ndimage import gaussian_filter
 
 from windlayout.charts.map import rasters
 from windlayout.charts.map.rasters import Raster
-from windlayout.core.arrays import Bools, Floats
+from windlayout.core.arrays import Bools, Bounds, Floats
 from windlayout.core.crs import Reprojection
 from windlayout.core.jobs import CancelToken
 from windlayout.models.terrain.background import Background
@@ -34,6 +34,18 @@ class Drawing(NamedTuple):
     lines: tuple[Polylines, ...] = ()
     """The same lines at each level of detail, from coarse to exact."""
     dots: Floats | None = None
+
+    def reaches(self, bounds: Bounds) -> bool:
+        """Return True if a dot, or the box around a segment of a line, lies at least partly within the bounds."""
+        low, high = np.reshape(bounds, (2, 2))
+        if self.dots is not None and ((self.dots >= low) & (self.dots <= high)).all(axis=1).any():
+            return True
+        if not self.lines:
+            return False
+        _, points, joins_next = self.lines[0]
+        below, above = points < low, points > high
+        is_beside = ((below[:-1] & below[1:]) | (above[:-1] & above[1:])).any(axis=1)
+        return bool((joins_next[:-1] & ~is_beside).any())
 
     @classmethod
     def of(cls, shapes: np.ndarray | Sequence[shapely.Geometry | None]) -> "Drawing":

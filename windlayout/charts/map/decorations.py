@@ -44,7 +44,8 @@ def _draw_plate(painter: QPainter, area: QRectF) -> None:
     painter.setPen(pen(style.INK))
 
 
-def draw_scale_bar(painter: QPainter, view: QRectF, pixel_m: float) -> None:
+def draw_scale_bar(painter: QPainter, view: QRectF, pixel_m: float) -> QRectF:
+    """Draw the scale bar, and return the area that it covers."""
     length_m = round_down(150 * pixel_m)
     width = length_m / pixel_m
     line = painter.fontMetrics().height()
@@ -55,20 +56,22 @@ def draw_scale_bar(painter: QPainter, view: QRectF, pixel_m: float) -> None:
     for half, colour in enumerate((style.INK, QColor("white"))):
         painter.setBrush(colour)
         painter.drawRect(QRectF(plate.left() + 10 + half * width / 2, plate.bottom() - 10, width / 2, 4))
+    return plate
 
 
 def rose_centre(view: QRectF, metrics: QFontMetrics) -> QPointF:
     return QPointF(view.right() - _MARGIN - 36 - ROSE_RADIUS_PX, _MARGIN + metrics.height() + 8 + ROSE_RADIUS_PX)
 
 
-def draw_compass(painter: QPainter, view: QRectF, direction_deg: float | None, rose: QPolygonF) -> None:
-    """Draw the north arrow and, given a direction, the wind's arrow over the wind rose."""
+def draw_compass(painter: QPainter, view: QRectF, direction_deg: float | None, rose: QPolygonF) -> QRectF:
+    """Draw the north arrow and, given a direction, the wind's arrow over the wind rose. Return the area covered."""
     line = painter.fontMetrics().height()
     centre = rose_centre(view, painter.fontMetrics())
     reach = ROSE_RADIUS_PX
     north = QRectF(view.right() - _MARGIN - 32, _MARGIN, 32, line + 44)
     wind = QRectF(centre.x() - reach - 8, _MARGIN, 2 * reach + 16, line + 2 * reach + 14)
-    _draw_plate(painter, north if direction_deg is None else north | wind)
+    plate = north if direction_deg is None else north | wind
+    _draw_plate(painter, plate)
     painter.drawText(north.adjusted(0, 3, 0, -41), _CENTRE, "N")
     if direction_deg is not None:
         title_row = QRectF(wind.left(), wind.top() + 3, wind.width(), line)
@@ -82,6 +85,7 @@ def draw_compass(painter: QPainter, view: QRectF, direction_deg: float | None, r
         painter.drawPolygon(turn.translate(0, reach - 11).scale(0.85, 0.85).map(_ARROW))
     style.use(painter, None, style.INK)
     painter.drawPolygon(_ARROW.translated(north.center().x(), north.bottom() - 21))
+    return plate
 
 
 def draw_hint(painter: QPainter, view: QRectF, text: str, colour: QColor) -> None:
@@ -93,11 +97,15 @@ def draw_hint(painter: QPainter, view: QRectF, text: str, colour: QColor) -> Non
     painter.drawText(room, flags, text)
 
 
-def draw_legend(painter: QPainter, view: QRectF, symbols: Sequence[Symbol], ramps: Sequence[Ramp]) -> None:
-    if symbols or ramps:
-        picture = _legend(tuple(symbols), tuple(ramps), style.sprite_ratio(painter))
-        top = view.bottom() - _MARGIN - picture.deviceIndependentSize().height()
-        painter.drawPixmap(QPointF(_MARGIN, top), picture)
+def draw_legend(painter: QPainter, view: QRectF, symbols: Sequence[Symbol], ramps: Sequence[Ramp]) -> QRectF:
+    """Draw the legend, and return the area that it covers."""
+    if not (symbols or ramps):
+        return QRectF()
+    picture = _legend(tuple(symbols), tuple(ramps), style.sprite_ratio(painter))
+    size = picture.deviceIndependentSize()
+    corner = QPointF(view.left() + _MARGIN, view.bottom() - _MARGIN - size.height())
+    painter.drawPixmap(corner, picture)
+    return QRectF(corner, size)
 
 
 @lru_cache(maxsize=4)

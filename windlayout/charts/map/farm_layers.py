@@ -12,7 +12,7 @@ from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QPainter, QPixmap
 
 from windlayout.charts import style
-from windlayout.charts.map.layer import PixelLayer, in_view, segments, square
+from windlayout.charts.map.layer import NO_POINTS, PixelLayer, in_view, segments, square
 from windlayout.charts.style import draw_label, pen, sprite
 from windlayout.core.arrays import Bools, Floats
 from windlayout.models.energy.result import AepResult
@@ -90,6 +90,10 @@ class Losses(NamedTuple):
 class TurbineLayer(PixelLayer):
     _rotors: Rotors | None = None
     _shades = np.empty(0, dtype=int)
+
+    @property
+    def waked_parts(self) -> Floats:
+        return self._rotors.outline.waked_parts if self._rotors else NO_POINTS
 
     def show_rotors(self, rotors: Rotors) -> None:
         old, self._rotors = self._rotors, rotors

@@ -10,11 +10,11 @@ from PySide6.QtGui import QBrush, QImage, QPainter, QPainterPath, QPen, QPixmapC
 from PySide6.QtWidgets import QGraphicsItem
 
 from windlayout.charts import style
-from windlayout.charts.map.backdrop import Polylines
+from windlayout.charts.map.backdrop import Drawing, Polylines
 from windlayout.charts.map.layer import MapLayer
 from windlayout.charts.map.rasters import Raster
 from windlayout.charts.style import pen
-from windlayout.core.arrays import Floats
+from windlayout.core.arrays import Bounds, Floats
 
 _CACHE_KB = 512_000  # Qt's own 10 MB hold less than one layer of a 4K screen
 
@@ -82,10 +82,20 @@ class LineLayer(_CachedLayer):
         self._paths: dict[float, QPainterPath] = {}
         """The path of each level of detail, by its tolerance. Each is made when it is first drawn."""
         self._dots = QPolygonF()
+        self._drawing = Drawing()
+        self._last_seen: tuple[Bounds, bool] | None = None
+
+    def is_seen_in(self, bounds: Bounds) -> bool:
+        """Return True if some of it lies within the bounds. The answer is kept, since every frame asks."""
+        if self._last_seen is None or self._last_seen[0] != bounds:
+            self._last_seen = bounds, self._drawing.reaches(bounds)
+        return self._last_seen[1]
 
     def show_lines(self, levels: Sequence[Polylines], dots: Floats | None = None) -> None:
         self._levels = levels
         self._paths = {}
+        self._drawing = Drawing(tuple(levels), dots)
+        self._last_seen = None
         dots = np.empty((0, 2)) if dots is None else dots
         self._dots = pg.functions.arrayToQPolygonF(*dots.T) if len(dots) else QPolygonF()
         points = np.concatenate([dots, *(level.points for level in levels[:1])])

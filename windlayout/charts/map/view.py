@@ -15,10 +15,11 @@ from PySide6.QtWidgets import QGraphicsView
 
 from windlayout.charts import style
 from windlayout.charts.map import decorations, legend
-from windlayout.charts.map.backdrop import Backdrop, Backgrounds, Drawing, polylines
+from windlayout.charts.map.backdrop import Backdrop, Backgrounds, Drawing, make_backdrop, polylines
 from windlayout.charts.map.buildable import Buildable
 from windlayout.charts.map.decorations import ROSE_RADIUS_PX
 from windlayout.charts.map.farm_layers import Losses, Rotors, TurbineLayer, WakeLayer
+from windlayout.charts.map.grid import GridLayer
 from windlayout.charts.map.layer import PixelLayer
 from windlayout.charts.map.mark_layers import LinkLayer, MarkLayer, MastLayer, OverlayLayer, ProposalLayer
 from windlayout.charts.map.rasters import MEAN_SPEED, Raster
@@ -29,6 +30,7 @@ from windlayout.charts.map.static_layers import LineLayer, PicturesLayer, Raster
 from windlayout.charts.polar import direction_of, petals
 from windlayout.charts.style import HATCH, pen
 from windlayout.core.arrays import Bounds, Floats
+from windlayout.core.jobs import CancelToken
 from windlayout.models.terrain.surface import bounds_of
 from windlayout.models.turbine.layout import positions
 from windlayout.models.wind.sectors import Sectors
@@ -36,6 +38,7 @@ from windlayout.project.state import State
 
 DEFAULT_SPEED_MS = 8.0
 _MIN_VIEW_M = 600.0
+_GRID_NUMBERS_PX = 10
 
 
 class Scene(NamedTuple):
@@ -70,6 +73,7 @@ class MapView(pg.GraphicsView):
         self.barred = LineLayer(pen(style.BARRED), brush=QBrush(style.BARRED, HATCH))
         self.obstacles = LineLayer(pen(style.OBSTACLE, 3))
         self.masts = MastLayer()
+        self.grid = GridLayer()
         self.overlays = OverlayLayer()
         self.wakes, self.turbines, self.links = WakeLayer(), TurbineLayer(), LinkLayer()
         self.rates, self.sector = RateLayer(), SectorLayer()
@@ -94,6 +98,7 @@ class MapView(pg.GraphicsView):
             "Obstacles": self.obstacles,
             "Buildable area": self.barred,
             "Wakes": self.wakes,
+            "Coordinate grid": self.grid,
             "Background lines": self.background,
             "Roughness lines": self.roughness,
             "TIN": self.mesh,
@@ -113,7 +118,7 @@ class MapView(pg.GraphicsView):
             self.box.addItem(layer, ignoreBounds=True)
             layer.setZValue(len(self.layers) + height)
         self.arrange((), {})
-        for layer in (self.speeds, self.slopes, self.mesh, self.rings, self.gains, self.impact):
+        for layer in (self.speeds, self.slopes, self.mesh, self.rings, self.gains, self.impact, self.grid):
             layer.hide()
         self._hidden_for_now: list[pg.GraphicsObject] = []
         for layer in (self.speeds, self.gains, self.impact):
@@ -157,6 +162,12 @@ class MapView(pg.GraphicsView):
         self.near_rings.setZValue(self.rings.zValue())
         self.arranged.emit()
 
+    def show_site(self, state: State) -> None:
+        """Prepare and show all the layers that stand still. It takes a while, so the window uses jobs instead."""
+        self.show_backdrop(make_backdrop(state.site, state.settings.contour_interval_m, CancelToken()))
+        self.show_backgrounds(Backgrounds.of(state.site.inputs.backgrounds, state.crs, CancelToken()))
+        self.show_buildable(Buildable.of(state))
+
     def show_scene(self, scene: Scene) -> None:
         state, fleet = scene.state, scene.state.fleet
         if (area := state.site.boundary) is not self.scene_shown.state.site.boundary:
@@ -169,6 +180,7 @@ class MapView(pg.GraphicsView):
         is_moving = scene.is_moving and scene._replace(state=before.state) == before
         is_moving &= len(fleet.turbines) == len(before.state.fleet.turbines)
         self.scene_shown = scene
+        self.grid.show_grid(state.coordinates)
         self._is_empty = not fleet.turbines and state.focus() is None
         wind = state.site.inputs.wind
         self.masts.show_masts({layer.source.path.name: point for layer in wind if (point := layer.position)})
@@ -340,10 +352,15 @@ class MapView(pg.GraphicsView):
         if self._is_empty:
             painter.setPen(style.INK)
             painter.drawText(view, Qt.AlignmentFlag.AlignCenter, self.welcome)
-        decorations.draw_scale_bar(painter, view, self.pixel_m)
-        decorations.draw_compass(painter, view, direction_deg, self._rose)
+        plates = [
+            decorations.draw_scale_bar(painter, view, self.pixel_m),
+            decorations.draw_compass(painter, view, direction_deg, self._rose),
+        ]
         if self._has_legend:
-            decorations.draw_legend(painter, view, legend.symbols(self), legend.ramps(self))
+            room = view.adjusted(_GRID_NUMBERS_PX if self.grid.isVisible() else 0, 0, 0, 0)
+            plates.append(decorations.draw_legend(painter, room, legend.symbols(self), legend.ramps(self)))
+        if self.grid.isVisible():
+            self.grid.draw_numbers(painter, view, plates)
         if text := self.hint or self._notice:
             decorations.draw_hint(painter, view, text, self._hint_colour)
         painter.restore()
