@@ -10,6 +10,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from windlayout.analyses.base import ResultCache
 from windlayout.charts.map.view import DEFAULT_SPEED_MS
+from windlayout.models.energy.waked_field import WindShown
 from windlayout.models.turbine.layout import Turbine
 from windlayout.models.turbine.types import TurbineType
 from windlayout.models.wind.sectors import Sectors
@@ -20,6 +21,7 @@ from windlayout.project.record import ProjectTable
 from windlayout.project.state import State
 
 SPEEDS_MS = 0.5, 60.0
+SECTOR_COUNTS = 12, 16, 36
 UNDO_STEPS = 500
 
 
@@ -46,6 +48,8 @@ class Document(QObject):
         self.results = ResultCache()
         self.path: Path | None = None
         self.direction_deg, self.speed_ms = 0.0, DEFAULT_SPEED_MS
+        self.sector_count = 0
+        """The number of sectors in which the wind is inspected, or 0 for the single directions that are solved."""
         self.selected_ids: frozenset[str] = frozenset()
         self.overlaid: frozenset[str] = frozenset()
         """The names of the layouts that the map shows beside the one in use."""
@@ -56,6 +60,21 @@ class Document(QObject):
     @property
     def is_previewing(self) -> bool:
         return self.shown is not self.state
+
+    @property
+    def sectors(self) -> Sectors:
+        """The sectors or single directions that are stepped through. `direction_deg` is the centre of one."""
+        return Sectors(self.sector_count or self.state.settings.directions)
+
+    @property
+    def wind_shown(self) -> WindShown:
+        return WindShown(self.direction_deg, self.speed_ms, self.sector_count)
+
+    @property
+    def direction_name(self) -> str:
+        """The direction shown, such as `270°`, or the sector, such as `270° ± 15°`."""
+        half_width = f" ± {self.sectors.width_deg / 2:g}°" if self.sector_count else ""
+        return f"{round(self.direction_deg, 1):g}°{half_width}"
 
     @property
     def selection(self) -> list[Turbine]:
@@ -169,13 +188,20 @@ class Document(QObject):
     def turn_wind(self, direction_deg: float) -> None:
         self._change_view("direction_deg", self._nearest_direction(direction_deg))
 
+    def show_sectors(self, count: int, direction_deg: float | None = None) -> None:
+        """Inspect the wind in so many sectors, or with 0 in single directions. No result changes by this."""
+        before = self.wind_shown
+        self.sector_count = count
+        self.direction_deg = self._nearest_direction(self.direction_deg if direction_deg is None else direction_deg)
+        if self.wind_shown != before:
+            self.view_changed.emit()
+
     def set_speed(self, speed_ms: float) -> None:
         self._change_view("speed_ms", min(max(speed_ms, SPEEDS_MS[0]), SPEEDS_MS[1]))
 
     def _nearest_direction(self, direction_deg: float) -> float:
-        """Return the nearest of the directions that are solved."""
-        directions = Sectors(self.state.settings.directions)
-        return float(directions.centres_deg[directions.index_of(direction_deg)])
+        """Return the nearest of the directions that are stepped through."""
+        return float(self.sectors.centres_deg[self.sectors.index_of(direction_deg)])
 
     def _change_view(self, name: str, value: object) -> None:
         if value != getattr(self, name):

@@ -162,9 +162,17 @@ class WindFarm:
         return tuple(input_warnings(farm, checked_conditions(farm), lambda: self.warnings))
 
     def wind_speeds_ms(
-        self, points: Floats, direction_deg: float, speed_ms: float, height_m: float | None = None
+        self,
+        points: Floats,
+        direction_deg: float,
+        speed_ms: float,
+        height_m: float | None = None,
+        sector_count: int = 0,
     ) -> Floats:
-        """Return the waked speed at each point, by default at the commonest hub height. It is NaN where unknown."""
+        """Return the waked speed at each point, by default at the commonest hub height. It is NaN where unknown.
+
+        With a `sector_count`, it is the mean over that one of so many sectors which holds the direction.
+        """
         farm = self.farm()
         height_m = self.default_hub_height_m if height_m is None else _number(height_m)
         if not 0 < height_m < 1000:
@@ -172,7 +180,7 @@ class WindFarm:
         if not crs_tools.are_coordinates(points):
             raise InputError("A point has no valid position.")
         case = _flow_case(direction_deg, speed_ms)
-        return analysis.wind_speeds_ms(farm, checked_conditions(farm), *case, points, height_m)
+        return analysis.wind_speeds_ms(farm, checked_conditions(farm), *case, points, height_m, sector_count)
 
     def wake_outline(self, direction_deg: float, speed_ms: float) -> WakeOutline:
         """Return the rotors and wakes in plan, the neighbours' last. Each has the thrust of this free speed."""

@@ -26,13 +26,24 @@ _FLOW_AT_POINTS = (
 )
 
 
-def aep(source: Source, as_json: AsJson = False) -> None:
+def aep(
+    source: Source,
+    sectors: Annotated[
+        int | None, typer.Option(metavar="N", help="Sum the solved directions into so many sectors, such as 12.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
     """Calculate the annual energy production."""
     from windlayout.analyses.energy.results import assessment, overview
     from windlayout.analyses.energy.run import ENERGY
+    from windlayout.analyses.energy.sector_tables import sector_table
 
     result = console.run(lambda report, token: Evaluator(source.load(report, token), report, token)(ENERGY))
-    console.show(overview(result) + assessment(result), as_json, result.to_dict)
+    by_sector = Section()
+    if sectors is not None:
+        result = result.in_sectors(sectors)
+        by_sector = Section([sector_table(result, sectors)])
+    console.show(overview(result) + by_sector + assessment(result), as_json, result.to_dict)
 
 
 def flow(

@@ -6,8 +6,9 @@ import numpy as np
 
 from windlayout.core.arrays import Floats, read_only
 from windlayout.models.energy.farm import Farm, FarmYield, SiteConditions
+from windlayout.models.energy.waked_field import WakedField, WindShown
 from windlayout.models.wake.wake_solver import WakeSolver
-from windlayout.models.wind.weibull import FREQUENCY, sector_means_ms
+from windlayout.models.wind.weibull import FREQUENCY
 
 _CURVE_SPEEDS_MS = tuple(range(1, 31))
 _MIN_SHARE = 1e-6  # losses below this share of a turbine's gross energy are not listed
@@ -62,15 +63,16 @@ def turbine_flows(farm: Farm, site: SiteConditions, direction_deg: float, speed_
 
 
 def wind_speeds_ms(
-    farm: Farm, site: SiteConditions, direction_deg: float, speed_ms: float, points: Floats, height_m: float
+    farm: Farm,
+    site: SiteConditions,
+    direction_deg: float,
+    speed_ms: float,
+    points: Floats,
+    height_m: float,
+    sector_count: int = 0,
 ) -> Floats:
-    """Return the waked speeds at points of one height above the ground, or NaN where the wind is not known."""
-    resource = farm.conditions.resource
-    sector = resource.sectors.index_of(direction_deg)
-    wind = resource.in_sector(sector).at(points, np.full(len(points), float(height_m)), farm.conditions.shear)
-    speed_up = sector_means_ms(wind.roses[:, 0]) / sector_means_ms(site.wind.roses[:, sector]).mean()
-    flow = farm.flow(site, [direction_deg], [speed_ms])
-    return flow.speeds_at(0, points, height_m, speed_ms * speed_up)
+    """Return the waked speeds at points, or NaN where unknown. With a `sector_count`, they are a sector's means."""
+    return WakedField(farm, site, WindShown(direction_deg, speed_ms, sector_count)).speeds_ms(points, height_m)
 
 
 def power_curve(farm: Farm, site: SiteConditions) -> PowerCurve:

@@ -124,7 +124,7 @@ class Farm:
         added = reduce(np.add, (part.added_turbulence for part in means))
         gross_mwh = (year.binned_kw * mwh_per_kw).sum(axis=0)[self.own]
         one_direction = self.slices._replace(direction=np.zeros_like(self.slices.direction))
-        lost_mwh = _sum_slices(one_direction, mwh_per_kw, lost_kw, 1)[0, self.own]
+        lost_mwh = sum_slices(one_direction, mwh_per_kw, lost_kw, 1)[0, self.own]
         return FarmYield(gross_mwh, np.maximum(gross_mwh - lost_mwh, 0), year, mwh_per_kw, lost_kw, added)
 
     def year(self, site: SiteConditions) -> tuple[Rotors, AnnualCases, Floats]:
@@ -180,7 +180,7 @@ class Farm:
 
     def by_direction(self, by_sector: Floats, factor: Floats | None = None) -> Floats:
         """Spread an amount by [sector, turbine] over [direction, own turbine], times a factor by [slice, turbine]."""
-        return _sum_slices(self.slices, by_sector, factor, self.directions.size)[:, self.own]
+        return sum_slices(self.slices, by_sector, factor, self.directions.size)[:, self.own]
 
     def mwh_by_direction(self, energy: FarmYield) -> tuple[Floats, Floats]:
         """Return the gross and the net energy, each by [direction, turbine]."""
@@ -219,7 +219,7 @@ class Farm:
         return self.conditions.resource.at(points.copy(), hub_height_m.copy(), self.conditions.shear)
 
 
-def _sum_slices(pieces: Slices, by_sector: Floats, factor: Floats | None, directions: int) -> Floats:
+def sum_slices(pieces: Slices, by_sector: Floats, factor: Floats | None, directions: int) -> Floats:
     """Call `sum_by_direction` with read-only arrays only, so that it is not compiled for each mixture."""
     by_sector = read_only(np.ascontiguousarray(by_sector))
     return sum_by_direction(*read_only(pieces), by_sector, read_only(factor), directions)

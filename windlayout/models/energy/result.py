@@ -1,7 +1,7 @@
 """The result of an energy calculation. The field names are public, as attributes and as JSON keys."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,8 +12,18 @@ from windlayout.core.assumptions import Assumption, assumption_rows, weakest_fir
 from windlayout.models.energy import analysis
 from windlayout.models.energy.analysis import PowerCurve, WakeShare
 from windlayout.models.energy.assessment import Assessment, AssessmentTerms, assess
+from windlayout.models.energy.by_sector import (
+    MAX_SECTORS,
+    MIN_DIRECTIONS,
+    SectorSums,
+    WithoutNeighbours,
+    centres_alone,
+    checked_sectors,
+    sum_sectors,
+)
 from windlayout.models.energy.farm import Farm, FarmYield, SiteConditions
 from windlayout.models.turbine.layout import Turbine
+from windlayout.models.wind.sectors import Sectors
 from windlayout.models.wind.weibull import FREQUENCY
 
 FindAssumptions = Callable[[Farm, SiteConditions], Iterable[Assumption]]
@@ -55,6 +65,18 @@ class SectorResult(Figures):
 
 
 @dataclass(frozen=True, kw_only=True)
+class SummedSector(SectorResult):
+    """A sector over its whole width. Its two parts of the wake loss are shares of gross energy, and add up to it."""
+
+    mean_speed_ms: float
+    """The mean free speed at the hubs."""
+    own_wake_loss_pct: float
+    """The loss that the farm would have without its neighbours."""
+    neighbour_wake_loss_pct: float
+    """What the neighbours add to that."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class AepResult(Figures):
     """A farm's annual energy. All but the farm's totals is worked out when first read, and arrays are read-only."""
 
@@ -66,10 +88,26 @@ class AepResult(Figures):
     _yield: FarmYield = field(repr=False, compare=False)
     _shown: Callable[[Sequence[Turbine]], Sequence[Turbine]] = field(repr=False, compare=False)
     """It gives the turbines the positions that the results state."""
+    _alone: WithoutNeighbours | None = field(default=None, repr=False, compare=False)
+    """It is None for a farm that has no neighbours."""
+    _sectors: Sectors | None = field(default=None, repr=False)
+    """The sectors into which the directions are summed, if they are."""
+
+    def in_sectors(self, count: int) -> "AepResult":
+        """Return the same result, with its directions summed into so many `sectors`."""
+        sectors = checked_sectors(count)
+        if sectors not in self._in_sectors:
+            self._in_sectors[sectors] = replace(self, _sectors=sectors)
+        return self._in_sectors[sectors]
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(self._find_warnings())
+        directions = self._farm.directions.size
+        # A case study's table of speeds defines its own few directions.
+        resource = self._farm.conditions.resource
+        is_coarse = directions < MIN_DIRECTIONS and not (resource.speed_table and directions == resource.sectors.size)
+        has_one_each = self._sectors is not None and directions <= self._sectors.size < MAX_SECTORS
+        return (*self._find_warnings(), *([centres_alone(directions)] if is_coarse or has_one_each else []))
 
     @cached_property
     def assumptions(self) -> tuple[Assumption, ...]:
@@ -113,14 +151,24 @@ class AepResult(Figures):
     @cached_property
     def sectors(self) -> tuple[SectorResult, ...]:
         farm = self._farm
-        gross, net = self._by_direction
-        frequency = farm.by_direction(self._place.wind.roses[..., FREQUENCY].T)
+        gross, net = mwh_by_direction(self)
+        frequency = (
+            self._sums.frequency if self._sectors else farm.by_direction(self._place.wind.roses[..., FREQUENCY].T)
+        )
         max_kwh = frequency @ farm.rated_power_kw * farm.conditions.hours
         figures = _figures(gross.sum(axis=1), net.sum(axis=1), loss_pct(gross, net).std(axis=1), max_kwh)
-        shares = (100 * frequency.mean(axis=1)).tolist()
+        columns = {"direction_deg": self._division.centres_deg, "frequency_pct": 100 * frequency.mean(axis=1)}
+        if self._sectors:
+            alone_mwh = self._net_alone_mwh.sum(axis=1)
+            columns |= {
+                "mean_speed_ms": _ratio((frequency * self._sums.mean_speed_ms).sum(axis=1), frequency.sum(axis=1)),
+                "own_wake_loss_pct": loss_pct(gross.sum(axis=1), alone_mwh),
+                "neighbour_wake_loss_pct": 100 * _ratio(alone_mwh - net.sum(axis=1), gross.sum(axis=1)),
+            }
+        row_type = SummedSector if self._sectors else SectorResult
+        rows = np.column_stack(list(columns.values())).tolist()
         return tuple(
-            SectorResult(direction_deg=direction, frequency_pct=share, **row)
-            for direction, share, row in zip(farm.directions.centres_deg.tolist(), shares, figures, strict=True)
+            row_type(**dict(zip(columns, row, strict=True)), **more) for row, more in zip(rows, figures, strict=True)
         )
 
     @cached_property
@@ -138,9 +186,9 @@ class AepResult(Figures):
         return analysis.WakeLossMatrix.of(self._farm, self._place, self._yield).shares()
 
     def turbine_losses_pct(self, direction_deg: float) -> list[float]:
-        """Return each turbine's wake loss in the calculated direction that is nearest to this one."""
-        index = self._farm.directions.index_of(direction_deg)
-        gross, net = self._by_direction
+        """Return each turbine's wake loss in that one of `sectors` which holds a direction."""
+        index = self._division.index_of(direction_deg)
+        gross, net = mwh_by_direction(self)
         return loss_pct(gross[index], net[index]).tolist()
 
     def summary(self) -> dict[str, float]:
@@ -166,6 +214,23 @@ class AepResult(Figures):
     def _by_direction(self) -> tuple[Floats, Floats]:
         gross_mwh, net_mwh = self._farm.mwh_by_direction(self._yield)
         return read_only(gross_mwh), read_only(net_mwh)
+
+    @property
+    def _division(self) -> Sectors:
+        return self._sectors or self._farm.directions
+
+    @cached_property
+    def _in_sectors(self) -> dict[Sectors, "AepResult"]:
+        return {}
+
+    @cached_property
+    def _sums(self) -> SectorSums:
+        return sum_sectors(self._farm, self._place, self._yield, self._division)
+
+    @cached_property
+    def _net_alone_mwh(self) -> Floats:
+        """The net energy by [sector, turbine], were there no neighbours."""
+        return (self._alone.sums(self._division) if self._alone else self._sums).net_mwh
 
     def _turbulence(self) -> Floats:
         farm, energy = self._farm, self._yield
@@ -198,12 +263,27 @@ def summarise(
         _place=site,
         _yield=energy,
         _shown=tuple,
+        _alone=WithoutNeighbours(farm, site) if farm.conditions.neighbours else None,
     )
 
 
 def mwh_by_direction(result: AepResult) -> tuple[Floats, Floats]:
-    """Return a result's gross and net energy, each by [direction, turbine]."""
-    return result._by_direction
+    """Return a result's gross and net energy, each by [row of its `sectors`, turbine]."""
+    return (result._sums.gross_mwh, result._sums.net_mwh) if result._sectors else result._by_direction
+
+
+def turbines_by_sector(result: AepResult) -> dict[str, Floats]:
+    """Return the figures of each turbine by their JSON keys, each as [row of the result's `sectors`, turbine]."""
+    sums = result._sums
+    return {
+        "frequency_pct": 100 * sums.frequency,
+        "mean_speed_ms": sums.mean_speed_ms,
+        "gross_mwh": sums.gross_mwh,
+        "net_mwh": sums.net_mwh,
+        "wake_loss_pct": loss_pct(sums.gross_mwh, sums.net_mwh),
+        "own_wake_loss_pct": loss_pct(sums.gross_mwh, result._net_alone_mwh),
+        "neighbour_wake_loss_pct": 100 * _ratio(result._net_alone_mwh - sums.net_mwh, sums.gross_mwh),
+    }
 
 
 def loss_pct(gross: Floats, net: Floats) -> Floats:
@@ -223,5 +303,6 @@ def _figures(gross_mwh: Floats, net_mwh: Floats, spread_pct: Floats, max_kwh: Fl
 
 def records(rows: Iterable[Figures]) -> list[dict[str, Any]]:
     """Return each row's fields as a dictionary, in the order of the exported columns: identifying fields first."""
-    order = {item.name: 1 for item in fields(Figures)} | {"turbulence_pct": 2}
+    order = {item.name: 1 for item in fields(Figures)}
+    order |= dict.fromkeys(("turbulence_pct", "own_wake_loss_pct", "neighbour_wake_loss_pct"), 2)
     return [dict(sorted(vars(row).items(), key=lambda item: order.get(item[0], 0))) for row in rows]
