@@ -14,6 +14,7 @@ from windlayout.core.errors import error_context, listing
 from windlayout.core.jobs import CancelToken, ProgressCallback, begin_step
 from windlayout.core.notices import Notice, Scope
 from windlayout.formats.reading import Kind
+from windlayout.formats.selectors import is_a_selector
 from windlayout.models.constraints.buildable import Zone
 from windlayout.models.constraints.rules import circle
 from windlayout.models.flow.result import ModelledWind
@@ -162,7 +163,13 @@ def setback_m(item: Input) -> float:
 def name_of(item: Input) -> str:
     if isinstance(item, Circle):
         return f"Circle of {item.radius_m:g} m"
-    return item.name if isinstance(item, Drawn) else item.source.path.name
+    if isinstance(item, Drawn):
+        return item.name
+    # One file may give several zones, each with its own setback.
+    entries = item.source.layers if item.kind is Kind.EXCLUSION else None
+    if entries and all("=" in entry or is_a_selector(entry) for entry in entries):
+        return f"{item.source.path.name} ({listing(entries, 3)})"
+    return item.source.path.name
 
 
 def shape_of(item: Input, crs: str | None) -> shapely.Geometry:

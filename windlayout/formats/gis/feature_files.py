@@ -99,13 +99,19 @@ def features_in(path: Path, options: ReadOptions) -> SelectedFeatures:
     if parts.file.attribute_error:
         raise parts.file.attribute_error
     selection = parts.selected(options.layers).features
-    features, crs, crs_warnings = in_one_crs(parts, selection)
-    warnings = [*parts.file.warnings, *crs_warnings, *parts.skipped_warnings(selection if options.layers else None)]
+    features, crs, warnings = in_own_units(parts, selection, options)
+    skipped = parts.skipped_warnings(selection if options.layers else None)
+    return SelectedFeatures(features, crs, (*parts.file.warnings, *skipped, *warnings))
+
+
+def in_own_units(parts: Parts, selection: Sequence[Feature], options: ReadOptions) -> SelectedFeatures:
+    """Return features in one CRS and in that system's unit, which a drawing's need not be."""
+    features, crs, warnings = in_one_crs(parts, selection)
     if parts.file.family is Family.DRAWING:
-        units = drawing_units(parts.file, path, options)
-        warnings += units.check(path, options)
-        features = units.applied(features, path)
-    return SelectedFeatures(features, crs, tuple(warnings))
+        units = drawing_units(parts.file, parts.path, options)
+        warnings += tuple(units.check(parts.path, options))
+        features = units.applied(features, parts.path)
+    return SelectedFeatures(features, crs, warnings)
 
 
 def parts_in(path: Path, options: ReadOptions) -> FileParts:

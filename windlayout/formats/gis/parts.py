@@ -12,10 +12,11 @@ import shapely
 
 from windlayout.core.arrays import Floats
 from windlayout.core.crs import Reprojection, is_geographic
-from windlayout.core.errors import InputError, listing, named
+from windlayout.core.errors import InputError, error_context, listing, named
 from windlayout.core.units import plain_letters
 from windlayout.formats.gis.features import Family, Feature, FeatureFile, Skipped, runs_of, shapes_array, text_of
 from windlayout.formats.reading import LayerSummary, sketch_of
+from windlayout.formats.selectors import condition_in, rows_in
 from windlayout.formats.text import to_number
 
 ALL_SHAPES = "(all shapes)"
@@ -46,14 +47,16 @@ class Parts:
     def __init__(self, file: FeatureFile, path: Path) -> None:
         self.file = file
         self.path = path
-        self._all = [*file.features, *file.marks]
-        self.layers = list(dict.fromkeys(feature.layer for feature in self._all))
+        self.all_features = [*file.features, *file.marks]
+        self.layers = list(dict.fromkeys(feature.layer for feature in self.all_features))
         self._indexes: dict[tuple[str, bool], Groups] = {}
 
     @cached_property
     def attributes(self) -> tuple[str, ...]:
         """The fields that have a value anywhere."""
-        filled = (title for feature in self._all for title, value in feature.fields.items() if value not in (None, ""))
+        filled = (
+            title for feature in self.all_features for title, value in feature.fields.items() if value not in (None, "")
+        )
         return tuple(dict.fromkeys(filled))
 
     @cached_property
@@ -109,7 +112,7 @@ class Parts:
     def _matches(self, entry: str) -> list[Feature]:
         """Return what an entry names: a layer, a placemark, a value or an outer folder. Exact spellings go first."""
         if entry == ALL_SHAPES:
-            return self._all
+            return self.all_features
         for is_loose in (False, True):
             spelt = _loose if is_loose else str
             found = (
@@ -121,11 +124,20 @@ class Parts:
             )
             if found:
                 return found
-        return []
+        with error_context(self.path):
+            return [self.all_features[index] for index in self._by_selector(entry)]
+
+    def _by_selector(self, entry: str) -> Sequence[int]:
+        """Return the indices of the features that a condition or a range of rows names."""
+        if (condition := condition_in(entry)) and (title := self._field_named(condition.title)) is not None:
+            return condition.matching([text_of(feature.fields.get(title)) for feature in self.all_features])
+        return rows_in(entry, len(self.all_features)) or ()
 
     def _index(self, topic: str, key: Callable[[Feature], str], is_loose: bool) -> Groups:
         if (topic, is_loose) not in self._indexes:
-            self._indexes[topic, is_loose] = grouped(self._all, (lambda one: _loose(key(one))) if is_loose else key)
+            self._indexes[topic, is_loose] = grouped(
+                self.all_features, (lambda one: _loose(key(one))) if is_loose else key
+            )
         return self._indexes[topic, is_loose]
 
     def _with_value(self, entry: str, is_loose: bool) -> list[Feature]:
@@ -137,7 +149,7 @@ class Parts:
 
     def _within(self, folder: str, spelt: Callable[[str], str]) -> list[Feature]:
         layers = {layer for layer, parents in self.file.parents.items() if folder in map(spelt, parents)}
-        return [feature for feature in self._all if feature.layer in layers] if layers else []
+        return [feature for feature in self.all_features if feature.layer in layers] if layers else []
 
     def _split(self, entry: str) -> tuple[str | None, str]:
         """Return the field and the value of `FIELD=VALUE`. Either may hold a further equals sign."""
@@ -152,8 +164,10 @@ class Parts:
     def _unmatched(self, entries: Sequence[str]) -> InputError:
         title, value = self._split(entries[0])
         if title is not None:
-            values = sorted({text_of(feature.fields.get(title)) for feature in self._all} - {""})
+            values = sorted({text_of(feature.fields.get(title)) for feature in self.all_features} - {""})
             cause = f"No shape has '{value}' as its {title}. The values are {listing(values, MAX_LISTED)}."
+        elif (condition := condition_in(entries[0])) and self._field_named(condition.title) is not None:
+            cause = f"No shape has {condition}."
         elif self.file.attribute_error:
             return self.file.attribute_error
         else:

@@ -8,6 +8,7 @@ from windlayout.core.jobs import CancelToken, ProgressCallback
 from windlayout.formats import registry
 from windlayout.formats.gis.feature_files import FileParts
 from windlayout.formats.reading import ReadOptions
+from windlayout.formats.selectors import is_a_selector
 from windlayout.project.file.schema import TypeSource
 from windlayout.project.file.sources import ExclusionSource, MapSource, WindSource
 from windlayout.project.imports.parts import is_a_table, parts_of
@@ -66,6 +67,8 @@ def proposal_for(
     use = wanted or Use.of(registry.format_of(path, options=source.options).kind)
     uses = [use] if replacing else uses_of(path)
     parts = parts_of(path, ReadOptions(encoding=source.encoding, group_by=attribute_in(source.layers)), use)
+    if any(map(is_a_selector, source.layers or ())):  # a list of parts would replace the selection
+        parts = None
     dimensions = (
         {dimension for part in parts.parts for dimension in part.dimensions}
         if parts and not is_a_table(path)
