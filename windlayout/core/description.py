@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from windlayout.core.assumptions import Assumption, assumption_rows
+from windlayout.core.assumptions import Assumption, Basis, assumption_rows
 from windlayout.core.jobs import CancelToken
 from windlayout.core.json_values import JsonObject, json_ready
 from windlayout.core.notices import Notice, texts
@@ -100,6 +100,8 @@ class Table:
     rows: Sequence[Row]
     name: str = ""
     """The table's key in JSON, where that is made from the description."""
+    caption: str = ""
+    """What the report prints after the table's number. Without one, it repeats the heading above."""
 
     def brief(self) -> "Table":
         """Return the table without the columns that are details."""
@@ -117,6 +119,7 @@ class Summary:
 
     columns: Sequence[Column]
     row: Row
+    caption: str = ""
 
     def lines(self) -> list[tuple[str, str]]:
         """Return the title, and the value with its unit, of each figure that is known."""
@@ -143,7 +146,23 @@ class Figure:
         return Figure(self.caption, lambda: self.draw(data), self.height_px)
 
 
+@dataclass(frozen=True)
+class CheckCount:
+    """How all the turbines or receptors came out of one check."""
+
+    title: str
+    subjects: str
+    """What is checked, in the plural."""
+    verdicts: Sequence[str]
+    """One key of `VERDICT_SIGNS` for each of them."""
+    limit: str = ""
+    worst: str = ""
+    """The worst value with its unit, and where it is."""
+
+
 Block = Text | Heading | Table | Summary | Figure
+Highlight = Summary | Figure | CheckCount | Assumption | Text
+"""What a section offers for the report's first page, which sets those of one kind together."""
 
 
 @dataclass(frozen=True)
@@ -153,10 +172,15 @@ class Section:
     blocks: Sequence[Block] = ()
     notices: Sequence[Notice] = ()
     assumptions: Sequence[Assumption] = ()
+    highlights: Sequence[Highlight] = ()
 
     def __add__(self, other: "Section") -> "Section":
-        assumptions = (*self.assumptions, *other.assumptions)
-        return Section((*self.blocks, *other.blocks), (*self.notices, *other.notices), assumptions)
+        return Section(
+            (*self.blocks, *other.blocks),
+            (*self.notices, *other.notices),
+            (*self.assumptions, *other.assumptions),
+            (*self.highlights, *other.highlights),
+        )
 
     @property
     def warnings(self) -> list[str]:
@@ -165,7 +189,8 @@ class Section:
     def prepared(self, token: CancelToken) -> "Section":
         """Return the section with the slow work of its figures done."""
         blocks = [block.prepared(token) if isinstance(block, Figure) else block for block in self.blocks]
-        return replace(self, blocks=blocks)
+        highlights = [item.prepared(token) if isinstance(item, Figure) else item for item in self.highlights]
+        return replace(self, blocks=blocks, highlights=highlights)
 
     def to_dict(self) -> JsonObject:
         """Return the summaries' figures, the named tables, the assumptions and the warnings, at full precision."""
@@ -187,3 +212,17 @@ ABOUT_BASES = "A value is assumed by default, inferred from the data, stated by 
 def assumption_table(assumptions: Iterable[Assumption]) -> Table:
     """Return the assumptions as a table, with the weakest basis first."""
     return Table(ASSUMPTION_COLUMNS, assumption_rows(assumptions))
+
+
+_BASIS_WORDS = {
+    Basis.GIVEN: "given by the user",
+    Basis.STATED: "stated by a file",
+    Basis.INFERRED: "inferred from data",
+    Basis.ASSUMED: "default",
+}
+
+
+def basis_table(assumptions: Iterable[Assumption], caption: str) -> Table:
+    """Return values in their order, each with its basis in words that need no key, for the report."""
+    rows = [item.to_dict() | {"basis": _BASIS_WORDS[item.basis]} for item in dict.fromkeys(assumptions)]
+    return Table(ASSUMPTION_COLUMNS, rows, caption=caption)
