@@ -10,8 +10,6 @@ from PySide6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter,
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication, QGraphicsItem, QGraphicsView, QWidget
 
-from windlayout.charts.map.backdrop import Backgrounds, make_backdrop
-from windlayout.charts.map.buildable import Buildable
 from windlayout.charts.map.farm_layers import Losses
 from windlayout.charts.map.rasters import speed_field
 from windlayout.charts.map.view import DEFAULT_SPEED_MS, MapView, Scene
@@ -49,9 +47,7 @@ def map_of(
     """Yield an off-screen map of a project. Given `speed_ms`, it also shows the waked wind speed."""
     view = MapView()
     with unseen(view, size_px):
-        view.show_backdrop(make_backdrop(state.site, state.settings.contour_interval_m, CancelToken()))
-        view.show_backgrounds(Backgrounds.of(state.site.inputs.backgrounds, state.crs, CancelToken()))
-        view.show_buildable(Buildable.of(state))
+        view.show_site(state)
         view.show_scene(Scene(state, direction_deg, DEFAULT_SPEED_MS if speed_ms is None else speed_ms))
         with contextlib.suppress(InputError):  # a map needs no wind
             result = state.aep()
