@@ -202,9 +202,9 @@ class Project:
         given |= {"cell_m": cell, "sectors": sectors, "extent": extent}
         return Project(flow_model.with_flow_model(self._state, mast_at, given, ignore_progress, CancelToken()))
 
-    def aep(self) -> AepResult:
-        """Return the annual energy production of the farm, of each turbine and in each direction."""
-        return self._state.aep()
+    def aep(self, sectors: int | None = None) -> AepResult:
+        """Return the annual energy of the farm, of each turbine, and in each direction or in so many `sectors`."""
+        return self._state.aep() if sectors is None else self._state.aep().in_sectors(sectors)
 
     def flow(self, direction: float, speed: float) -> tuple[TurbineFlow, ...]:
         """Solve one wind: from `direction` degrees, with a free speed that averages `speed` m/s over the hubs."""
