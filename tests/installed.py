@@ -41,6 +41,9 @@ assert (len(samples()), len(library())) == (5, 7)
 prepare(application := QApplication([]))
 window = MainWindow(QSettings("windlayout", "windlayout"))
 window.show()
+window.menus.actions["tutorial"].trigger()
+assert "A first farm" in window.manual.page.toPlainText()
+assert (package / "docs/images/window.png").is_file()
 for name in samples():
     is_run = "--full" in sys.argv or name == "iea37-16"
     print(f"{name}: {results_of(window, name) if is_run else windlayout.Project.open(name)}")

@@ -2,7 +2,7 @@ import threading
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import QEvent, QSettings, Qt
 from PySide6.QtWidgets import QApplication
 
 from tests.benchmarks.farms import offshore_farm
@@ -33,6 +33,7 @@ def user(qtbot, settings):
     window.document.has_proposal = False
     window.close()
     window.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     user.leave()
     assert {thread for thread in threading.enumerate() if "helper" not in thread.name} <= threads  # the solver's pool
 

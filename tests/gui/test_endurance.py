@@ -97,7 +97,7 @@ class Fidget:
         self.rng.choice(buttons).click()
 
     def turn_to_a_panel(self):
-        self.window.workspace.bring_forward(self.rng.choice(list(self.window.workspace.docks)))
+        self.window.workspace.bring_forward(self.rng.choice(list(self.window.panels)))
 
     def toggle_a_layer(self):
         layer = self.user.map.layers[self.rng.choice(["Wind speed", "Spacing rings", "Wakes", "Wake losses"])]

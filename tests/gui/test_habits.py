@@ -142,7 +142,7 @@ def test_no_two_actions_share_a_key_and_the_help_lists_them(user):
     assert len(keys) == len(set(keys))
     texts = []
     user.will(lambda dialog: (texts.extend(label.text() for label in dialog.findChildren(QLabel)), press_ok(dialog)))
-    user.press(Key.Key_F1)
+    user.press(Key.Key_F1, CTRL)
     user.wait()
     assert "Place a grid" in "".join(texts)
 
@@ -151,10 +151,10 @@ def test_every_panel_fits_a_small_screen(at_gasiri):
     user, window = at_gasiri, at_gasiri.window
     user.click_map(user.turbines[8].x, user.turbines[8].y)
     user.menu("Wind", "Analyse a mast")
-    for title, dock in list(window.workspace.docks.items())[2:]:
+    for title, area in window.steps.areas.items():
         window.workspace.bring_forward(title)
         user.wait()
-        bars = dock.widget().horizontalScrollBar(), dock.widget().verticalScrollBar()
+        bars = area.horizontalScrollBar(), area.verticalScrollBar()
         assert (title, [bar.maximum() for bar in bars]) == (title, [0, 0])
     assert (window.width(), window.height()) == (1366, 740)
     assert window.tables.turbines.horizontalScrollBar().maximum() == 0

@@ -156,9 +156,17 @@ class User:
         self.wait()
 
     def open_tab(self, title):
+        """A panel's step is clicked first."""
+        if step := self.window.workbench.steps.get(title):
+            self.click(self.window.steps.rail.buttons[step])
+            QApplication.processEvents()
+            bar = self.window.steps.tabs
+            self.click(bar, bar.tabRect([bar.tabText(at) for at in range(bar.count())].index(title)).center())
+            QApplication.processEvents()
+            return
         for bar in self.window.findChildren(QTabBar):
             for index in range(bar.count()):
-                if bar.isVisible() and bar.tabText(index).startswith(title):
+                if bar is not self.window.steps.tabs and bar.isVisible() and bar.tabText(index).startswith(title):
                     self.click(bar, bar.tabRect(index).center())
         QApplication.processEvents()
 

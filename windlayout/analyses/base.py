@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from windlayout.core.jobs import CancelToken, ProgressCallback, ignore_progress
+from windlayout.core.steps import Step
 
 if TYPE_CHECKING:
     from windlayout.core.assumptions import Assumption
@@ -34,6 +35,8 @@ class Analysis:
 
     package: str
     title: str
+    step: Step = Step.CHECKS
+    """Where the window puts its panels."""
 
     @property
     def name(self) -> str:

@@ -8,6 +8,7 @@ from windlayout.analyses.base import Analysis, ReportSection
 from windlayout.core.assumptions import Assumption, weakest_first
 from windlayout.core.errors import InputError, listing
 from windlayout.core.jobs import CancelToken, ProgressCallback
+from windlayout.core.steps import Step
 
 if TYPE_CHECKING:
     from windlayout.formats.tables.results import DataTable
@@ -16,12 +17,12 @@ if TYPE_CHECKING:
     from windlayout.project.state import State
 
 ANALYSES = [
-    Analysis("windlayout.analyses.energy", "Energy"),
-    Analysis("windlayout.analyses.resource", "Wind"),
-    Analysis("windlayout.analyses.optimization", "Optimise"),
-    Analysis("windlayout.analyses.site_checks", "Siting"),
-    Analysis("windlayout.analyses.degradation", "Degradation"),
-    Analysis("windlayout.analyses.loads", "Loads"),
+    Analysis("windlayout.analyses.energy", "Energy", Step.ENERGY),
+    Analysis("windlayout.analyses.resource", "Wind", Step.WIND),
+    Analysis("windlayout.analyses.optimization", "Optimise", Step.LAYOUT),
+    Analysis("windlayout.analyses.site_checks", "Siting", Step.CHECKS),
+    Analysis("windlayout.analyses.degradation", "Degradation", Step.OPERATION),
+    Analysis("windlayout.analyses.loads", "Loads", Step.OPERATION),
 ]
 
 

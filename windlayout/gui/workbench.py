@@ -11,6 +11,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QGraphicsObject, QScrollArea, QTabWidget, QWidget
 
+from windlayout.core.steps import Need, Step
 from windlayout.formats import registry
 from windlayout.gui.document import Document
 from windlayout.gui.exporting.exporter import Exporter
@@ -43,6 +44,12 @@ class Workbench:
     """It takes a panel's title."""
 
     panels: dict[str, QWidget] = field(default_factory=dict)
+    steps: dict[str, Step] = field(default_factory=dict)
+    """By a panel's title, its step, where that is not the analysis's own."""
+    needs: dict[Step, list[Callable[[State], Sequence[Need]]]] = field(default_factory=lambda: defaultdict(list))
+    """For each step, what tells quickly what it takes and whether the project has that."""
+    manual_pages: dict[str, str] = field(default_factory=dict)
+    """By a panel's title, its page in `docs`."""
     when_in_front: dict[str, Callable[[bool], None]] = field(default_factory=dict)
     """By a panel's title, what is told whether that panel is in front."""
     banners: list[QWidget] = field(default_factory=list)

@@ -1,4 +1,4 @@
-"""Finding files by name: the samples and the turbine library, which ship with the program."""
+"""Finding files by name: the samples, the turbine library and the manual, which ship with the program."""
 
 import os
 import tomllib
@@ -14,6 +14,7 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel holds them inside the package; a checkout, beside it.
 _HOME = _PACKAGE if (_PACKAGE / "sample_projects").is_dir() else _PACKAGE.parent
 FOLDER, _RESOURCES = _HOME / "sample_projects", _HOME / "resources"
+MANUAL = _HOME / "docs"
 FIRST_SAMPLE = "gasiri"
 OPERATING_SAMPLE, LOADS_SAMPLE = "gasiri-operating", "gasiri-loads"
 SUFFIX = ".toml"

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from PySide6.QtWidgets import QScrollArea
 
 from tests import operating
 from tests.gui.test_exporting import pages_of
@@ -38,7 +37,7 @@ def test_the_sample_shows_what_is_planted_in_it_on_every_page(user):
     assert panel.turbine.currentText() == "7"
     for index in range(panel.page.count()):
         user.choose(panel.page, panel.page.itemText(index))
-        content, area = panel.content, window.workspace.docks["Degradation"].findChild(QScrollArea)
+        content, area = panel.content, window.steps.areas["Degradation"]
         assert not area.verticalScrollBar().isVisible()
         assert not area.horizontalScrollBar().isVisible()
         assert content.isHidden() or content.table.model().rowCount()

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPointF
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QScrollArea
+from PySide6.QtWidgets import QApplication
 
 from tests.gui.user import LEFT, Key, count, pick_files, pixels, press_ok
 from tests.support import read_csv
@@ -34,7 +34,7 @@ def test_the_sample_fills_every_page(user, monkeypatch, tmp_path):
     assert (panel.synthetic.isVisible(), "Synthetic" in panel.synthetic.text()) == (True, True)
     for index in range(panel.page.count()):
         user.choose(panel.page, name := panel.page.itemText(index))
-        content, area = panel.content, user.window.workspace.docks["Loads"].findChild(QScrollArea)
+        content, area = panel.content, user.window.steps.areas["Loads"]
         assert not any(bar.isVisible() for bar in (area.verticalScrollBar(), area.horizontalScrollBar())), name
         assert index > 9 or content.chart or content.table.model().rowCount()
         assert content.chart is None or len(np.unique(pixels(content.chart).reshape(-1, 3), axis=0)) > 20

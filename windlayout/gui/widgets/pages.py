@@ -4,7 +4,8 @@ from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from PySide6.QtCore import QModelIndex, Qt, Signal
-from PySide6.QtWidgets import QPlainTextEdit, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QBoxLayout, QPlainTextEdit, QToolButton, QVBoxLayout, QWidget
 
 from windlayout.core.description import Column, Table
 from windlayout.core.notices import Notice, texts
@@ -15,13 +16,15 @@ from windlayout.gui.widgets.theme import icon
 
 _ANY_HEIGHT_PX = 2**24 - 1
 _MAX_LISTED = 1000
+_WIDE_PX = 900
+_MAX_COLUMNS_BESIDE_A_CHART = 7
 
 
 class Page(NamedTuple):
     caption: str
     chart: QWidget | None = None
     table: Table | None = None
-    """The same table that the terminal and the report show. The panel leaves out its details."""
+    """The same table that the terminal and the report show. A narrow panel leaves out its details."""
     selected: Hashable = None
     notices: Sequence[Notice] = ()
 
@@ -70,10 +73,14 @@ class PageView(QWidget):
         self.table: RecordTable | None = None
         self.notices = NoticeList()
         self._filler = QWidget()
+        self._page = Page("")
+        self._is_wide = False
+        self._body = QBoxLayout(QBoxLayout.Direction.TopToBottom)
+        self._body.addWidget(self._filler, stretch=1)
         self._layout = QVBoxLayout(self)
         self._layout.setContentsMargins(0, 0, 0, 0)
         self._layout.addWidget(self.caption)
-        self._layout.addWidget(self._filler, stretch=1)
+        self._layout.addLayout(self._body, stretch=1)
         self._layout.addWidget(self.notices)
 
     @property
@@ -83,6 +90,7 @@ class PageView(QWidget):
 
     def display(self, page: Page) -> None:
         """Show a page. A table with the same columns stays, with its order, its scrolling and the keyboard."""
+        self._page = page
         self.caption.setText(page.caption)
         self.caption.setVisible(bool(page.caption))
         self.notices.display(page.notices)
@@ -90,8 +98,8 @@ class PageView(QWidget):
             discard(self.chart)
             self.chart = page.chart
             if page.chart:
-                self._layout.insertWidget(1, page.chart, stretch=1)
-        columns = page.table.brief().columns if page.table else ()
+                self._body.insertWidget(0, page.chart, stretch=1)
+        columns = (page.table if self._is_wide else page.table.brief()).columns if page.table else ()
         if columns != self._columns:
             discard(self.table)
             self._columns = columns
@@ -99,13 +107,21 @@ class PageView(QWidget):
             if self.table:
                 self.table.picked.connect(self.picked, Qt.ConnectionType.QueuedConnection)
                 self.table.clicked.connect(self.cell_clicked)
-                self._layout.insertWidget(self._layout.indexOf(self.notices), self.table, stretch=1)
+                self._body.addWidget(self.table, stretch=1)
+        is_beside = self._is_wide and len(columns) <= _MAX_COLUMNS_BESIDE_A_CHART
+        self._body.setDirection(QBoxLayout.Direction.LeftToRight if is_beside else QBoxLayout.Direction.TopToBottom)
         if self.table and page.table:
             self.table.display(page.table.rows, page.selected)
             needed_px = self.table.height_for_all()  # a chart gets the room that a short table does not need
             self.table.setMinimumHeight(min(needed_px, self._min_table_px))
-            self.table.setMaximumHeight(needed_px if page.chart else _ANY_HEIGHT_PX)
+            self.table.setMaximumHeight(needed_px if page.chart and not is_beside else _ANY_HEIGHT_PX)
         self._filler.setVisible(self.table is None and page.chart is None)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """Show a wide page with its table's details, and with the table beside the chart if it fits there."""
+        if (self.width() > _WIDE_PX) != self._is_wide:
+            self._is_wide = not self._is_wide
+            self.display(self._page)
 
 
 def discard(widget: QWidget | None) -> None:

@@ -1,9 +1,9 @@
 """The menu that a right click on any chart or table brings up."""
 
 from collections.abc import Iterable
+from functools import partial
 
-from PySide6.QtCore import QEvent, QObject
-from PySide6.QtGui import QContextMenuEvent
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
 from windlayout.charts.picture import image_of, recorded
@@ -22,18 +22,16 @@ class CopyMenu(QMenu):
         super().__init__(window)
         self._exporter = exporter
         for holder in (window, *docks):
-            holder.installEventFilter(self)
+            holder.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+            holder.customContextMenuRequested.connect(partial(self._offer, holder))
 
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if not (isinstance(event, QContextMenuEvent) and isinstance(watched, QWidget)):
-            return False
-        widget = watched.childAt(event.pos())
+    def _offer(self, holder: QWidget, position: QPoint) -> None:
+        widget = holder.childAt(position)
         while widget and not isinstance(widget, Chart | PolarChart | RotorChart | RecordTable):
             widget = widget.parentWidget()
         if widget:
             self._fill(widget)
-            self.popup(event.globalPos())
-        return widget is not None
+            self.popup(holder.mapToGlobal(position))
 
     def _fill(self, widget: QWidget) -> None:
         clipboard = QApplication.clipboard()

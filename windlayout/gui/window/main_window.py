@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QEvent, QSettings, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit, QMainWindow, QSplitter, QWidget
+from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit, QMainWindow, QSplitter, QToolButton, QWidget
 
 from windlayout.analyses.registry import ANALYSES
 from windlayout.core.arrays import Floats
@@ -15,6 +15,7 @@ from windlayout.formats import registry
 from windlayout.gui.document import Document
 from windlayout.gui.exporting.exporter import Exporter
 from windlayout.gui.file_work import FileWork
+from windlayout.gui.garbage import GarbageCollector
 from windlayout.gui.generic_panel import GenericPanel
 from windlayout.gui.importing.importer import Importer
 from windlayout.gui.live_energy import LiveEnergy
@@ -32,12 +33,14 @@ from windlayout.gui.window.edit_commands import EditCommands
 from windlayout.gui.window.layers_panel import LayersPanel
 from windlayout.gui.window.link_bar import LinkBar
 from windlayout.gui.window.links import Links
+from windlayout.gui.window.manual import Manual
 from windlayout.gui.window.menus import Menus
 from windlayout.gui.window.profile import ProfileTab
 from windlayout.gui.window.project_files import ProjectFiles
 from windlayout.gui.window.result_tabs import ResultTabs
 from windlayout.gui.window.selection_panel import SelectionPanel
 from windlayout.gui.window.status_bar import StatusBar
+from windlayout.gui.window.step_panels import StepPanels
 from windlayout.gui.window.tool_bar import ToolBar
 from windlayout.gui.window.workspace import Workspace
 from windlayout.gui.workbench import Workbench
@@ -52,6 +55,7 @@ class MainWindow(QMainWindow):
         super().__init__()
         apply_theme(str(settings.value("theme")))
         self.setAcceptDrops(True)
+        self._garbage = GarbageCollector(self)
         document = self.document = Document(self)
         energy = self.energy = LiveEnergy(self, document)
         view = self.map = MapCanvas(document)
@@ -89,6 +93,8 @@ class MainWindow(QMainWindow):
                 analysis.part("panel", "install", None)(self.workbench)
             else:
                 self.panels[analysis.title] = GenericPanel(analysis, document)
+            for title in self.panels:
+                self.workbench.steps.setdefault(title, analysis.step)
         self.workbench.add_tab(self.profile, "Height profile", "The ground along a line that is drawn with the P tool")
         self.assumptions = AssumptionsTab(document)
         self.links = Links(self.workbench, self.tables.turbines)
@@ -96,6 +102,8 @@ class MainWindow(QMainWindow):
         self.workbench.add_tab(self.tables.warnings, "Warnings", "The warnings that apply now")
         self.workbench.add_tab(self.tables.log, "Log", "All warnings and errors since the program started")
 
+        self.steps = StepPanels(self.workbench)
+        self.manual: Manual | None = None
         self.workspace: Workspace = self._arrange(settings)
         self.menus = Menus(self)
         self.copy_menu = CopyMenu(self, self.workspace.docks.values(), self.exporter)
@@ -118,7 +126,7 @@ class MainWindow(QMainWindow):
         self.setStatusBar(self.status)
         self.addToolBar(self.tool_bar)
         left = {"Layers": self.layers, "Selection": self.properties}
-        return Workspace(self, settings, self.map, splitter, left, self.panels)
+        return Workspace(self, settings, self.map, splitter, left, self.steps)
 
     def _connect(self) -> None:
         actions = self.menus.actions
@@ -129,10 +137,16 @@ class MainWindow(QMainWindow):
         self.map.stepped.connect(self.direction_bar.step)
         self.layers.edit_asked.connect(self.importer.change)
         self.layers.removal_asked.connect(self.importer.remove)
-        for title, slot in self.workbench.when_in_front.items():
-            self.workspace.docks[title].visibilityChanged.connect(slot)
-        self.status.warnings.clicked.connect(lambda: self.tables.setCurrentWidget(self.tables.warnings))
-        self.status.assumptions.clicked.connect(lambda: self.tables.setCurrentWidget(self.assumptions))
+        self.steps.rail.end_with(actions["report"])
+        self.steps.enlarge.setDefaultAction(actions["large panel"])
+        enlarge = QToolButton(autoRaise=True)
+        enlarge.setDefaultAction(actions["large tables"])
+        self.tables.setCornerWidget(enlarge)
+        for signal in (self.map.tool_changed, self.document.replaced):
+            signal.connect(self.workspace.show_the_map)
+        self.tables.currentChanged.connect(self._uncover_the_tables)
+        self.status.warnings.clicked.connect(lambda: self._show_table(self.tables.warnings))
+        self.status.assumptions.clicked.connect(lambda: self._show_table(self.assumptions))
         self.assumptions.counted.connect(self.status.show_assumptions)
         self.assumptions.followed.connect(self.links.follow, Qt.ConnectionType.QueuedConnection)
         self.status.cancel.clicked.connect(self.work.runner.abandon)
@@ -159,8 +173,20 @@ class MainWindow(QMainWindow):
         suffixes = [*registry.suffixes(), *registry.LOAD_ONLY_SUFFIXES]
         self.take(self.work.choose_to_read("Import files", "Files", suffixes, several=True))
 
+    def show_manual(self, page: str) -> None:
+        self.manual = self.manual or Manual(self)
+        self.manual.open_at(page)
+
     def toggle_full_screen(self) -> None:
         self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
+
+    def _show_table(self, table: QWidget) -> None:
+        self._uncover_the_tables()
+        self.tables.setCurrentWidget(table)
+
+    def _uncover_the_tables(self) -> None:
+        if self.workspace.large is self.steps:
+            self.workspace.show_the_map()
 
     def _show_title(self) -> None:
         fleet = self.document.state.fleet
@@ -223,3 +249,4 @@ class MainWindow(QMainWindow):
             runner.abandon()
         for runner in runners:
             runner.shut_down()
+        self._garbage.stop()

@@ -5,11 +5,12 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QWidget
 
 from windlayout.analyses.registry import exports
+from windlayout.core.steps import Step
 from windlayout.formats.reading import Kind
-from windlayout.gui.widgets.theme import THEMES
+from windlayout.gui.widgets.theme import THEMES, icon
 from windlayout.gui.window.help import show_about, show_keys
 from windlayout.gui.workbench import Keys
 from windlayout.project.layer import WIND_KINDS
@@ -113,7 +114,7 @@ class Menus:
         menu.addSeparator()
         self._add(menu, "import", "&Import files…", window.choose_files, "Ctrl+I", "file-import-outline")
         self._export(menu.addMenu("&Export"))
-        self._add(menu, "report", "Re&port…", window.exporter.report, "Ctrl+P")
+        self._add(menu, "report", "Re&port…", window.exporter.report, "Ctrl+P", "file-document-outline")
         menu.addSeparator()
         self._add(menu, "quit", "&Quit", window.close, "Ctrl+Q")
 
@@ -170,10 +171,29 @@ class Menus:
         losses = {False: "Loss in this &direction", True: "Loss over the &year"}
         self._add_choice(menu.addMenu("&Colour turbines by"), losses, False, window.wake_layers.colour_by_year)
         menu.addSeparator()
+        for name, text, part, keys in (
+            ("large panel", "Open the panel l&arge", window.steps, "F9"),
+            ("large tables", "Open the ta&bles large", window.tables, "F8"),
+        ):
+            action = self._add(menu, name, text, partial(workspace.toggle_large, part), keys, "arrow-expand")
+            action.setCheckable(True)
+            workspace.enlarged.connect(partial(self._show_whether_large, action, part))
+        self._add(menu, "float", "&Detach or attach the panel", workspace.toggle_floating)
+        steps = menu.addMenu("S&tep")
+        for number, step in enumerate(Step, 1):
+            self._add(steps, f"step {step}", f"&{number} {step}", partial(self._show_step, step), f"Ctrl+{number}")
         menu.addMenu("&Panels").addActions([dock.toggleViewAction() for dock in workspace.docks.values()])
         self._add(menu, "reset", "Reset panels and &layers", workspace.reset)
-        self._add_choice(menu.addMenu("&Theme"), THEMES, workspace.theme, workspace.choose_theme)
+        self._add_choice(menu.addMenu("T&heme"), THEMES, workspace.theme, workspace.choose_theme)
         self._add(menu, "full screen", "F&ull screen", window.toggle_full_screen, "F11")
+
+    def _show_step(self, step: Step) -> None:
+        self._window.steps.turn_to_step(step)
+        self._window.workspace.bring_forward(self._window.steps.title)
+
+    def _show_whether_large(self, action: QAction, part: QWidget) -> None:
+        action.setChecked(self._window.workspace.large is part)
+        action.setIcon(icon("arrow-collapse" if action.isChecked() else "arrow-expand"))
 
     def _site(self, menu: QMenu) -> None:
         importer = self._window.importer
@@ -225,7 +245,15 @@ class Menus:
         self._add_tool(menu, "profile", "&Height profile", "P", "chart-areaspline")
 
     def _help(self, menu: QMenu) -> None:
-        self._add(menu, "keys", "&Mouse and keys", lambda: show_keys(self._window, self.actions.values()), "F1")
+        window = self._window
+
+        def explain_the_panel() -> None:
+            window.show_manual(self._workbench.manual_pages.get(window.steps.title, "window.md"))
+
+        self._add(menu, "manual", "&Manual", partial(window.show_manual, "window.md"), "F1", "help-circle-outline")
+        self._add(menu, "tutorial", "&Tutorial", partial(window.show_manual, "tutorial.md"))
+        self._add(menu, "panel help", "This &panel", explain_the_panel, "Shift+F1")
+        self._add(menu, "keys", "Mouse and &keys", lambda: show_keys(window, self.actions.values()), "Ctrl+F1")
         self._add(menu, "about", "&About windlayout", partial(show_about, self._window))
 
     def _refresh(self) -> None:

@@ -5,6 +5,7 @@ from functools import partial
 from windlayout.analyses.degradation.panel.importing import ScadaImporter
 from windlayout.analyses.degradation.panel.main import DegradationPanel
 from windlayout.analyses.degradation.settings import SCADA, has_scada
+from windlayout.core.steps import Need, Step
 from windlayout.gui.workbench import Workbench
 from windlayout.project.samples import OPERATING_SAMPLE
 
@@ -15,6 +16,8 @@ def install(workbench: Workbench) -> None:
     importer = ScadaImporter(document, workbench.work, show)
     panel = workbench.panels["Degradation"] = DegradationPanel(document, view, importer)
     workbench.when_in_front["Degradation"] = panel.show_on_the_map
+    workbench.manual_pages["Degradation"] = "degradation.md"
+    workbench.needs[Step.OPERATION].append(lambda state: [Need("SCADA", has_scada(state), "scada", is_optional=True)])
     workbench.page_turners["Degradation"] = panel.turn_to_box
     workbench.editors["scada"] = lambda index: importer.choose() if index is None else importer.change(index)
     workbench.file_takers.append(importer.sort_out)

@@ -6,6 +6,7 @@ from windlayout.analyses.energy.panel.main import EnergyPanel
 from windlayout.analyses.energy.panel.tabs import EnergyTabs
 from windlayout.analyses.energy.panel.turbine import TurbinePanel, follow_wake_links
 from windlayout.analyses.energy.panel.wakes import WakesPanel
+from windlayout.core.steps import Step
 from windlayout.gui.workbench import Workbench
 from windlayout.project.samples import FIRST_SAMPLE
 
@@ -24,6 +25,11 @@ def install(workbench: Workbench) -> None:
     tabs = EnergyTabs(workbench)
     follow_wake_links(document, workbench.view)
     main.sample.clicked.connect(lambda: workbench.open_project(FIRST_SAMPLE))
+
+    workbench.steps["Layouts"] = Step.LAYOUT
+    workbench.manual_pages |= {
+        title: f"panels/{title.lower()}.md" for title in ("Energy", "Turbine", "Wakes", "Yield", "Layouts")
+    }
 
     def copy_layout() -> None:
         workbench.bring_forward("Layouts")

@@ -8,6 +8,7 @@ from pathlib import Path
 from windlayout.analyses.loads.panel.importing import LoadImporter
 from windlayout.analyses.loads.panel.main import LoadsPanel
 from windlayout.analyses.loads.settings import LOAD_SETTINGS, Purpose
+from windlayout.core.steps import Need, Step
 from windlayout.formats import registry
 from windlayout.gui.workbench import TakeFiles, Workbench
 from windlayout.project.samples import LOADS_SAMPLE
@@ -41,6 +42,10 @@ def install(workbench: Workbench) -> None:
 
     importer = LoadImporter(document, workbench.work, show)
     panel = workbench.panels["Loads"] = LoadsPanel(document, importer)
+    workbench.manual_pages["Loads"] = "loads.md"
+    workbench.needs[Step.OPERATION].append(
+        lambda state: [Need("loads", state.get(LOAD_SETTINGS).is_in_use, "campaign", is_optional=True)]
+    )
     workbench.page_turners["Loads"] = panel.turn_to_box
     workbench.editors["channels"] = change_map
     workbench.file_takers.append(take)

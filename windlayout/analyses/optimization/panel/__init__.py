@@ -3,6 +3,7 @@
 from windlayout.analyses.optimization.panel.gain_layer import GainLayer
 from windlayout.analyses.optimization.panel.main import OptimisePanel
 from windlayout.analyses.optimization.panel.rules import RulesPanel
+from windlayout.core.steps import Step
 from windlayout.gui.workbench import Workbench
 
 
@@ -17,6 +18,9 @@ def install(workbench: Workbench) -> None:
 
     panel = workbench.panels["Optimise"] = OptimisePanel(document)
     panel.proposed.connect(view.proposal.show_moves)
+
+    workbench.steps["Rules"] = Step.SITE
+    workbench.manual_pages |= {"Rules": "panels/rules.md", "Optimise": "panels/optimise.md"}
 
     def start() -> None:
         workbench.bring_forward("Optimise")

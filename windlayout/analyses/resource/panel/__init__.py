@@ -13,6 +13,7 @@ def install(workbench: Workbench) -> None:
     document = workbench.document
     wind = workbench.panels["Wind"] = WindPanel(document, workbench.energy)
     flow = workbench.panels["Flow"] = FlowPanel(document, workbench.work, workbench.view)
+    workbench.manual_pages |= {"Wind": "panels/wind.md", "Flow": "panels/flow.md"}
     offer = FlowOffer(document)
     workbench.banners.append(offer)
 
