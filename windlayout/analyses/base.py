@@ -169,11 +169,16 @@ class ReportSection(NamedTuple):
     applies: "Callable[[State], bool]"
     """It tells whether a project has what the section needs."""
     methods: "Callable[[State], Iterable[Block]] | None" = None
-    """What the report's last chapter says of its method and settings. Sections may share it."""
+    """What the report's chapter on methods says of its method and settings. Sections may share it."""
 
 
 def listing_settings(*tables: "ProjectTable[Any]") -> "Callable[[State], Iterable[Block]]":
     """Return the `methods` of a section that only needs its settings listed."""
-    from windlayout.project.exports.tables import setting_rows, settings_table
+    from windlayout.core.description import basis_table
+    from windlayout.project.assumptions import setting_assumptions
+    from windlayout.project.fields import settings_of
 
-    return lambda state: [settings_table(row for table in tables for row in setting_rows(table.name, state.get(table)))]
+    return lambda state: [
+        basis_table(setting_assumptions(state.get(table), settings_of(table.annotation)), "Settings")
+        for table in tables
+    ]

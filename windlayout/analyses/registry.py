@@ -27,8 +27,10 @@ ANALYSES = [
 
 
 def stored_tables() -> "tuple[ProjectTable[Any], ...]":
-    """Return the tables that the analyses add to the project file."""
-    return tuple(table for analysis in ANALYSES for table in analysis.tables)
+    """Return the tables that the analyses and the report add to the project file."""
+    from windlayout.project.cover import COVER
+
+    return (*(table for analysis in ANALYSES for table in analysis.tables), COVER)
 
 
 def report_sections() -> dict[str, ReportSection]:
