@@ -286,6 +286,11 @@ def turbines_by_sector(result: AepResult) -> dict[str, Floats]:
     }
 
 
+def top_of_loss_scale_pct(result: AepResult) -> float:
+    """Return the multiple of 5 above every turbine's loss in every sector, for a colour scale that they share."""
+    return 5 * (float(loss_pct(*mwh_by_direction(result)).max()) // 5 + 1)
+
+
 def loss_pct(gross: Floats, net: Floats) -> Floats:
     """Return the loss in per cent of the gross energy, or 0 where there is no gross energy."""
     return 100 * _ratio(gross - net, gross)
