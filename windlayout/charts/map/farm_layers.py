@@ -15,7 +15,7 @@ from windlayout.charts import style
 from windlayout.charts.map.layer import NO_POINTS, PixelLayer, in_view, segments, square
 from windlayout.charts.style import draw_label, pen, sprite
 from windlayout.core.arrays import Bools, Floats
-from windlayout.models.energy.result import AepResult
+from windlayout.models.energy.result import AepResult, top_of_loss_scale_pct
 from windlayout.models.wake.outline import WakeOutline, wind_axes
 from windlayout.project.state import State
 
@@ -77,9 +77,13 @@ class Losses(NamedTuple):
     max_pct: float = 1.0
 
     @classmethod
-    def of(cls, state: State, result: AepResult, direction_deg: float | None) -> "Losses":
-        """Return the losses in one direction, on a scale that all directions share, or over the year for None."""
+    def of(cls, state: State, result: AepResult, direction_deg: float | None, sector_count: int = 0) -> "Losses":
+        """Return the losses in one direction or sector, on a scale that all of them share, or over the year for None."""
         ids = [turbine.id for turbine in state.fleet.turbines]
+        if direction_deg is not None and sector_count:
+            summed = result.in_sectors(sector_count)
+            now = summed.turbine_losses_pct(direction_deg)
+            return cls(dict(zip(ids, now, strict=True)), "Loss in this sector, %", top_of_loss_scale_pct(summed))
         if direction_deg is not None:
             now = result.turbine_losses_pct(direction_deg)
             return cls(dict(zip(ids, now, strict=True)), "Loss in this direction, %", _MAX_LOSS_PCT)

@@ -76,21 +76,32 @@ def _rounded_range(values: Floats, step: float) -> tuple[float, float]:
 
 
 def speed_field(
-    state: WindFarm, direction_deg: float, speed_ms: float, bounds: Bounds, size_px: int, token: CancelToken
+    state: WindFarm,
+    direction_deg: float,
+    speed_ms: float,
+    bounds: Bounds,
+    size_px: int,
+    token: CancelToken,
+    sector_count: int = 0,
 ) -> Raster | None:
-    """Return a raster of the waked wind speed at the default hub height, at most `size_px` along a side."""
-    lattice = pixels(bounds, size_px)
+    """Return a raster of the waked wind speed at the default hub height, at most `size_px` along a side.
+
+    With a `sector_count`, it is the mean over that one of so many sectors which holds the direction.
+    """
+    lattice = pixels(bounds, size_px // 2 if sector_count else size_px)  # a mean is smooth, and slower to make
     parts = []
     points = lattice.points()
-    for part in np.array_split(points, len(points) * len(state.fleet.all_turbines) // _PAIRS_AT_ONCE + 1):
+    pairs = len(points) * len(state.fleet.all_turbines) * (180 // sector_count + 1 if sector_count else 1)
+    for part in np.array_split(points, pairs // _PAIRS_AT_ONCE + 1):
         token.check()
-        parts.append(state.wind_speeds_ms(part, direction_deg, speed_ms))
+        parts.append(state.wind_speeds_ms(part, direction_deg, speed_ms, sector_count=sector_count))
     speeds = np.concatenate(parts)
     if not (speeds > 0).any():
         return None
     # In steps, so that the colours hold still while a turbine is dragged.
     scale = speed_ms / 2, speed_ms * max(round(float(np.nanmax(speeds)) / speed_ms, 1), 1)
-    return coloured(lattice, speeds, scale, f"Speed at {state.default_hub_height_m:g} m, m/s", SPEEDS)
+    quantity = "Sector's speed" if sector_count else "Speed"
+    return coloured(lattice, speeds, scale, f"{quantity} at {state.default_hub_height_m:g} m, m/s", SPEEDS)
 
 
 def relief(tin: Tin, ground: Surface) -> Raster:

@@ -58,7 +58,7 @@ class MeasureTool(PathTool):
 
 
 class ProfileTool(PathTool):
-    hint = "Click two points or turbines for the height profile between them."
+    hint = "Click two points or turbines for the section of the ground and the wakes between them."
 
     def __init__(self, document: Document, view: MapView, show: Callable[[Floats], None]) -> None:
         super().__init__(document, view)
@@ -66,7 +66,7 @@ class ProfileTool(PathTool):
 
     @property
     def is_possible(self) -> bool:
-        return self.document.state.site.tin is not None
+        return self.document.state.site.tin is not None or bool(self.document.state.fleet.turbines)
 
     def marks(self) -> Marks:
         return Marks(lines=[self.path], labels=list(zip(self.path, "AB", strict=False)))
