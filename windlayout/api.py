@@ -47,7 +47,7 @@ class Project:
         """Open a project file, an IEA Task 37 or windIO file, or a sample. `reading` is as in `from_files`."""
         answers = Answers.only(reading)
         state = loading.open_state(Path(source), stored_tables(), ignore_progress, CancelToken(), answers=answers)
-        answers.check_used(state.interpretations)
+        answers.check_used(state.interpretations, bool(state.site.inputs.wind))
         return cls(state)
 
     @classmethod
@@ -93,7 +93,7 @@ class Project:
             typed_wind=TypedWind.of_options(weibull, mean_speed, rose),
             answers=answers,
         )
-        answers.check_used(state.interpretations)
+        answers.check_used(state.interpretations, bool(state.site.inputs.wind))
         return cls(state).with_settings(**settings)
 
     @property
@@ -170,14 +170,14 @@ class Project:
         path = ExclusionSource.of(path=file).path
         source = answers.source(ExclusionSource, path, setback_m=setback, layers=layers)
         state = importing.with_files(self._state, ignore_progress, CancelToken(), exclusions=[source])
-        answers.check_used(state.interpretations)
+        answers.check_used(state.interpretations, bool(state.site.inputs.wind))
         return Project(state)
 
     def with_receptors(self, file: File, sound_power: float | None = None, **reading: Any) -> "Project":
         """Replace the dwellings by a file's. A sound power in dB(A) holds for every turbine type."""
         answers = Answers.only(reading)
         state = receptors.from_file(self._state, Path(file), answers)
-        answers.check_used(state.interpretations)
+        answers.check_used(state.interpretations, bool(state.site.inputs.wind))
         return Project(state if sound_power is None else receptors.declaring(state, None, sound_power_dba=sound_power))
 
     def with_flow_model(

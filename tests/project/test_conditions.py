@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -187,3 +188,25 @@ def test_a_turned_and_sheared_wind_comes_back_from_windio(tmp_path):
     assert theirs.net_mwh == pytest.approx(ours.net_mwh, rel=0.005)  # it has the Weibull fits
     frequencies = ([sector.frequency_pct for sector in result.sectors] for result in (ours, theirs))
     assert next(frequencies) == pytest.approx(next(frequencies))
+
+
+def test_an_impossible_measured_turbulence_is_passed_over_with_a_warning(tmp_path):
+    mast = year_of_records(tmp_path, ws_60m_std=lambda speed, direction: 0.015 * speed)
+    result = Project.from_files(**ONE, wind=mast).aep()
+    assert assumed(result, "Turbulence intensity") == ("0.1", "assumed")
+    assert any("0.015" in text and "not used" in text for text in result.warnings)
+
+
+def test_a_typed_wind_says_how_it_is_turned_and_refuses_another_north():
+    """The farm is calculated in UTM zone 35, whose north is off by (29° - 27°) sin 70.5°."""
+    farm = {"layout": UNITS / "row_70n.csv", "weibull": (8, 2, 100), "crs": "EPSG:25833", **ALDER}
+    assert "-1.9°" in assumed(Project.from_files(**farm).aep(), "Typed wind: north")[0]
+    with pytest.raises(InputError, match="fit no file"):
+        Project.from_files(**farm, north="grid")
+
+
+def test_a_generalised_climate_counts_from_true_north_when_it_is_packed_too(tmp_path):
+    packed = shutil.make_archive(tmp_path / "atlas", "zip", CASES / "files", "22_atlas.lib")
+    farm = {"layout": UNITS / "row_70n.csv", "crs": "EPSG:25833", "wind_roughness": 0.03, **ALDER}
+    value, _ = assumed(Project.from_files(**farm, wind=packed).aep(), "atlas.zip: north")
+    assert value.startswith("True north: turned by -1.9°")

@@ -144,7 +144,7 @@ class Source(ReadingOptions):
         state = replace(state, fleet=state.fleet.locking(locked))
         for options in self.extensions:
             state = options.apply(state, self)
-        answers.check_used(state.interpretations)
+        answers.check_used(state.interpretations, bool(state.site.inputs.wind))
         return state
 
 

@@ -16,6 +16,7 @@ Bools = NDArray[np.bool_]
 Indices = NDArray[np.uint64]
 """Indices are unsigned, which spares kernels the check for one that counts from the end."""
 
+Point = tuple[float, float]
 Bounds = tuple[float, float, float, float]
 """The west, south, east and north edges of a rectangle."""
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from enum import StrEnum
+from enum import Enum, StrEnum, auto
 from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -44,6 +44,17 @@ _LABELS = {
     Kind.EXCLUSION: "exclusion zones",
     Kind.REFERENCE: "long-term reference",
 }
+
+
+class Origin(Enum):
+    """What a file's wind describes."""
+
+    SITE = auto()
+    """A measurement or a model of a place."""
+    PLANT = auto()
+    """The wind that goes with a plant's layout, and counts from that layout's north."""
+    GENERALISED = auto()
+    """The wind over flat, uniform ground."""
 
 
 @dataclass(frozen=True)
@@ -128,6 +139,7 @@ class Reading(Generic[T]):
     """The attributes by which the shapes can be grouped."""
     lon_lat: LonLat | None = None
     """Where a table's points lie by its longitudes and latitudes, or its UTM zone, if it is read by x and y."""
+    origin: Origin = Origin.SITE
 
 
 @dataclass(frozen=True)

@@ -113,13 +113,15 @@ class Answers:
         changes = {key: value for key, value in changes.items() if key in known and value not in (None, ())}
         return source.replace(**changes) if changes else source
 
-    def check_used(self, files: Iterable[tuple[str, tuple[Meaning, ...]]]) -> None:
+    def check_used(self, files: Iterable[tuple[str, tuple[Meaning, ...]]], has_wind_files: bool = True) -> None:
         """Refuse an option that none of these files took, each given by its name and its columns as they were read."""
         read = list(files)
         names = list(dict.fromkeys(name for name, _ in read))
         named = {*self.file_crs, *self.north, *self.direction_offset_deg, *(said.file or "" for said in self.said)}
         for name in named.difference(names, [""]):
             raise InputError(f"No file called {name} is read. There are {listing(names)}.")
+        if (self.north or self.direction_offset_deg) and not has_wind_files:
+            raise InputError("--north and --direction-offset fit no file. A typed rose counts from true north.")
         if self.roughness_table and not any(item.role is Role.LAND_COVER for _, columns in read for item in columns):
             raise InputError("--land-cover fits no file, since none is read as land cover.")
         if self.roughness_m is not None and not any(_GENERALISED.search(name) for name in names):

@@ -12,6 +12,7 @@ from windlayout.formats.reading import Kind
 from windlayout.models.energy.farm import Farm, SiteConditions
 from windlayout.models.wake.registry import TURBULENCE_MODELS, WAKE_MODELS
 from windlayout.models.wind.density import Atmosphere
+from windlayout.project import typed_wind
 from windlayout.project.assumptions import (
     column_assumptions,
     import_assumptions,
@@ -26,7 +27,7 @@ from windlayout.project.file.sources import WindSource
 from windlayout.project.losses import Losses, Uncertainties
 from windlayout.project.masts import Mast
 from windlayout.project.modelled_assumptions import profile_assumptions
-from windlayout.project.north import counts_from_true_north, turn_deg
+from windlayout.project.north import counts_from_true_north, true_north_deg, turn_deg
 from windlayout.project.settings import AUTOMATIC, Settings
 from windlayout.project.site import Site, name_of, setback_m
 from windlayout.project.turbine_types import TypeEntry
@@ -105,6 +106,8 @@ def site_assumptions(wind_farm: WindFarm, farm: Farm, place: SiteConditions) -> 
 def turbulence_assumption(conditions: Conditions) -> Assumption:
     turbulence = conditions.turbulence
     value = f"{turbulence.intensity:.3f}, from {turbulence.source}" if turbulence.source else ""
+    if turbulence.weighting:
+        value += f", {turbulence.weighting}"
     typed = setting_assumption(conditions.settings, "turbulence_intensity", "Turbulence intensity", value)
     return replace(typed, basis=turbulence.basis)
 
@@ -129,6 +132,9 @@ def _shear_assumption(conditions: Conditions, farm: Farm, place: SiteConditions)
 def _north_assumptions(conditions: Conditions) -> Iterator[Assumption]:
     """Yield what each wind file's directions count from, where that turns them or the user has said it."""
     site = conditions.site
+    if site.inputs.has_only_typed_wind and (angle_deg := true_north_deg(site.inputs, conditions.anchor)):
+        value = f"True north: turned by {angle_deg:+.1f}° to the map's"
+        yield Assumption(f"{typed_wind.NAME}: north", value, Basis.ASSUMED, Link("typed wind"))
     for layer in site.wind_in_use:
         source = layer.source
         if layer in site.inputs.speed_maps or not isinstance(source, WindSource):

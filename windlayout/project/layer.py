@@ -13,8 +13,7 @@ from windlayout.core.errors import error_context
 from windlayout.core.jobs import CancelToken, ProgressCallback, begin_step
 from windlayout.formats import registry
 from windlayout.formats.meaning.interpretation import Interpretation
-from windlayout.formats.reading import Kind, Reading
-from windlayout.formats.wind import generalised
+from windlayout.formats.reading import Kind, Origin, Reading
 from windlayout.formats.wind.mast_channels import mast_channels
 from windlayout.models.mast.channels import Channels
 from windlayout.models.mast.series import TimeSeries
@@ -46,6 +45,7 @@ class Layer(Generic[T]):
     interpretation: Interpretation = field(default_factory=Interpretation)
     channels: Channels | None = None
     """For a mast's records, the columns that are in use."""
+    origin: Origin = Origin.SITE
 
     @classmethod
     def read(
@@ -67,6 +67,7 @@ class Layer(Generic[T]):
     def of(cls, source: MapSource, kind: Kind, reading: Reading[Any]) -> "Layer[Any]":
         """Wrap a reading. How it was read goes into the source, so that a saved project is always read alike."""
         layer: Layer[Any] = cls(source, kind, reading.data, reading.crs, reading.warnings, reading.interpretation)
+        layer = replace(layer, origin=reading.origin)
         if kind in (*WIND_KINDS, Kind.REFERENCE):
             source = WindSource.of(**dict(source))
             if isinstance(reading.data, TimeSeries):
@@ -90,8 +91,7 @@ class Layer(Generic[T]):
         if self.kind in (Kind.TERRAIN, Kind.BACKGROUND, Kind.SPEED_MAP):
             return self.data.positions()  # type: ignore[attr-defined]
         if isinstance(self.data, ResourceGrid):
-            is_placeless = self.source.path.suffix.lower() in generalised.SUFFIXES
-            return self.data.points[: 0 if is_placeless else None]
+            return self.data.points[: 0 if self.origin is Origin.GENERALISED else None]
         return np.empty((0, 2)) if self.kind in (*WIND_KINDS, Kind.REFERENCE) else shapely.get_coordinates(self.data)
 
     def replace(self, **changes: Any) -> "Layer[T]":

@@ -5,16 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from windlayout.core.arrays import Point
 from windlayout.core.crs import Reprojection, bearings_at, grid_north_of
 from windlayout.core.errors import InputError
-from windlayout.formats.reading import Kind
-from windlayout.formats.wind import generalised
+from windlayout.formats.reading import Kind, Origin
 from windlayout.project.corrections import Correction
 from windlayout.project.file.sources import WindSource
 from windlayout.project.inputs import Inputs
 from windlayout.project.layer import Layer
-
-Point = tuple[float, float]
 
 _STEP_M = 10.0
 _DECIMALS = 2
@@ -25,8 +23,8 @@ def counts_from_true_north(layer: Layer[Any]) -> bool:
     source = layer.source
     if isinstance(source, WindSource) and source.north:
         return source.north == "true"
-    suffix = source.path.suffix.lower()
-    return suffix in generalised.SUFFIXES or (layer.kind is not Kind.RESOURCE_GRID and suffix not in (".yaml", ".yml"))
+    is_on_a_grid = layer.kind is Kind.RESOURCE_GRID and layer.origin is not Origin.GENERALISED
+    return not is_on_a_grid and layer.origin is not Origin.PLANT
 
 
 def turn_deg(layer: Layer[Any], inputs: Inputs, point: Point | None) -> float:

@@ -10,11 +10,10 @@ from windlayout.core.arrays import Floats
 from windlayout.core.crs import WGS84, Reprojection
 from windlayout.core.errors import InputError, listing
 from windlayout.core.notices import Notice
-from windlayout.formats.wind import generalised
+from windlayout.formats.reading import Origin
 from windlayout.models.wind.fields import UniformField, WindField
 from windlayout.models.wind.grid import ResourceGrid
 from windlayout.models.wind.speed_map import PointClimate, ScaledWind, SpeedMap, scaled_wind
-from windlayout.project.file.sources import WindSource
 from windlayout.project.inputs import Inputs
 from windlayout.project.layer import Layer
 from windlayout.project.masts import Mast
@@ -57,8 +56,7 @@ def _position(layer: Layer[Any], masts: Sequence[Mast], crs: str | None) -> Floa
     """Return where a file's climate was observed, in the project's coordinates."""
     if layer.position:
         return np.array(layer.position)
-    has_roughness = isinstance(layer.source, WindSource) and layer.source.roughness_m is not None
-    if has_roughness or layer.source.path.suffix.lower() in generalised.SUFFIXES:
+    if layer.origin is Origin.GENERALISED:
         return None  # a generalised climate is that of flat, uniform ground, and not of its place
     if isinstance(layer.data, ResourceGrid):
         return layer.placed(crs, lambda grid, to_project: to_project.apply(grid.points[:1]))[0]

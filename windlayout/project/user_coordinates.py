@@ -6,13 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from windlayout.core.arrays import Bounds, Floats
+from windlayout.core.arrays import Bounds, Floats, Point
 from windlayout.core.crs import Reprojection, describe
 from windlayout.models.terrain.surface import bounds_of
 from windlayout.models.turbine.layout import Turbine, moved_to, positions
 from windlayout.project.receptors import Receptor
 
-Point = tuple[float, float]
 _DECIMALS = 3  # a typed position comes back from the other system as it was typed
 
 

@@ -1,7 +1,7 @@
 """What IEA Task 37 and windIO files have in common: each describes a whole plant, or one part of it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ from windlayout.core.arrays import Floats, Ints
 from windlayout.core.crs import are_coordinates
 from windlayout.core.errors import InputError
 from windlayout.formats.gis.rings import enclosed_area
-from windlayout.formats.reading import Kind, Reading, ReadOptions
+from windlayout.formats.reading import Kind, Origin, Reading, ReadOptions
 from windlayout.formats.yaml_tree import Node, read_yaml
 from windlayout.models.turbine.layout import Turbine
 from windlayout.models.wind.fields import UniformField
@@ -133,6 +133,6 @@ def reader(parts: tuple[Part, ...], kind: Kind) -> tuple[Callable[..., Reading[A
             what = kind.label if any(part.find(root) for part in parts) else "layout, turbine, boundary or wind"
             raise InputError(f"The file holds no {what} in the form of IEA Task 37 or windIO.", path)
         part, node = matches[0]
-        return part.read(node, options)
+        return replace(part.read(node, options), origin=Origin.PLANT)
 
     return read, lambda path, options: bool(found(read_yaml(path, options.encoding)))

@@ -1,6 +1,7 @@
 """The `wind_resource` of a windIO plant: Weibulls, a table of speeds or a time series, for one place or many."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from windlayout.formats.netcdf import dataset
 from windlayout.formats.netcdf.times import is_time
 from windlayout.formats.plants import windio_series
 from windlayout.formats.plants.plant import Directions, directions_of, tabled_wind
-from windlayout.formats.reading import Reading, ReadOptions
+from windlayout.formats.reading import Origin, Reading, ReadOptions
 from windlayout.formats.yaml_tree import Node, netcdf_tree
 from windlayout.models.wind.fields import UniformField
 from windlayout.models.wind.grid import ResourceGrid
@@ -84,7 +85,7 @@ def is_netcdf_resource(path: Path, options: ReadOptions) -> bool:
 
 
 def read_netcdf_climate(path: Path, options: ReadOptions) -> Reading[UniformField]:
-    return read_climate(netcdf_tree(path), options)
+    return replace(read_climate(netcdf_tree(path), options), origin=Origin.PLANT)
 
 
 def read_netcdf_grid(path: Path, options: ReadOptions) -> Reading[ResourceGrid]:

@@ -73,9 +73,6 @@ class TableColumns:
         """Give a column a role that follows from its values or its place."""
         self._meanings[title] = replace(self._in_role(title, role), role_basis=Basis.INFERRED)
 
-    def infer_unit(self, title: str, unit: str) -> None:
-        self._meanings[title] = replace(self._meanings[title], unit=unit, unit_basis=Basis.INFERRED)
-
     def overrule(self, options: ReadOptions) -> None:
         """Lay the user's word over what is proposed. A doubt about a role goes once any column is named for it."""
         proposed = tuple(self._meanings.values())

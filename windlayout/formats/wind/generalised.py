@@ -13,7 +13,7 @@ from windlayout.core import size_limits
 from windlayout.core.arrays import Floats
 from windlayout.core.errors import InputError, listing
 from windlayout.formats.choices import entry_of, how_to_choose, offered_part
-from windlayout.formats.reading import Reading, ReadOptions
+from windlayout.formats.reading import Origin, Reading, ReadOptions
 from windlayout.formats.text import read_text, title_and_rows, to_number
 from windlayout.formats.xml_tree import Element, read_xml
 from windlayout.models.wind.climate import WindClimate, plausible_lon_lat
@@ -49,7 +49,8 @@ def read_all_heights(path: Path, options: ReadOptions) -> Reading[ResourceGrid]:
     atlas = _atlas(path, options)
     roses, warning = _over_roughness(path, atlas, options.roughness_m)
     grid = ResourceGrid(np.zeros((len(roses), 2)), atlas.heights_m, roses)
-    return Reading(grid, warnings=(warning,), chosen=ReadOptions(roughness_m=options.roughness_m))
+    chosen = ReadOptions(roughness_m=options.roughness_m)
+    return Reading(grid, warnings=(warning,), chosen=chosen, origin=Origin.GENERALISED)
 
 
 def read_one_height(path: Path, options: ReadOptions) -> Reading[WindClimate]:
@@ -73,7 +74,8 @@ def read_one_height(path: Path, options: ReadOptions) -> Reading[WindClimate]:
     probability /= probability.sum()
     climate = WindClimate(atlas.title, height_m, Sectors(len(rose)), _EDGES_MS, probability, atlas.lon_lat)
     chosen = ReadOptions(roughness_m=options.roughness_m)
-    return Reading(climate, warnings=tuple(warnings), chosen=chosen, layers=tuple(map(offered_part, names)))
+    parts = tuple(map(offered_part, names))
+    return Reading(climate, warnings=tuple(warnings), chosen=chosen, layers=parts, origin=Origin.GENERALISED)
 
 
 def _over_roughness(path: Path, atlas: _Atlas, given_m: float | None) -> tuple[Floats, str]:

@@ -105,7 +105,8 @@ class Manual(QWidget):
         self.setWindowTitle("Manual – windlayout")
         self._texts = {path: path.read_text(encoding="utf-8") for path in pages()}
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
-        self.contents = QListWidget(wordWrap=True)
+        self.contents = QListWidget()
+        self.contents.setWordWrap(True)
         self.page = _PageBrowser()
         for path, text in self._texts.items():
             item = QListWidgetItem(text.partition("\n")[0].lstrip("# "), self.contents)

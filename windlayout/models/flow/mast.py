@@ -10,9 +10,9 @@ from windlayout.core.errors import listing
 from windlayout.models.wind.climate import WindClimate
 from windlayout.models.wind.fields import AT_POINT_M
 from windlayout.models.wind.sectors import Sectors, slices
+from windlayout.models.wind.shear import MIN_SPAN
 from windlayout.models.wind.weibull import SCALE, SHAPE, bin_shares
 
-_MIN_SPAN = 1.05  # the highest climate's height over the lowest's, below which their difference is mostly error
 _BINS = 1000
 _TAIL = 20  # the bins end at the speed that is exceeded for exp(−20) of the time
 _RARE_SECTOR = 0.06  # of the sectors' mean frequency, which is 0.5 % of the time in one of 12 sectors
@@ -27,7 +27,7 @@ class MeasuredShear(NamedTuple):
     def of_climates(cls, climates: Sequence[WindClimate]) -> "MeasuredShear | None":
         """Fit the power law to the climates' mean speeds. A rare sector gets the exponent of all sectors."""
         log_heights = np.log([climate.height_m for climate in climates])
-        if np.ptp(log_heights) < np.log(_MIN_SPAN):
+        if np.ptp(log_heights) < np.log(MIN_SPAN):
             return None
         sectors = min(climate.sectors for climate in climates)
         alike = [climate.in_sectors(sectors) for climate in climates]

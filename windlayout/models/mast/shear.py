@@ -9,11 +9,11 @@ from windlayout.core.arrays import Bools, Floats
 from windlayout.models.mast.records import Records
 from windlayout.models.mast.sample import sector_of
 from windlayout.models.wind.sectors import Sectors
+from windlayout.models.wind.shear import MIN_SPAN
 
 MIN_SPEED_MS = 3.0
 """Lighter winds yield no energy, and cups measure them badly."""
 _MIN_SECTOR_RECORDS = 30
-_MIN_SPAN = 1.05  # the highest anemometer's height over the lowest's
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +77,6 @@ def _profile(records: Records, chosen: Bools, min_records: int) -> tuple[Floats,
 
 
 def _exponent(heights_m: Floats, ratios: Floats) -> float:
-    if not len(heights_m) or not heights_m.max() >= _MIN_SPAN * heights_m.min():
+    if not len(heights_m) or not heights_m.max() >= MIN_SPAN * heights_m.min():
         return math.nan
     return float(np.polyfit(np.log(heights_m), np.log(ratios), 1)[0])

@@ -11,6 +11,9 @@ from windlayout.models.wind.sectors import Sectors
 
 EXPONENTS = (-0.5, 1.0)
 
+MIN_SPAN = 1.05
+"""The highest level's height over the lowest's, below which their difference in speed is mostly error."""
+
 
 @dataclass(frozen=True, eq=False)
 class WindShear:

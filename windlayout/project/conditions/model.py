@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from windlayout.core.arrays import Floats
+from windlayout.core.arrays import Floats, Point
 from windlayout.core.assumptions import Basis
 from windlayout.core.errors import listing
 from windlayout.core.notices import Notice
@@ -17,7 +17,7 @@ from windlayout.project.conditions.air import air_basis, air_notices, atmosphere
 from windlayout.project.conditions.shear import shear_evidence, shear_notices
 from windlayout.project.conditions.turbulence import SiteTurbulence, measured_turbulence, turbulence_notices
 from windlayout.project.corrections import Correction
-from windlayout.project.north import Point, true_north_deg, turn_deg
+from windlayout.project.north import true_north_deg, turn_deg
 from windlayout.project.settings import Settings
 from windlayout.project.site import Site
 from windlayout.project.sourced import basis_of
@@ -71,7 +71,7 @@ class Conditions:
             yield from self.shear_notices(points, hub_height_m)
         ground_m = site.tin.elevation_m(points.copy()) if site.tin else None
         yield from air_notices(site, self.settings, ground_m, hub_height_m)
-        yield from turbulence_notices(self.turbulence, self.measured_turbulence)
+        yield from turbulence_notices(site, self.turbulence, self.measured_turbulence)
 
 
 @lru_cache(maxsize=16)

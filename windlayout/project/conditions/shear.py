@@ -5,16 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from windlayout.core.arrays import Floats
+from windlayout.core.arrays import Floats, Point
 from windlayout.core.assumptions import Basis
 from windlayout.core.notices import Notice
 from windlayout.models.flow.result import ModelledWind
 from windlayout.models.wind.resource import WindResource
-from windlayout.models.wind.shear import WindShear
-from windlayout.project.north import Point, turn_deg
+from windlayout.models.wind.shear import MIN_SPAN, WindShear
+from windlayout.project.north import turn_deg
 from windlayout.project.site import Site
 
-_MIN_SPAN = 1.05  # the highest level's height over the lowest's
 _MAX_DISAGREEMENT = 0.05
 _USUAL_EXPONENTS = (-0.05, 0.6)
 
@@ -41,7 +40,7 @@ def shear_evidence(site: Site, anchor: Point | None, default: float) -> tuple[Wi
 
 
 def _has_levels(resource: WindResource) -> bool:
-    return bool(resource.heights_m.max() >= _MIN_SPAN * resource.heights_m.min())
+    return bool(resource.heights_m.max() >= MIN_SPAN * resource.heights_m.min())
 
 
 def _modelled(modelled: ModelledWind, points: Floats, height_m: Floats) -> Floats:

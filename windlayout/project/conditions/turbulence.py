@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from windlayout.core.arrays import Point
 from windlayout.core.assumptions import Basis
 from windlayout.core.notices import Notice
 from windlayout.models.mast.turbulence import OPERATING_MS, Turbulence
@@ -15,7 +16,7 @@ from windlayout.models.wind.climate import TurbulenceTable
 from windlayout.models.wind.sectors import Sectors
 from windlayout.models.wind.weibull import density
 from windlayout.project.layer import Layer
-from windlayout.project.north import Point, turn_deg
+from windlayout.project.north import turn_deg
 from windlayout.project.site import Site
 
 _SECTORS = Sectors(12)
@@ -32,6 +33,8 @@ class SiteTurbulence(NamedTuple):
     basis: Basis
     source: str = ""
     """The evidence, such as "the mast m1.csv". It is empty for a typed value or the default."""
+    weighting: str = ""
+    """How the mean was taken, where the evidence has no frequencies of its own."""
 
     @classmethod
     def typed(cls, intensity: float, basis: Basis) -> "SiteTurbulence":
@@ -44,13 +47,22 @@ def measured_turbulence(site: Site, anchor: Point | None) -> SiteTurbulence | No
         return None
     layer, intensity, ambient = found
     turned = replace(ambient, sectors=ambient.sectors.turned(turn_deg(layer, site.inputs, anchor)))
-    return SiteTurbulence(intensity, turned, Basis.INFERRED, ambient.basis)
+    is_table = isinstance(layer.data, TurbulenceTable)
+    weighting = "weighted by a Weibull of A {:g} m/s and k {:g}".format(*_USUAL_WEIBULL) if is_table else ""
+    return SiteTurbulence(intensity, turned, Basis.INFERRED, ambient.basis, weighting)
+
+
+def _best_measurement(site: Site) -> tuple[Layer[Any], float, AmbientTurbulence] | None:
+    return next((found for found in _all_measurements(site) if _is_possible(found[1])), None)
+
+
+def _is_possible(intensity: float) -> bool:
+    return _POSSIBLE_INTENSITIES[0] < intensity < _POSSIBLE_INTENSITIES[1]
 
 
 @lru_cache(maxsize=4)
-def _best_measurement(site: Site) -> tuple[Layer[Any], float, AmbientTurbulence] | None:
-    low, high = _POSSIBLE_INTENSITIES
-    return next((found for found in _measurements(site) if low < found[1] < high), None)
+def _all_measurements(site: Site) -> list[tuple[Layer[Any], float, AmbientTurbulence]]:
+    return list(_measurements(site))
 
 
 def _measurements(site: Site) -> Iterator[tuple[Layer[Any], float, AmbientTurbulence]]:
@@ -72,7 +84,12 @@ def _mean_intensity(table: TurbulenceTable) -> float:
     return float(np.average(np.nan_to_num(table.intensity), weights=weights))
 
 
-def turbulence_notices(used: SiteTurbulence, measured: SiteTurbulence | None) -> Iterator[Notice]:
+def turbulence_notices(site: Site, used: SiteTurbulence, measured: SiteTurbulence | None) -> Iterator[Notice]:
+    for _, intensity, ambient in _all_measurements(site):
+        if not _is_possible(intensity):
+            low, high = _POSSIBLE_INTENSITIES
+            text = f"The turbulence intensity of {ambient.basis} is {intensity:.3f}, and not between {low} and {high}."
+            yield Notice("unused-input", f"{text} It is not used. Check the column and its unit.")
     if measured and abs(measured.intensity - used.intensity) > _MAX_DISAGREEMENT:
         text = f"The turbulence intensity is set to {used.intensity:g}, but {measured.source} has"
         yield Notice("sources-disagree", f"{text} {measured.intensity:.3f}.")

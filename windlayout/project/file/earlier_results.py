@@ -1,6 +1,5 @@
 """Telling the user of an older project which corrections have changed its energy, and by how much."""
 
-import contextlib
 from dataclasses import replace
 
 from windlayout.core.errors import InputError, listing
@@ -19,20 +18,29 @@ def with_corrections_told(state: State, unmoved: State | None, report: ProgressC
     `open_state` calls this for a project file of a format below `FIRST_CORRECTED_FORMAT`. If opening moved the project
     to another projection, `unmoved` is the project opened with every `Correction` left out; otherwise it is None.
     """
-    with contextlib.suppress(InputError):  # a project without energy has nothing to compare
+    try:
         now_mwh = state.aep().net_mwh
-        begin_step("Comparing the energy with that of earlier versions", report, token)
-        energies_mwh = _energies_mwh(state, unmoved, report, token)
-        steps = zip(Correction, energies_mwh, [*energies_mwh[1:], now_mwh], strict=True)
-        changes_pct = {correction: 100 * (after / before - 1) for correction, before, after in steps if before}
-        if told := [f"{pct:+.2f} % from {name}" for name, pct in changes_pct.items() if abs(pct) >= _MIN_CHANGE_PCT]:
-            text = (
-                f"With its files read as they are now, this project's net energy was {energies_mwh[0]:,.0f} MWh by the "
-                f"methods of the version that saved it. Corrections have made that {now_mwh:,.0f} MWh: "
-                f"{listing(told, len(Correction))}."
-            )
-            return state.with_notices([Notice("corrected-energy", text, Scope.PROJECT)])
-    return state
+    except InputError:  # a project without energy has nothing to compare
+        return state
+    begin_step("Comparing the energy with that of earlier versions", report, token)
+    try:
+        text = _comparison(_energies_mwh(state, unmoved, report, token), now_mwh)
+    except InputError as error:
+        text = f"Corrections may have changed this project's energy, but the earlier one cannot be calculated. {error}"
+    return state.with_notices([Notice("corrected-energy", text, Scope.PROJECT)]) if text else state
+
+
+def _comparison(energies_mwh: list[float], now_mwh: float) -> str:
+    """Return what each correction has changed, or nothing if none has."""
+    steps = zip(Correction, energies_mwh, [*energies_mwh[1:], now_mwh], strict=True)
+    changes_pct = {correction: 100 * (after / before - 1) for correction, before, after in steps if before}
+    if not (told := [f"{pct:+.2f} % from {name}" for name, pct in changes_pct.items() if abs(pct) >= _MIN_CHANGE_PCT]):
+        return ""
+    return (
+        f"With its files read as they are now, this project's net energy was {energies_mwh[0]:,.0f} MWh by the "
+        f"methods of the version that saved it. Corrections have made that {now_mwh:,.0f} MWh: "
+        f"{listing(told, len(Correction))}."
+    )
 
 
 def _energies_mwh(state: State, unmoved: State | None, report: ProgressCallback, token: CancelToken) -> list[float]:
