@@ -55,9 +55,16 @@ def listing(names: Iterable[str], most: int = 12) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
+def titled(noun: str, name: str) -> str:
+    """Put a noun before one name, as in `Turbine 8`, unless the name begins with that noun itself."""
+    return name if name.casefold().startswith(noun.casefold()) else f"{noun} {name}"
+
+
 def named(noun: str, names: Iterable[str]) -> str:
     """Put a noun before names, as in `turbine A` or `turbines A and B`."""
     items = list(names)
+    if all(name.casefold().startswith(noun.casefold()) for name in items):
+        return listing(items)
     return f"{noun}{'s' if len(items) > 1 else ''} {listing(items)}"
 
 

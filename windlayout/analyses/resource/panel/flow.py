@@ -182,8 +182,9 @@ class FlowPanel(QWidget):
 
     def _status(self, state: State, is_placed: bool) -> str:
         site = state.site
-        if not (site.tin and self._masts):
-            return "The flow model needs terrain, and a TAB, a point WRG or records. Import them, or open the sample."
+        needs = {"ground heights": site.tin, "a mast: a TAB file, records or a WRG of one point": self._masts}
+        if lacking := [text for text, has in needs.items() if not has]:
+            return f"The flow model needs {', and '.join(lacking)}. Without it, the wind files are used as they are."
         if self._view.tool is self._picker:
             return f"Click on the map where {self._mast().name} stands. Or press Change… to type its position."
         if site.modelled is None:
