@@ -119,11 +119,11 @@ def test_polands_houses_are_receptors_and_setbacks_and_its_hub_heights_are_mappe
     assert [turbine.hub_height_m for turbine in state.fleet.turbines] == [140] * 8
 
 
-def test_cancelling_one_file_or_a_broken_one_does_not_drop_the_others(with_a_type, tmp_path):
+def test_a_broken_file_does_not_drop_the_other(with_a_type, tmp_path):
     user = with_a_type
-    user.will(lambda dialog: dialog.reject(), user.read_message, press_ok)
-    user.drop(CASES / "units/plain_mast.csv", write(tmp_path / "broken.wtg", "<"), CASES / "files/layout.csv")
-    assert (state_of(user).site.masts, len(state_of(user).fleet.turbines)) == ((), 2)
+    user.will(user.read_message, press_ok)
+    user.drop(write(tmp_path / "broken.wtg", "<"), CASES / "files/layout.csv")
+    assert len(state_of(user).fleet.turbines) == 2
     assert "broken.wtg" in user.messages[0]
 
 

@@ -17,7 +17,7 @@ def bring_in_the_site(user, gasiri):
 
     user.will(utm)
     user.menu("Site", "Coordinate system")
-    user.will(pick_files(GASIRI / "contours.dxf", GASIRI / "spot_heights.shp"), press_ok, press_ok)
+    user.will(pick_files(GASIRI / "contours.dxf", GASIRI / "spot_heights.shp"), press_ok)
     user.menu("Site", "Import terrain")
     centre = (289650, 3697000)
     relief = user.look(*centre, reach=60)
@@ -27,7 +27,6 @@ def bring_in_the_site(user, gasiri):
     user.will(
         pick_files(*(GASIRI / name for name in ("resource_50m.wrg", "resource_70m.wrg", "mast_70m.tab"))),
         press_ok,
-        press_ok,
     )
     user.menu("Wind", "Import resource")
     assert np.abs(user.look(*centre, reach=60) - relief).mean() > 20, "the resource tints the ground"
@@ -36,8 +35,8 @@ def bring_in_the_site(user, gasiri):
     user.menu("Site", "Import boundary")
     assert count(pixels(user.map), style.BOUNDARY) > 500
 
-    # In any order: the types are asked about before the layout that needs them.
-    user.will(pick_files(*(GASIRI / f"{name}.csv" for name in ("layout", "HS50", "U50", "HJWT77"))), *[press_ok] * 4)
+    # In any order: the layout is offered the types that come with it.
+    user.will(pick_files(*(GASIRI / f"{name}.csv" for name in ("layout", "HS50", "U50", "HJWT77"))), press_ok)
     user.press(Key.Key_I, CTRL)
     user.wait()
     assert user.turbines == gasiri.turbines

@@ -140,6 +140,8 @@ class Reading(Generic[T]):
     lon_lat: LonLat | None = None
     """Where a table's points lie by its longitudes and latitudes, or its UTM zone, if it is read by x and y."""
     origin: Origin = Origin.SITE
+    possible_hub_columns: Mapping[str, str] = field(default_factory=dict)
+    """For a layout that names no hub height: the unused columns that could hold it, each with its values in words."""
 
 
 @dataclass(frozen=True)

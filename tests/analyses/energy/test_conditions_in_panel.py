@@ -13,11 +13,13 @@ SITE = Path(__file__).parents[2] / "cases" / "site"
 
 def test_a_box_shows_the_measured_value_until_one_is_typed_and_again_once_it_is_emptied(user):
     def turned(dialog):
-        choose_in(dialog, dialog.fields.north_of_wind, "Grid north")
-        enter_in(dialog, dialog.fields.direction_offset, 12)
+        dialog.wait_for_reading()
+        fields = dialog.row("mast_shear").page.fields
+        choose_in(dialog, fields.north_of_wind, "Grid north")
+        enter_in(dialog, fields.direction_offset, 12)
         press_ok(dialog)
 
-    user.will(turned, press_ok, press_ok)
+    user.will(turned)
     user.drop(SITE / "mast_shear.csv", library()["NREL-5MW"], SITE / "flank.csv")
     document, boxes = user.window.document, user.window.panels["Energy"].form.boxes
     assert document.state.conditions.resource.sectors.offset_deg == 12

@@ -185,7 +185,7 @@ def test_an_elevation_model_gets_contours_and_an_image_and_lines_lie_behind(user
         write_raster(tmp_path / name, bands, crs="EPSG:32652")
         for name, bands in (("a.tif", ground), ("b.tif", colours))
     ]
-    bring_in(user, *files, answers=[press_ok] * 2)
+    bring_in(user, *files, answers=[press_ok])
     assert np.ptp(user.look(500_615, 3_999_200)[..., 2]) > 20, "the contour of 120 m"
     assert np.median(user.look(500_150, 3_999_850).reshape(-1, 3), axis=0).tolist() == [200, 0, 200]
     before = user.look(500_600, 3_999_000)

@@ -1,6 +1,7 @@
 """Turbines, from a table's rows or a map's points."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -49,7 +50,7 @@ def _turbines(points: PointTable, path: Path, options: ReadOptions) -> Reading[t
     with error_context(path), columns.interpretation.attached():
         size_limits.TURBINES._replace(remedy=_TAKE_A_PART).check(len(points.lines))
     hubs_m = hub_heights_m(columns, options)
-    points.warn_of_unused(Role.HUB_HEIGHT, *_HUBS_IN_ANY_UNIT)
+    possible_hub_columns = points.warn_of_unused(Role.HUB_HEIGHT, *_HUBS_IN_ANY_UNIT)
     types = columns.texts(Role.TYPE)
     ids = points.ids()
     if all(map(str.isascii, ids)):
@@ -61,7 +62,7 @@ def _turbines(points: PointTable, path: Path, options: ReadOptions) -> Reading[t
         ):
             with error_context(path, line):
                 turbines.append(Turbine(name, type_name, x, y, None if np.isnan(hub_m) else hub_m, is_locked))
-    return points.reading(tuple(turbines))
+    return replace(points.reading(tuple(turbines)), possible_hub_columns=possible_hub_columns)
 
 
 def hub_heights_m(columns: TableColumns, options: ReadOptions) -> Floats:

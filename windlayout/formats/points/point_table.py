@@ -86,19 +86,21 @@ class PointTable(NamedTuple):
             self.columns.warnings.append(f"{table.path.name}: its points have no names of their own, and are numbered.")
         return [str(number + 1) for number in range(len(ids))]
 
-    def warn_of_unused(self, role: Role, low: float, high: float) -> None:
-        """Name the unused columns that could have this role, by their values, if no column has it."""
+    def warn_of_unused(self, role: Role, low: float, high: float) -> dict[str, str]:
+        """Warn of the unused columns that could have this role, if no column has it, and return them by title."""
         if self.columns.meaning(role):
-            return
+            return {}
         found = self.columns.unused_numbers(_UNDERSTOOD)
-        if likely := [
-            _sketched(title, values) for title, values in found if low <= values.min() <= values.max() <= high
-        ]:
+        likely = {
+            title: _sketched(title, values) for title, values in found if low <= values.min() <= values.max() <= high
+        }
+        if likely:
             self.columns.warnings.append(
-                f"{self.columns.table.path.name} names no {role.label}. Not used: {listing(likely, 6)}. "
+                f"{self.columns.table.path.name} names no {role.label}. Not used: {listing(likely.values(), 6)}. "
                 f"If {'one' if len(likely) > 1 else 'it'} is the {role.label}, give it the role {role}, "
                 "in the import dialog or with --column."
             )
+        return likely
 
     def reading(self, data: T) -> Reading[T]:
         return Reading(

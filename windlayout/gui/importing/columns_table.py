@@ -15,7 +15,7 @@ from windlayout.gui.widgets.boxes import ChoiceBox, Number, NumberBox
 
 _HEIGHT = Number(0.1, 999, 2, 1, "m", blank="Not known", first=10)
 _MAX_COLUMNS = 300
-_QUESTION_COLOUR = QColor("#e01b24")
+QUESTION_COLOUR = QColor("#e01b24")
 _BASES = {
     Basis.GIVEN: "You gave it",
     Basis.STATED: "The file states it",
@@ -87,7 +87,7 @@ class ColumnsTable(QTreeWidget):
                 ChoiceBox({}, "The unit of its values in the file"),
                 NumberBox(_HEIGHT, "Its height above the ground"),
             )
-            row.role.edited.connect(partial(self._give_role, meaning.column))
+            row.role.edited.connect(partial(self.give_role, meaning.column))
             row.unit.edited.connect(lambda unit, title=meaning.column: self._say(title, unit=unit))
             row.height.edited.connect(lambda height_m, title=meaning.column: self._say(title, height_m=height_m))
             for column, box in enumerate(row[1:], 2):
@@ -104,9 +104,9 @@ class ColumnsTable(QTreeWidget):
         row.item.setText(5, meaning.basis.value if meaning.is_used else "")
         parts = (("Role", meaning.role_basis), ("Unit", meaning.unit_basis), ("Height", meaning.height_basis))
         row.item.setToolTip(5, "\n".join(f"{part}: {_BASES[basis]}" for part, basis in parts if basis))
-        row.item.setForeground(0, _QUESTION_COLOUR if is_doubtful else self.palette().text().color())
+        row.item.setForeground(0, QUESTION_COLOUR if is_doubtful else self.palette().text().color())
 
-    def _give_role(self, title: str, name: str) -> None:
+    def give_role(self, title: str, name: str) -> None:
         """Give a column a role. A mast may have many sensors of a kind; any other role is taken from its holder."""
         role = Role(name)
         is_shared = Role.TIME in self._interpretation.roles

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from PySide6.QtCore import QEventLoop, QSize
+from PySide6.QtCore import QEventLoop, QSize, Signal
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLabel, QPlainTextEdit, QVBoxLayout, QWidget
 
 from windlayout.charts.sketch import Sketch
@@ -14,11 +14,12 @@ from windlayout.core.arrays import Floats
 from windlayout.core.errors import InputError, listing
 from windlayout.core.jobs import CancelToken, ProgressCallback
 from windlayout.formats.gis.feature_files import FileParts
+from windlayout.formats.meaning.roles import Role
 from windlayout.formats.reading import Kind, ReadOptions, sketch_of
 from windlayout.gui.importing.columns_table import ColumnsTable, RowsPreview
 from windlayout.gui.importing.land_cover_table import LandCoverTable
 from windlayout.gui.importing.parts_table import MAX_PARTS, PartsTable
-from windlayout.gui.importing.use_fields import UseFields
+from windlayout.gui.importing.use_fields import NO_HUB_COLUMN, UseFields
 from windlayout.gui.runner import Runner
 from windlayout.gui.widgets.boxes import ChoiceBox
 from windlayout.gui.widgets.form_dialog import FormDialog, describe_default_crs
@@ -43,6 +44,9 @@ class ImportAnswer(NamedTuple):
 class ImportDialog(FormDialog[ImportAnswer]):
     """Each change reads the file again on the `runner`, so that what is shown is what OK takes."""
 
+    reviewed = Signal()
+    """The boxes have been tried, or an answer has changed."""
+
     def __init__(
         self,
         parent: QWidget,
@@ -50,7 +54,6 @@ class ImportDialog(FormDialog[ImportAnswer]):
         proposal: Proposal,
         state: State,
         more_sheets: int = 0,
-        position: tuple[float, float] | None = None,
     ) -> None:
         source = proposal.source
         more_files = len(getattr(source, "more_files", None) or ())
@@ -76,7 +79,8 @@ class ImportDialog(FormDialog[ImportAnswer]):
         self.columns = ColumnsTable()
         self.rows = RowsPreview()
         self.land_cover = LandCoverTable()
-        self.fields = UseFields(source, state, position)
+        mast = next((mast for mast in state.site.masts if mast.layer.source.path == source.path), None)
+        self.fields = UseFields(source, state, state.stated_position(mast) if mast else None)
         self.for_all = tipped(QCheckBox(f"The same for the {more_sheets} other sheets"), "All form one terrain")
         self.for_all.setChecked(bool(more_sheets))
         self.figure = plain_label()
@@ -91,7 +95,7 @@ class ImportDialog(FormDialog[ImportAnswer]):
 
     def _arrange(self, has_more_sheets: bool) -> None:
         self.setMinimumWidth(820)
-        uses = QHBoxLayout()
+        uses = self._uses = QHBoxLayout()
         uses.setSpacing(8)
         self._labels = {box: QLabel(text) for box, text in ((self.also, "and as"), (self.group_by, "Parts"))}
         uses.addWidget(self.use, stretch=1)
@@ -105,7 +109,7 @@ class ImportDialog(FormDialog[ImportAnswer]):
             lists.addWidget(table)
         self._tables.setSpacing(6)
         self._tables.addLayout(lists, stretch=3)
-        self.form.addRow(self._tables)
+        self._place_tables()
         self.form.addRow(self.fields)
         self.crs = self._add_crs(self._proposal.source.crs, "")
         if has_more_sheets:
@@ -115,6 +119,9 @@ class ImportDialog(FormDialog[ImportAnswer]):
         self.rows.setFixedHeight(5 * self.fontMetrics().height() + 30)
         self.notes.setFixedHeight(4 * self.fontMetrics().height() + 12)
 
+    def _place_tables(self) -> None:
+        self.form.addRow(self._tables)
+
     def _connect(self) -> None:
         self.use.edited.connect(self._change_use)
         self.group_by.edited.connect(self._regroup)
@@ -122,6 +129,16 @@ class ImportDialog(FormDialog[ImportAnswer]):
         for part in (self.also, self.parts, self.columns, self.land_cover, self.fields):
             part.edited.connect(self._try_again)
         self.crs.editingFinished.connect(self._try_again)
+        self.fields.hub_column.edited.connect(self._take_hub_column)
+        self.fields.type_chosen.connect(self.reviewed)
+
+    def _take_hub_column(self, title: str) -> None:
+        if title != NO_HUB_COLUMN:
+            self.columns.give_role(title, Role.HUB_HEIGHT)
+        elif in_use := self._trials[0].interpretation.first(Role.HUB_HEIGHT):
+            self.columns.give_role(in_use.column, Role.UNUSED)
+        else:
+            self._try_again()
 
     def _change_use(self, label: str) -> None:
         self.parts.replace_use(self._use, Use(label))
@@ -193,6 +210,7 @@ class ImportDialog(FormDialog[ImportAnswer]):
             steps = self._steps()
         except InputError as error:
             self.complaint.setText(error.cause)
+            self.reviewed.emit()
             return
 
         def read(report: ProgressCallback, token: CancelToken) -> list[Trial]:
@@ -229,6 +247,7 @@ class ImportDialog(FormDialog[ImportAnswer]):
         self.notes.setPlainText("\n".join(f"• {text}" for text in notes))
         self.form.setRowVisible(self.notes, bool(notes))
         self.complaint.setText(next((trial.error.cause for trial in trials if trial.error), ""))
+        self.reviewed.emit()
 
     def _show_what_applies(self, trial: Trial) -> None:
         interpretation = trial.interpretation
@@ -240,8 +259,7 @@ class ImportDialog(FormDialog[ImportAnswer]):
         self._tables.setStretch(0, 3 if listed else 0)
         for table, count in ((self.columns, len(interpretation.columns)), (self.parts, len(self.parts.rows))):
             table.setMaximumHeight((count + 1) * _ROW_PX if count < listed else _ANY_PX)
-        if listed:
-            self.resize(self.size().expandedTo(QSize(_WIDE_PX, min(_TALL_PX, 430 + listed * _ROW_PX))))
+        self._make_room(listed)
         offered = {
             self.also: self._use in SHAPE_USES and self.also.count() > 2,
             self.group_by: self.group_by.count() > 1,
@@ -255,6 +273,10 @@ class ImportDialog(FormDialog[ImportAnswer]):
         stated = trial.reading.crs if trial.reading and not self.crs.text() else self._parts and self._parts.crs
         self.crs.set_default(describe_default_crs(stated or None, self._state.coordinates.crs))
         align_labels(self.form, self.fields.form)
+
+    def _make_room(self, listed: int) -> None:
+        if listed:
+            self.resize(self.size().expandedTo(QSize(_WIDE_PX, min(_TALL_PX, 430 + listed * _ROW_PX))))
 
     def _notes(self, trials: Sequence[Trial]) -> Iterator[str]:
         prefix = self._proposal.source.path.name
@@ -279,16 +301,19 @@ class ImportDialog(FormDialog[ImportAnswer]):
         if self._steps() != [trial.step for trial in self._trials]:
             self._try_again()
             self.wait_for_reading()
+        self._check()
+        return ImportAnswer(self._trials, self.for_all.isChecked())
+
+    def _check(self) -> None:
+        """Raise `InputError` for the first thing that must be settled before the file can be taken."""
         for trial in self._trials:
             if trial.error:
                 raise trial.error
-            if trial.step.use in LAYOUT_USES and not self._state.fleet.types:
+            if trial.step.use in LAYOUT_USES and not self.fields.fleet.types:
                 raise InputError("A layout needs a turbine type. Import one first, or take one from the library.")
             if trial.step.use is Use.TURBINE and self.fields.name.text().strip() in self._taken_names:
                 raise InputError("Give the type a name that no other type has.")
-        if len(self.fields.type_names) < len(self.fields.types):
-            raise InputError("Choose a type in every row.")
-        return ImportAnswer(self._trials, self.for_all.isChecked())
+        self.fields.check_answered()
 
     @property
     def _taken_names(self) -> list[str]:

@@ -1,9 +1,9 @@
-"""Bringing files into the open project: read, ask, then apply as one undoable edit for each file."""
+"""Bringing files into the open project: read, ask, then apply as one undoable edit."""
 
-import contextlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -14,21 +14,19 @@ from windlayout.formats import registry
 from windlayout.formats.reading import Kind, Reading
 from windlayout.gui.document import Document
 from windlayout.gui.file_work import FileWork
+from windlayout.gui.importing.batch_dialog import BatchDialog
 from windlayout.gui.importing.import_dialog import ImportDialog
 from windlayout.gui.importing.type_dialog import TypeDialog
 from windlayout.gui.runner import Runner
 from windlayout.gui.widgets.dialogs import ContourDialog, CrsDialog, DrawnDialog, TypedWindDialog
 from windlayout.gui.widgets.messages import show_error
-from windlayout.project.answers import NO_ANSWERS
 from windlayout.project.edits import shapes as drawing
-from windlayout.project.edits.importing import wind_sources
 from windlayout.project.edits.layouts import unused_name
 from windlayout.project.file.schema import CurveTable, Drawn, EmbeddedType, TypeSource
-from windlayout.project.file.sources import MapSource
 from windlayout.project.fleet import NeighbouringFarm
+from windlayout.project.imports.batch import AnsweredFile, proposals_for, sheets_like, taken_together, with_sheets
 from windlayout.project.imports.proposal import Proposal, proposal_for
-from windlayout.project.imports.sheets import steps_for_sheet
-from windlayout.project.imports.trial import Trial, taken, tried
+from windlayout.project.imports.trial import taken
 from windlayout.project.imports.uses import Use
 from windlayout.project.inputs import Input
 from windlayout.project.layer import Layer
@@ -47,6 +45,7 @@ class Importer:
         self._work = work
         self._show_import = show_import
         self._trials = Runner(work)
+        self._runners: list[Runner] = []
 
     def choose(self, *kinds: Kind) -> None:
         what = " or ".join(kind.label for kind in kinds)
@@ -64,18 +63,13 @@ class Importer:
         state = self._document.state
 
         def look(report: ProgressCallback, token: CancelToken) -> list[Proposal | InputError]:
-            found: list[Proposal | InputError] = []
-            for source in _sources([path.resolve() for path in paths], wanted, state, report, token):
-                try:
-                    found.append(proposal_for(source, state, wanted, None, report, token))
-                except InputError as error:
-                    found.append(error)
+            found = proposals_for(paths, wanted, state, report, token)
             crs_tools.catalogue()  # for the dialogs, and too slow for the window's thread
             token.check()
-            return sorted(found, key=lambda file: list(Use).index(file.use) if isinstance(file, Proposal) else -1)
+            return found
 
         if paths:
-            self._work.run(look, self._import_in_turn)
+            self._work.run(look, self._import)
 
     def create_type(self) -> None:
         name = unused_name("Type 1", [turbine_type.name for turbine_type in self._document.state.fleet.types])
@@ -140,6 +134,45 @@ class Importer:
     def _edit(self, text: str, job: Job[State]) -> None:
         self._work.run(job, lambda state: self._document.apply(text, state))
 
+    def _import(self, files: Sequence[Proposal | InputError]) -> None:
+        if len(with_sheets(files)) > 1:
+            self._import_together(BatchDialog(self._work, self._idle_runners(), files, self._document.state))
+        else:
+            self._import_in_turn(files)
+
+    def _import_together(self, dialog: BatchDialog) -> None:
+        """Import all that the dialog lists as one edit. If that fails, the dialog comes back with its answers."""
+        if not dialog.exec():
+            dialog.deleteLater()
+            return
+        before = self._document.state
+        answered, later = dialog.answered, dialog.separate_sheets
+
+        def attempt(report: ProgressCallback, token: CancelToken) -> State | InputError:
+            try:
+                return taken_together(before, answered, report, token)
+            except InputError as error:
+                return error
+
+        def apply(outcome: State | InputError) -> None:
+            if isinstance(outcome, InputError):
+                dialog.complaint.setText(f"Nothing was imported. {outcome}")
+                self._import_together(dialog)
+                return
+            dialog.deleteLater()
+            self._document.apply(f"Import {len(answered)} files" if len(answered) > 1 else "Import a file", outcome)
+            self._show_import(before)
+            self._import_in_turn(later)
+
+        self._work.run(attempt, apply)
+
+    def _idle_runners(self) -> Iterator[Runner]:
+        """Yield a runner for each file of a dialog. They are kept for the next, since ending one would block."""
+        for index in count():
+            if index == len(self._runners):
+                self._runners.append(Runner(self._work))
+            yield self._runners[index]
+
     def _import_in_turn(self, files: Sequence[Proposal | InputError]) -> None:
         """Ask about each file and import it. One that is cancelled or fails does not hold up the others."""
         rest = list(files)
@@ -179,24 +212,13 @@ class Importer:
         is_plain = first.kind in (Kind.WIND_CLIMATE, Kind.TURBULENCE) and not (first.error or first.warnings)
         if is_plain and not first.step.replacing:  # a climate needs no dialog until it is given a position
             return lambda report, token: taken(state, [first], report, token)
-        suffix = file.source.path.suffix.lower()
-        proposals = (other for other in rest if isinstance(other, Proposal) and other.use is file.use is Use.TERRAIN)
-        sheets = [other for other in proposals if other.source.path.suffix.lower() == suffix]
-        mast = next((mast for mast in state.site.masts if mast.layer.source.path == file.source.path), None)
-        position = state.stated_position(mast) if mast else None
-        answer = ImportDialog(self._work.window, self._trials, file, state, len(sheets), position).ask()
+        sheets = sheets_like(file, rest)
+        answer = ImportDialog(self._work.window, self._trials, file, state, len(sheets)).ask()
         if answer is None:
             return None
         sheets = sheets if answer.for_all_sheets else []
         rest[:] = [other for other in rest if not any(other is sheet for sheet in sheets)]
-
-        def add(report: ProgressCallback, token: CancelToken) -> State:
-            trials: list[Trial] = list(answer.trials)
-            for sheet in sheets:
-                trials += [tried(step, report, token) for step in steps_for_sheet(sheet, file, answer.trials)]
-            return taken(state, trials, report, token)
-
-        return add
+        return partial(taken_together, state, [AnsweredFile(file, answer.trials, sheets)])
 
     def _ask_type(
         self, source: TypeSource | EmbeddedType, reading: Reading[Any] | None, replacing: str | None
@@ -207,19 +229,3 @@ class Importer:
         if entry is None:
             return None
         return lambda report, token: replace(state, fleet=state.fleet.with_type(entry, replacing))
-
-
-def _sources(
-    paths: Sequence[Path], wanted: Use | None, state: State, report: ProgressCallback, token: CancelToken
-) -> Sequence[MapSource]:
-    """Return a source for each file, or for each set of files that is one mast's. A known mast keeps its answers."""
-    sources: Sequence[MapSource] = [MapSource(path=path) for path in paths]
-    if wanted in (None, Use.WIND, Use.REFERENCE):
-        with contextlib.suppress(InputError):  # then each file says what is wrong with it
-            joined = wind_sources(paths, NO_ANSWERS, report, token)
-            sources = [source if source.more_files else MapSource(path=source.path) for source in joined]
-    masts = (
-        layer for layer in state.site.inputs.layers if Use.of(layer.kind) is (wanted or Use.WIND) and layer.channels
-    )
-    known = {layer.source.path: layer.source for layer in masts}
-    return [known.get(source.path, source) if type(source) is MapSource else source for source in sources]

@@ -1,12 +1,14 @@
 """The import dialog's rows that only some uses need: a mast's dates and place, a layout's types, a rotor's size."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from windlayout.core.errors import InputError, listing
+from windlayout.formats.meaning.roles import Role
 from windlayout.formats.reading import Kind
 from windlayout.formats.wind.mast_channels import speed_titles
 from windlayout.gui.widgets.boxes import ChoiceBox, Number, NumberBox
@@ -19,7 +21,7 @@ from windlayout.project.fields import settings_of
 from windlayout.project.file.schema import TypeSource
 from windlayout.project.file.sources import ExclusionSource, MapSource, WindSource
 from windlayout.project.imports.trial import Trial
-from windlayout.project.imports.uses import Use
+from windlayout.project.imports.uses import LAYOUT_USES, Use
 from windlayout.project.layer import Layer
 from windlayout.project.masts import DEFAULT_SECTORS
 from windlayout.project.state import State
@@ -28,15 +30,20 @@ _COORDINATE = Number(-99_999_999, 99_999_999, 1, 10, "m", blank="Not placed")
 _DATE_ORDERS = {True: "Day first: 09/01 is 9 January", False: "Month first: 09/01 is 1 September"}
 _MAX_TYPE_ROWS = 8
 _OTHER_TYPES = "*"
+NO_HUB_COLUMN = "\n"  # no title is a line break
 
 
 class UseFields(QWidget):
     edited = Signal()
+    type_chosen = Signal()
 
     def __init__(self, source: MapSource, state: State, position: tuple[float, float] | None) -> None:
         """`position` is where a mast's file says that it stands."""
         super().__init__()
         self._state = state
+        self.fleet = state.fleet
+        """It has the types that a layout can take, with those that are imported together with it."""
+        self._offered_types: list[str] = []
         self.form = form_layout(self)
         self.form.setContentsMargins(0, 0, 0, 0)
         self._given: dict[str, Any] = {}
@@ -82,7 +89,11 @@ class UseFields(QWidget):
         self.form.addRow("Name", self.name)
         self.diameter = self._add("Diameter", number_box(TypeSource, "diameter_m"), "diameter_m")
         self.hub_height = self._add("Hub height", number_box(TypeSource, "hub_height_m"), "hub_height_m")
+        self.hub_column = ChoiceBox({}, "The file names no hub height, but these columns could hold it")
+        self.hub_column.setPlaceholderText("Choose…")
+        self.form.addRow("Hub height from", self.hub_column)
         self.types: dict[str, ChoiceBox] = {}
+        self._possible_hub_columns: Mapping[str, str] = {}
 
     def _add(self, label: str, box: Any, key: str) -> Any:
         self.form.addRow(label, box)
@@ -109,6 +120,14 @@ class UseFields(QWidget):
     @property
     def type_names(self) -> dict[str, str]:
         return {name: box.currentData() for name, box in self.types.items() if box.currentIndex() >= 0}
+
+    def check_answered(self) -> None:
+        """Raise `InputError` if a layout's hub height or type is still open."""
+        if self._possible_hub_columns and self.hub_column.currentIndex() < 0:
+            columns = listing(self._possible_hub_columns.values(), 4)
+            raise InputError(f"Say where the hub height comes from. No column is named so, but there are {columns}.")
+        if len(self.type_names) < len(self.types):
+            raise InputError("Choose a type in every row.")
 
     def display(self, trials: Sequence[Trial], has_parts: bool, has_own_setbacks: bool) -> None:
         """Show the rows that these trials need, with what they found."""
@@ -142,7 +161,22 @@ class UseFields(QWidget):
         }
         for row, is_shown in shown.items():
             self.form.setRowVisible(row, is_shown)
-        self._show_types(trials)
+        self._show_hub_column(trials)
+        self.show_types(trials)
+
+    def _show_hub_column(self, trials: Sequence[Trial]) -> None:
+        """Ask which unnamed column is the hub height, since the type's in its place would change the energy."""
+        layouts = [trial.reading for trial in trials if trial.reading and trial.step.use in LAYOUT_USES]
+        possible = {title: text for layout in layouts for title, text in layout.possible_hub_columns.items()}
+        self._possible_hub_columns = possible
+        box = self.hub_column
+        if possible:
+            is_declined = box.currentData() == NO_HUB_COLUMN
+            box.offer(possible | {NO_HUB_COLUMN: "No column: each type's own"})
+            box.setCurrentIndex(box.count() - 1 if is_declined else -1)
+        elif layouts and (in_use := layouts[0].interpretation.first(Role.HUB_HEIGHT)):
+            box.setCurrentIndex(box.findData(in_use.column))
+        self.form.setRowVisible(box, bool(possible or (layouts and box.currentIndex() >= 0)))
 
     def _show_type(self, trial: Trial | None) -> None:
         if trial and trial.reading:
@@ -152,21 +186,25 @@ class UseFields(QWidget):
             self.diameter.display(self._given.get("diameter_m") or sheet.diameter_m)
             self.hub_height.display(self._given.get("hub_height_m") or sheet.hub_height_m)
 
-    def _show_types(self, trials: Sequence[Trial]) -> None:
+    def show_types(self, trials: Sequence[Trial]) -> None:
         """Give each of a layout's commonest type names a row, and one to all others."""
         counts = sum((trial.type_counts for trial in trials[1:]), trials[0].type_counts)
-        fleet = self._state.fleet
+        fleet = self.fleet
+        known = [turbine_type.name for turbine_type in fleet.types]
         labels = {name: f"{count} × {name or 'no type'}" for name, count in counts.most_common(_MAX_TYPE_ROWS)}
         if len(counts) > _MAX_TYPE_ROWS:
             labels[_OTHER_TYPES] = f"{len(counts) - _MAX_TYPE_ROWS} other types"
-        if list(labels) == list(self.types):
+        if (list(labels), known) == (list(self.types), self._offered_types):
             return
+        self._offered_types = known
         for box in self.types.values():
             self.form.removeRow(box)
         self.types = {}
         matches = fleet.matching_types(labels)
         for name, label in labels.items():
-            box = self.types[name] = ChoiceBox({known.name: known.name for known in fleet.types}, "The type to use")
+            box = self.types[name] = ChoiceBox(dict(zip(known, known, strict=True)), "The type to use")
+            box.setPlaceholderText("Choose…")
+            box.edited.connect(self.type_chosen)
             if name in matches or len(fleet.types) > 1:
                 box.setCurrentIndex(box.findData(matches.get(name)))
             self.form.addRow(plain_label(label[:50], wrap=False), box)
