@@ -63,9 +63,10 @@ def test_drawings_pictures_tables_and_the_report_come_from_the_menus(at_gasiri, 
     user.menu("File", "Report")
     pages, result = pages_of(tmp_path / "report.pdf"), gasiri.aep()
     assert round(result.net_mwh) == user.net_mwh
-    assert all(f"{each:,.1f}" in pages[0] for each in (result.net_mwh, result.assessment.exceedance[0].p90_mwh))
+    assert f"{result.assessment.exceedance[0].p90_mwh:,.0f}" in pages[2]
+    assert f"{result.net_mwh:,.1f}" in "".join(pages)
     assert all(f"{each.net_mwh:,.1f}" in "".join(pages) for each in result.turbines)
-    assert hashlib.sha256((GASIRI / "HS50.csv").read_bytes()).hexdigest() in pages[-1]
+    assert hashlib.sha256((GASIRI / "HS50.csv").read_bytes()).hexdigest()[:12] in "".join(pages[-2:])
 
 
 def test_a_dropped_geojson_gives_a_layout_and_a_bundle_opens(at_gasiri, gasiri, tmp_path):
@@ -91,7 +92,9 @@ def test_long_tables_repeat_their_titles_and_names_stay_text(qapp, tmp_path):
         assembly.write_report(content, tmp_path / name)
 
     pages = pages_of(tmp_path / "report.pdf")
-    assert [f"Page{number}of{len(pages)}" in page for number, page in enumerate(pages, 1)] == [True] * len(pages)
+    assert [f"Page{number}of{len(pages)}" in page for number, page in enumerate(pages[1:], 2)] == [True] * len(
+        pages[1:]
+    )
     listing = [page for page in pages if re.search(r"T\d+T\d+400", page)]
     assert len(listing) > 1
     assert all("Bearing" in page for page in listing)

@@ -24,8 +24,9 @@ def test_the_checksums_are_of_what_was_read_though_the_files_change_or_go(projec
     read = {name: (tmp_path / name).read_bytes() for name in ("mast_70m.tab", "HS50.csv")}
     (tmp_path / "HS50.csv").write_bytes(read["HS50.csv"].replace(b"493.0", b"400"))
     (tmp_path / "mast_70m.tab").unlink()
-    listed = content_of(Evaluator(project._state), ["methods"]).chapters[-1].blocks[-1].rows
-    assert listed == [[name, f"{len(data):,}", hashlib.sha256(data).hexdigest()] for name, data in read.items()]
+    rows = content_of(Evaluator(project._state), ["methods"]).chapters[-1].blocks[-1].rows
+    listed = [[name, size, checksum] for name, _, size, checksum in rows if name in read]
+    assert listed == [[name, f"{len(data):,}", hashlib.sha256(data).hexdigest()[:12]] for name, data in read.items()]
 
 
 @pytest.mark.parametrize("section", ["siting", "methods", "spacing"])

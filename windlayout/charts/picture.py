@@ -77,7 +77,7 @@ def save_widget(widget: QWidget, path: Path, sharpness: int = 1) -> None:
         pixels.save(buffer, "PNG")
         write_atomically(path, bytes(buffer.data().data()))
     else:
-        write_atomically(path, (svg_of if suffix == ".svg" else _pdf_of)(recorded(widget)))
+        write_atomically(path, (svg_of if suffix == ".svg" else pdf_of)(recorded(widget)))
 
 
 def recorded(widget: QWidget) -> QPicture:
@@ -148,7 +148,7 @@ def svg_of(picture: QPicture) -> bytes:
     return re.sub(rb'(<[^<>]*font-family="[^"]*)', rb"\1, sans-serif", text)  # the reader may lack this machine's font
 
 
-def pdf_writer(buffer: QBuffer, size_px: QSize) -> QPdfWriter:
+def _pdf_writer(buffer: QBuffer, size_px: QSize) -> QPdfWriter:
     """Return a PDF writer whose unit is the screen's pixel, so that pens keep their widths."""
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     writer = QPdfWriter(buffer)
@@ -160,7 +160,7 @@ def pdf_writer(buffer: QBuffer, size_px: QSize) -> QPdfWriter:
     return writer
 
 
-def _pdf_of(picture: QPicture) -> bytes:
+def pdf_of(picture: QPicture) -> bytes:
     buffer = QBuffer()
-    _play_on(pdf_writer(buffer, picture.boundingRect().size()), picture)
+    _play_on(_pdf_writer(buffer, picture.boundingRect().size()), picture)
     return bytes(buffer.data().data())

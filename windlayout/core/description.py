@@ -15,8 +15,8 @@ from windlayout.core.notices import Notice, texts
 
 Row = Mapping[str, Any]
 
-PAGE_WIDTH_PX = 680
-"""The width of a figure in the report, at 96 pixels to the inch."""
+PAGE_WIDTH_PX = 800
+"""The width of a figure in the report. It is printed 180 mm wide."""
 VERDICT_SIGNS = {"pass": "✓", "marginal": "!", "fail": "×", "incomplete": "?", "no data": "–"}
 _SIGNED_VERDICTS = ("marginal", "fail")
 
@@ -226,3 +226,9 @@ def basis_table(assumptions: Iterable[Assumption], caption: str) -> Table:
     """Return values in their order, each with its basis in words that need no key, for the report."""
     rows = [item.to_dict() | {"basis": _BASIS_WORDS[item.basis]} for item in dict.fromkeys(assumptions)]
     return Table(ASSUMPTION_COLUMNS, rows, caption=caption)
+
+
+def source_table(sources: Mapping[str, str | None], caption: str) -> Table:
+    """Return the publication that each part of a method follows. A part without one is left out."""
+    rows = [{"subject": subject, "source": source} for subject, source in sources.items() if source]
+    return Table((Column("subject", "Subject"), Column("source", "Source")), rows, caption=caption)

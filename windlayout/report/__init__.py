@@ -1,1 +1,1 @@
-"""The report: its content, and that as PDF and as HTML."""
+"""The report: its content, and that as PDF, DOCX and HTML."""

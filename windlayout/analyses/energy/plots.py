@@ -1,15 +1,15 @@
 """The report's charts of energy, wind and turbine curves."""
 
 import html
+import math
+import textwrap
 from collections.abc import Sequence
 
 import numpy as np
-from PySide6.QtGui import QPicture
+import pyqtgraph as pg
 
 from windlayout.charts import style
 from windlayout.charts.dot_chart import DotChart
-from windlayout.charts.farm_plots import BarChart
-from windlayout.charts.picture import map_of, recorded
 from windlayout.charts.polar import PolarChart, Series
 from windlayout.core.arrays import Floats
 from windlayout.core.description import PAGE_WIDTH_PX
@@ -17,20 +17,55 @@ from windlayout.models.energy.analysis import PowerCurve
 from windlayout.models.energy.result import AepResult
 from windlayout.models.turbine.types import TurbineType
 from windlayout.models.wind.sectors import Sectors
-from windlayout.project.state import State
+
+_NO_PEN = pg.mkPen(None)
 
 
-def layout_map(state: State, direction_deg: float) -> QPicture:
-    with map_of(state, direction_deg, None, (PAGE_WIDTH_PX * 5 // 4, 820)) as view:
-        return recorded(view)
+def _bars(labels: Sequence[str], y_label: str) -> DotChart:
+    """Return an empty chart with a place for each label.
+
+    Where room is short, labels are left out, and never cut.
+    """
+    chart = DotChart("", y_label)
+    widest_px = max(chart.fontMetrics().horizontalAdvance(line) for label in labels for line in label.splitlines())
+    step = math.ceil(len(labels) * (widest_px + 4) / (PAGE_WIDTH_PX - 70))
+    axis = chart.getAxis("bottom")
+    axis.setTicks([list(enumerate(labels))[::step]])
+    axis.setStyle(textFillLimits=[(0, 2)], hideOverlappingLabels=False)
+    axis.setHeight(8 + chart.fontMetrics().lineSpacing() * max(label.count("\n") + 1 for label in labels))
+    chart.setXRange(-0.6, len(labels) - 0.4, padding=0)
+    return chart
 
 
-def wake_losses(result: AepResult) -> BarChart:
-    chart = BarChart("Turbine", "Wake loss, %")
-    chart.resize(PAGE_WIDTH_PX, 200)
-    names = [turbine.id for turbine in result.turbines]
+def wake_losses(result: AepResult) -> DotChart:
+    chart = _bars([textwrap.fill(turbine.id, 10) or " " for turbine in result.turbines], "Wake loss, %")
     losses_pct = [turbine.wake_loss_pct for turbine in result.turbines]
-    chart.show_bars(names, losses_pct, [style.BLUE] * len(names), [name[-5:] for name in names])
+    chart.addItem(
+        pg.BarGraphItem(x=range(len(losses_pct)), height=losses_pct, width=0.8, brush=style.BLUE, pen=_NO_PEN)
+    )
+    return chart
+
+
+def waterfall(result: AepResult) -> DotChart:
+    """Return a chart that steps down from the gross energy to the first year's P50, loss by loss."""
+    losses = result.assessment.losses
+    levels_gwh = (result.gross_mwh - np.cumsum([0, *(loss.lost_mwh for loss in losses)])) / 1000
+    gross_gwh, p50_gwh = levels_gwh[[0, -1]]
+    chart = _bars(["Gross", *(loss.name.capitalize() for loss in losses), "P50"], "GWh a year")
+    decimals = 1 if gross_gwh >= 100 else 2 if gross_gwh >= 1 else 4
+    texts = [f"{-loss.loss_pct or 0:.1f} %".replace("-", "−") for loss in losses]
+    texts = [f"{gross_gwh:,.{decimals}f}", *texts, f"{p50_gwh:,.{decimals}f}"]
+    tops = [gross_gwh, *np.maximum(levels_gwh[:-1], levels_gwh[1:]), p50_gwh]
+    bottoms = [0, *np.minimum(levels_gwh[:-1], levels_gwh[1:]), 0]
+    colours = [style.BLUE, *[style.ORANGE] * len(losses), style.BLUE]
+    chart.addItem(pg.BarGraphItem(x=range(len(tops)), y0=bottoms, y1=tops, width=0.7, brushes=colours, pen=_NO_PEN))
+    for place, (text, top) in enumerate(zip(texts, tops, strict=True)):
+        label = pg.TextItem(text, style.INK, anchor=(0.5, 0.9))
+        label.setPos(place, top)
+        chart.addItem(label)
+    for place, level in enumerate(levels_gwh):
+        chart.line([place - 0.35, place + 1.35], [level, level], style.NEIGHBOUR, width=1)
+    chart.setYRange(0, 1.16 * max(tops) or 1, padding=0)
     return chart
 
 

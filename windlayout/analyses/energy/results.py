@@ -1,40 +1,59 @@
 """A layout's energy, described for the terminal, the report and the exports."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from windlayout.analyses.base import Evaluator, ReportSection
 from windlayout.analyses.energy import tables
+from windlayout.analyses.energy.methods import main_assumptions, methods, wind_source
 from windlayout.analyses.energy.run import COMPARISON, ENERGY
+from windlayout.analyses.energy.sector_tables import sector_table
 from windlayout.core.assumptions import Assumption
-from windlayout.core.description import Block, Column, Figure, Heading, Section, Summary, Table, Text
+from windlayout.core.description import Block, Column, Figure, Highlight, Row, Section, Summary, Table, Text
+from windlayout.core.errors import spanned
 from windlayout.core.lazy import LazyModule
 from windlayout.core.notices import Notice
 from windlayout.formats.tables.results import DataTable, columns_for
-from windlayout.models.energy.result import AepResult, loss_pct, records
-from windlayout.models.wake.registry import WAKE_MODELS
-from windlayout.models.wind.sectors import Sectors
+from windlayout.models.energy.result import AepResult, records
 from windlayout.models.wind.weibull import FREQUENCY, sector_means_ms
 from windlayout.project.energy import energy_assumptions
-from windlayout.project.exports.tables import TableExport, energy_setting_rows, project_rows, settings_table
+from windlayout.project.exports.tables import TableExport, energy_setting_rows, project_rows
+from windlayout.project.masts import Mast
 from windlayout.project.state import State
 
 if TYPE_CHECKING:
     from windlayout.analyses.energy import plots
+    from windlayout.charts import print_map
 else:
+    print_map = LazyModule("windlayout.charts.print_map")
     plots = LazyModule("windlayout.analyses.energy.plots")
 
-_MAX_DIRECTIONS = 36
-_MAIN_SETTINGS = (
-    Column("wake", "Wake model"),
-    Column("directions", "Directions", format="d"),
-    Column("turbulence_pct", "Turbulence intensity", "%", "g"),
-    Column("shear_exponent", "Shear exponent", "", ".3f"),
-    Column("air_density", "Air density", "kg/m³", ".3f"),
-    Column("crs", "Coordinate system"),
+_FIRST_PAGE = (
+    Column("p50_mwh", "P50, first year", "MWh", ",.0f"),
+    Column("p90_mwh", "P90, first year", "MWh", ",.0f"),
+    Column("long_p90_mwh", "P90, mean of the first {years} years", "MWh", ",.0f"),
+    Column("farm", "Farm"),
+    Column("capacity_factor_pct", "Capacity factor at P50", "%", ".1f"),
+    Column("wake_loss_pct", "Wake loss", "%", ".1f"),
 )
+_WIND = (
+    Column("source", "Wind data"),
+    Column("heights", "Height of the data", "m"),
+    Column("speeds", "Mean free speed at the hubs", "m/s"),
+    Column("prevailing", "Direction with the most energy"),
+)
+_MASTS = (
+    Column("name", "File"),
+    Column("height_m", "Height", "m", "g"),
+    Column("period", "Period"),
+    Column("records", "Records", format=",d"),
+    Column("long_term", "To the long term"),
+)
+_ABOUT_LEVELS = "P50 and P90 are the yearly energies, after all losses, that are exceeded with a chance of 50 and 90 %."
+_ABOUT_NET = "Net energy and its capacity factor are after wakes, and before the other losses."
 
 
 def overview(result: AepResult) -> Section:
@@ -48,11 +67,11 @@ def assessment(result: AepResult) -> Section:
     return Section(
         [
             Text("Each loss is a share of what the ones before it leave."),
-            tables.losses(assessed),
-            tables.uncertainties(assessed),
+            replace(tables.losses(assessed), caption="Losses from gross energy to P50"),
+            replace(tables.uncertainties(assessed), caption="Standard uncertainties"),
             Text("The mean annual energy of the first years that is exceeded with a chance of 50, 75, 90 and 99 %:"),
-            tables.exceedance(assessed),
-            tables.lifetime(assessed),
+            replace(tables.exceedance(assessed), caption="Exceedance levels"),
+            replace(tables.lifetime(assessed), caption="The farm's lifetime, at P50"),
         ]
     )
 
@@ -65,65 +84,46 @@ def assumptions(state: State) -> list[Assumption]:
     return energy_assumptions(state.energy_inputs)
 
 
-def methods(state: State) -> Iterator[Block]:
-    wake = WAKE_MODELS[state.settings.wake]
-    yield Text(
-        "The free wind at each hub comes from the wind data, sector by sector, and each power curve is corrected "
-        f"for the air's density there. Wakes follow the model {wake.label}, and their deficits are added "
-        f"{'in squares' if wake.model.adds_squares else 'linearly'}. They are steady and follow the ground, with "
-        "no yaw or stability. Uncertainties are taken to be independent and normally distributed. "
-        "windlayout's manual gives the formulas and their sources."
-    )
-    yield settings_table(energy_setting_rows(state))
+def _highlights(state: State, result: AepResult) -> Iterator[Highlight]:
+    first, *_, last = result.assessment.exceedance
+    count = len(result.turbines)
+    figures = {
+        **vars(first),
+        "long_p90_mwh": last.p90_mwh,
+        "farm": f"{count:,} turbine{'s' if count > 1 else ''}, {result.rated_power_kw / 1000:,.5g} MW",
+        "capacity_factor_pct": 100_000 * first.p50_mwh / (result.rated_power_kw * state.settings.hours),
+        "wake_loss_pct": result.wake_loss_pct,
+    }
+    yield Summary([replace(column, title=column.title.format(years=last.years)) for column in _FIRST_PAGE], figures)
+    yield Text(_ABOUT_LEVELS)
+    caption = "From gross energy to P50. Each loss is a share of what the ones before it leave."
+    yield Figure(caption, lambda: plots.waterfall(result), 220)
+    yield from main_assumptions(state, result)
 
 
 def _summary(state: State, result: AepResult) -> Iterator[Block]:
-    direction_deg = state.prevailing_direction_deg()
-    caption = f"{state.fleet.layout_name}, with the wakes of the prevailing wind, from {direction_deg:g}°."
-    yield Figure(caption, lambda: plots.layout_map(state, direction_deg))
+    yield Text(f"{_ABOUT_NET} P50 and P90 are of the first year, after all losses.")
     levels = [column for column in tables.LEVELS if column.key in ("p50_mwh", "p90_mwh")]
-    figures = {"turbines": len(result.turbines), **result.summary(), **vars(result.assessment.exceedance[0])}
-    yield Summary((Column("turbines", "Turbines", format="d"), *tables.HEADLINE, *levels), figures)
-    yield Text("Energies are for a year. Net is after wakes; P50 and P90 are of the first year, after all losses.")
-    settings = {
-        "wake": WAKE_MODELS[state.settings.wake].label,
-        "directions": len(result.sectors),
-        "turbulence_pct": 100 * state.settings_in_use.turbulence_intensity,
-        "shear_exponent": state.settings_in_use.shear_exponent,
-        "air_density": np.mean([turbine.air_density for turbine in result.turbines]),
-        "crs": state.coordinates.description,
-    }
-    yield Summary(_MAIN_SETTINGS, settings)
+    figures = {**result.summary(), **vars(result.assessment.exceedance[0])}
+    yield Summary((*tables.HEADLINE, *levels), figures, "The farm's annual energy production (AEP)")
+    caption = f"The wakes of the prevailing wind, from {state.prevailing_direction_deg():g}°."
+    yield Figure(caption, lambda: print_map.wake_map(state))
 
 
 def _turbines(state: State, result: AepResult) -> Iterator[Block]:
-    yield Figure("Each turbine's loss to wakes.", lambda: plots.wake_losses(result), 200)
-    yield Table(
-        columns_for(tables.TURBINE, "type", "x", "y", "ground_m", "hub_height_m", "air_density"),
-        records(result.turbines),
-    )
-    yield Heading("Wind and energy")
-    yield tables.yields(result)
+    columns = columns_for(tables.TURBINE, "type", "x", "y", "ground_m", "hub_height_m", "air_density")
+    yield Table(columns, records(result.turbines), caption=f"Positions in {state.coordinates.description}")
+    yields = tables.yields(result)
+    columns = [column for column in yields.columns if column.key != "type"]
+    yield Table(columns, yields.rows, caption="Each turbine's wind and energy. Net is before the other losses")
+    yield Figure("Each turbine's loss to wakes in a year.", lambda: plots.wake_losses(result), 200)
 
 
 def _directions(state: State, result: AepResult) -> Iterator[Block]:
-    """Many directions are added up into 36 sectors; one that lies on a border counts half for each."""
-    centres_deg = np.array([sector.direction_deg for sector in result.sectors])
-    figures = np.array([[sector.frequency_pct, sector.gross_mwh, sector.net_mwh] for sector in result.sectors])
-    if len(centres_deg) > _MAX_DIRECTIONS:
-        wide_deg = Sectors(_MAX_DIRECTIONS).centres_deg
-        apart_deg = np.abs((centres_deg - wide_deg[:, None] + 180) % 360 - 180)
-        figures = ((180 / _MAX_DIRECTIONS - apart_deg) * len(centres_deg) / 360 + 0.5).clip(0, 1) @ figures
-        centres_deg = wide_deg
-    frequency, gross, net = figures.T
+    table = sector_table(result)
+    gross, net = (np.array([row[key] for row in table.rows]) for key in ("gross_mwh", "net_mwh"))
     yield Figure("A year's energy, by where the wind comes from.", lambda: plots.energy_rose(gross, net), 300)
-    yield _table_of(
-        direction_deg=centres_deg,
-        frequency_pct=frequency,
-        gross_mwh=gross,
-        net_mwh=net,
-        wake_loss_pct=loss_pct(gross, net),
-    )
+    yield replace(table, caption=f"Energy by sector, summed from {len(result.sectors)} directions")
 
 
 def _wind(state: State, result: AepResult) -> Iterator[Block]:
@@ -131,10 +131,21 @@ def _wind(state: State, result: AepResult) -> Iterator[Block]:
     sectors = state.conditions.resource.sectors
     middle = state.fleet.turbines[int(np.hypot(*(state.points - state.points.mean(axis=0)).T).argmin())]
     rose = state.rose_at(middle)
-    where = f"the hub of turbine {middle.id}, {state.fleet.hub_height_m(middle):g} m high in the middle of the farm"
+    where = f"the hub of {middle.id}, {state.fleet.hub_height_m(middle):g} m high in the middle of the farm"
+    wind = {
+        "source": wind_source(state).value,
+        "heights": spanned(list(state.conditions.resource.heights_m), "g"),
+        "speeds": spanned([turbine.mean_speed_ms for turbine in result.turbines], ".2f"),
+        "prevailing": f"{state.prevailing_direction_deg():g}°",
+    }
+    yield Summary(_WIND, wind, "The wind at the site")
+    masts = [mast for mast in state.site.masts if mast.layer in state.site.wind_in_use]
+    if any(mast.wind.records for mast in masts):
+        yield Table(_MASTS, list(map(_mast_row, masts)), caption="The measurements")
     yield Figure(f"The free wind at {where}.", lambda: plots.wind_rose(sectors, rose[:, FREQUENCY]), 300)
     frequency, a_ms, k = rose.T
     yield _table_of(
+        f"Weibull distributions at the hub of {middle.id}",
         direction_deg=sectors.centres_deg,
         frequency_pct=100 * frequency,
         a_ms=a_ms,
@@ -143,13 +154,26 @@ def _wind(state: State, result: AepResult) -> Iterator[Block]:
     )
 
 
+def _mast_row(mast: Mast) -> Row:
+    row = {"name": mast.name, "height_m": mast.wind.climate.height_m}
+    if (measured := mast.wind.records) is None:
+        return row
+    first, last = np.datetime_as_string(measured.times[[0, -1]], "D")
+    long_term = "corrected" if mast.wind.long_term else "not corrected"
+    return row | {"period": f"{first} to {last}", "records": len(measured.times), "long_term": long_term}
+
+
 def _curves(state: State, result: AepResult) -> Iterator[Block]:
     used = {turbine.type for turbine in state.fleet.turbines}
     types = [turbine_type for turbine_type in state.fleet.types if turbine_type.name in used]
     columns = columns_for(
         "name", "rated_power_kw", "diameter_m", "hub_height_m", "control", "cut_in_ms", "cut_out_ms", "air_density"
     )
-    yield Table(columns, [vars(turbine_type) | vars(turbine_type.standard_curve) for turbine_type in types])
+    yield Table(
+        columns,
+        [vars(turbine_type) | vars(turbine_type.standard_curve) for turbine_type in types],
+        caption="Turbine types",
+    )
     yield Figure(
         "Power curves, at the air density of the table.", lambda: plots.type_curves(types, "power_kw", "Power, kW")
     )
@@ -160,12 +184,18 @@ def _park_curve(state: State, result: AepResult) -> Iterator[Block]:
     curve = result.power_curve
     yield Figure("The farm's power, with and without wakes.", lambda: plots.park_curve(curve))
     listed = (curve.free_kw != 0) & (curve.speeds_ms % 1 == 0)
-    yield _table_of(speed_ms=curve.speeds_ms[listed], free_kw=curve.free_kw[listed], mean_kw=curve.mean_kw[listed])
+    yield _table_of(
+        "The farm's power by wind speed",
+        speed_ms=curve.speeds_ms[listed],
+        free_kw=curve.free_kw[listed],
+        mean_kw=curve.mean_kw[listed],
+    )
 
 
 def _spacing(state: State, result: AepResult) -> Iterator[Block]:
-    yield Text("Diameters are those of the larger rotor.")
-    yield tables.nearest(state.fleet)
+    yield replace(
+        tables.nearest(state.fleet), caption="Each turbine's nearest neighbour. Diameters are of the larger rotor"
+    )
 
 
 def _layouts(evaluate: Evaluator) -> Section:
@@ -177,10 +207,12 @@ def _layouts(evaluate: Evaluator) -> Section:
     return Section([tables.comparison(layouts)], (*tables.notices_of(result), *problems), result.assumptions)
 
 
-def _table_of(**values: np.ndarray) -> Table:
+def _table_of(caption: str, **values: np.ndarray) -> Table:
     """Return a table with the usual column for each keyword."""
     return Table(
-        columns_for(*values), [dict(zip(values, row, strict=True)) for row in zip(*values.values(), strict=True)]
+        columns_for(*values),
+        [dict(zip(values, row, strict=True)) for row in zip(*values.values(), strict=True)],
+        caption=caption,
     )
 
 
@@ -189,10 +221,12 @@ def _section(
     title: str,
     blocks: Callable[[State, AepResult], Iterable[Block]],
     applies: Callable[[State], bool] = has_energy,
+    highlights: Callable[[State, AepResult], Iterable[Highlight]] = lambda state, result: (),
 ) -> ReportSection:
     def describe(evaluate: Evaluator) -> Section:
         result = evaluate(ENERGY)
-        return Section(list(blocks(evaluate.state, result)), tables.notices_of(result), result.assumptions)
+        state, notices = evaluate.state, tables.notices_of(result)
+        return Section(list(blocks(state, result)), notices, result.assumptions, list(highlights(state, result)))
 
     return ReportSection(name, title, describe, applies, methods)
 
@@ -204,11 +238,11 @@ def _export(title: str, sheet: str, table_of: Callable[[AepResult], DataTable]) 
 
 
 SECTIONS = (
-    _section("summary", "Summary", _summary),
-    _section("turbines", "Turbines", _turbines),
-    _section("directions", "Production by direction", _directions),
     _section("wind", "Wind", _wind),
     _section("curves", "Power and thrust curves", _curves),
+    _section("summary", "Energy and wakes", _summary, highlights=_highlights),
+    _section("turbines", "Turbines", _turbines),
+    _section("directions", "Production by direction", _directions),
     _section("park-curve", "Park power curve", _park_curve),
     _section(
         "spacing", "Nearest neighbours", _spacing, lambda state: has_energy(state) and len(state.fleet.all_turbines) > 1

@@ -16,17 +16,16 @@ from windlayout.charts.dot_chart import DotChart
 from windlayout.charts.map import rasters
 from windlayout.charts.map.backdrop import Drawing
 from windlayout.charts.map.mark_layers import Marks
-from windlayout.charts.map.siting_layers import Impact
-from windlayout.charts.picture import map_of, recorded
+from windlayout.charts.map.siting_layers import Impact, Tag
+from windlayout.charts.picture import recorded
+from windlayout.charts.print_map import page_map, without_wakes
 from windlayout.core.arrays import Floats
-from windlayout.core.description import PAGE_WIDTH_PX
 from windlayout.core.jobs import CancelToken
-from windlayout.models.checks import Check
+from windlayout.models.checks import Check, Verdict
 from windlayout.models.flicker.shadows import DAYS, MINUTES_A_DAY, Shadows
 from windlayout.models.suitability.ambient import SPEEDS_MS
 from windlayout.models.suitability.assessment import Suitability
 from windlayout.models.suitability.exposure import speed_density
-from windlayout.models.terrain.surface import with_margin
 from windlayout.models.turbine.iec import IecClass
 from windlayout.project.state import State
 
@@ -212,10 +211,14 @@ def impact_map(assessment: ReceptorAssessment, name: str, token: CancelToken) ->
     return Impact(raster, Drawing.of(np.array(shapes, dtype=object)), Marks(labels=labels))
 
 
-def impact_picture(state: State, impact: Impact) -> QPicture:
-    """Draw the project's map with a layer of noise or flicker, for the report."""
-    with map_of(state, state.prevailing_direction_deg(), None, (PAGE_WIDTH_PX, 480)) as view:
+def impact_picture(state: State, impact: Impact, verdicts: Sequence[Verdict]) -> QPicture:
+    """Draw the project's map with a layer of noise or flicker and each receptor's verdict, for the report."""
+    with page_map(state, with_receptors=True) as view:
+        without_wakes(view)
+        for layer in (view.barred, view.zones, view.faults):
+            layer.hide()
         view.impact.show()
         view.impact.show_impact(impact)
-        view.zoom_to(with_margin(state.focus() or (0, 0, 0, 0), 500))
+        tags = {home.id: Tag("", verdict) for home, verdict in zip(state.receptors, verdicts, strict=True)}
+        view.receptors.show_tags(view.receptors.places, tags)
         return recorded(view)

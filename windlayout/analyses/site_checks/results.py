@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from windlayout.analyses.base import Evaluator, ReportSection
+from windlayout.analyses.site_checks import reporting
 from windlayout.analyses.site_checks.assumed import flicker_assumptions, noise_assumptions, suitability_assumptions
 from windlayout.analyses.site_checks.receptors import ReceptorAssessment
 from windlayout.analyses.site_checks.run import FLICKER, NOISE, SUITABILITY, SuitabilityResult
@@ -17,7 +18,6 @@ from windlayout.analyses.site_checks.settings import SITING
 from windlayout.analyses.site_checks.tables import (
     CHECKS,
     DISCLAIMER,
-    MAPS,
     corrections_table,
     flicker_table,
     missing_checks,
@@ -36,13 +36,13 @@ from windlayout.core.json_values import JsonObject, json_ready
 from windlayout.core.lazy import LazyModule
 from windlayout.core.notices import Notice
 from windlayout.formats.tables.results import DataTable
+from windlayout.models.checks import Verdict
 from windlayout.models.receptor_checks import FlickerTimes, NoiseLevels
 from windlayout.models.suitability.assessment import Suitability
 from windlayout.models.suitability.complexity import SLOPE_LIMITS_DEG, VARIATION_LIMITS_PCT
 from windlayout.models.suitability.large_farm import FARM_SECTORS
 from windlayout.project.exports.rasters import RasterExport
-from windlayout.project.exports.tables import TableExport, setting_rows, settings_table
-from windlayout.project.sourced import typed_value
+from windlayout.project.exports.tables import TableExport
 from windlayout.project.state import State
 from windlayout.project.wind_farm import NO_TURBINES
 
@@ -52,6 +52,10 @@ else:
     plots = LazyModule("windlayout.analyses.site_checks.plots")
 
 _MAX_CALENDARS = 4
+_MAP_CAPTIONS = {
+    "noise": "Noise, with a line every 5 dB(A), and each receptor's verdict.",
+    "hours": "Hours of shadow flicker a year, with a line at the limit, and each receptor's verdict.",
+}
 _ABOUT_CORRECTIONS = (
     "Complex terrain raises the ambient turbulence by a factor. Its complexity is low, medium or high from a slope "
     f"index of {listing(f'{limit:g}°' for limit in SLOPE_LIMITS_DEG)}, or a variation index of "
@@ -121,16 +125,17 @@ class SiteChecks:
             }
         )
 
-    def section(self) -> Section:
+    def section(self, for_report: bool = False) -> Section:
+        """Describe the checks. The report sets the worst receptors before a long table of them."""
         blocks: list[Block] = [Text(DISCLAIMER)]
         if self.turbines:
             blocks += _suitability(self.turbines.suitability)
         else:
             blocks.append(Text("The checks are incomplete: without wind data, no turbine is checked for its class."))
         if self.noise:
-            blocks += self._noise(self.noise)
+            blocks += self._noise(self.noise, for_report)
         if self.flicker:
-            blocks += self._flicker(self.flicker)
+            blocks += self._flicker(self.flicker, for_report)
         if not self.state.receptors:
             blocks.append(Text("There are no receptors, so noise and shadow flicker are not checked."))
         elif not (self.noise and self.flicker):
@@ -138,9 +143,14 @@ class SiteChecks:
             blocks.append(
                 Text(f"The checks at the receptors are incomplete: {listing(missing)} could not be calculated.")
             )
-        return Section(blocks, self.notices, self.assumptions)
+        highlights = (
+            *reporting.receptor_counts(self.assessment, self.noise, self.flicker),
+            *reporting.turbine_counts(self.state, self.turbines.suitability if self.turbines else None),
+            *reporting.main_assumptions(self.assumptions),
+        )
+        return Section(blocks, self.notices, self.assumptions, highlights)
 
-    def _noise(self, levels: NoiseLevels) -> Iterator[Block]:
+    def _noise(self, levels: NoiseLevels, for_report: bool) -> Iterator[Block]:
         powers = []
         for name, stated in self.assessment.declared.items():
             total = f"{stated.sound_power_dba:g} dB(A) in " if stated.sound_power_dba else ""
@@ -149,25 +159,27 @@ class SiteChecks:
                 powers.append(f"{name} has {total}{bands}")
         yield Heading("Noise")
         yield Text(f"By ISO 9613-2 (1996), downwind of every turbine, and without barriers. {'; '.join(powers)}.")
-        yield noise_table(self.assessment, levels)
-        yield self._map("noise")
+        table = replace(noise_table(self.assessment, levels), caption="Noise at the receptors")
+        yield from reporting.worst_first(table, "noise_dba", "noise_verdict") if for_report else [table]
+        yield self._map("noise", [check.verdict for check in levels.checks])
 
-    def _flicker(self, times: FlickerTimes) -> Iterator[Block]:
+    def _flicker(self, times: FlickerTimes, for_report: bool) -> Iterator[Block]:
         yield Heading("Shadow flicker")
         yield Text("This is the worst case: the sun always shines, each rotor faces it, and nothing stands in the way.")
-        yield flicker_table(self.assessment, times)
-        yield self._map("hours")
+        table = replace(flicker_table(self.assessment, times), caption="Shadow flicker at the receptors")
+        yield from reporting.worst_first(table, "flicker_hours_per_year", "flicker_verdict") if for_report else [table]
+        yield self._map("hours", [Verdict(row["flicker_verdict"]) for row in table.rows])
         hours = np.array([check.value for check in times.yearly])
         for index in np.argsort(-hours, kind="stable")[: min(np.count_nonzero(hours), _MAX_CALENDARS)].tolist():
-            caption = f"When {self.assessment.receptors[index].id} is shaded, and by which turbines."
+            caption = f"When receptor {self.assessment.receptors[index].id} is shaded, and by which turbines."
             yield Figure(
                 caption, lambda index=index: plots.flicker_calendar(self.assessment, times.shadows[index]), 220
             )
 
-    def _map(self, name: str) -> Figure:
+    def _map(self, name: str, verdicts: list[Verdict]) -> Figure:
         return Figure(
-            f"{MAPS[name]}.",
-            lambda impact: plots.impact_picture(self.state, impact),
+            _MAP_CAPTIONS[name],
+            lambda impact: plots.impact_picture(self.state, impact, verdicts),
             prepare=lambda token: plots.impact_map(self.assessment, name, token),
         )
 
@@ -191,24 +203,20 @@ def _suitability(checked: Suitability) -> Iterator[Block]:
         f"{VERDICT_SIGNS['marginal']} is marginal, and one with {VERDICT_SIGNS['fail']} fails. Turbulence and the "
         f"distribution are shown at their worst speed, and shear with the nearer of {min_shear:g} and {max_shear:g}."
     )
-    yield from suitability_tables(checked)
+    captions = ("Each turbine's verdict, turbulence and extreme wind", "The other conditions at each turbine")
+    for table, caption in zip(suitability_tables(checked), captions, strict=False):
+        yield replace(table, caption=caption)
     if missing := missing_checks(checked):
         yield Text(missing)
-    yield Text(" ".join(f"{CHECKS[name].title}: {basis}." for name, basis in checked.bases.items()))
+    bases = " ".join(f"{CHECKS[name].title}: {basis}." for name, basis in checked.bases.items())
+    yield Text(f"What each check rests on. {bases}")
     if checked.farm.conditions.terrain or checked.depth.is_deep.any():
         yield Text(_ABOUT_CORRECTIONS)
-        yield corrections_table(checked)
+        yield replace(corrections_table(checked), caption="What raises the ambient turbulence")
     index = int(checked.model.usage(checked.effective.sigma_ms).max(axis=1).argmax())
     name = checked.farm.turbines[index].id
-    caption = f"Turbine {name} has the most turbulence for its class, with m = {checked.model.exponent:g}."
+    caption = f"The most turbulence for the class, at {name}. The Wöhler exponent is {checked.model.exponent:g}."
     yield Figure(caption, lambda: plots.check_chart(checked, "turbulence", index), 230)
-
-
-def _settings(state: State) -> list[Block]:
-    """List the settings, but not the defaults in whose place the edition or the terrain decides."""
-    settings = state.get(SITING)
-    rows = setting_rows(SITING.name, settings)
-    return [settings_table(row for row in rows if typed_value(settings, row["key"]) is not None)]
 
 
 def _suitability_export(state: State) -> DataTable:
@@ -250,9 +258,11 @@ SECTIONS = (
     ReportSection(
         "siting",
         "Siting checks",
-        lambda evaluate: SiteChecks.of(evaluate, with_turbines=bool(evaluate.state.site.resource)).section(),
+        lambda evaluate: SiteChecks.of(evaluate, with_turbines=bool(evaluate.state.site.resource)).section(
+            for_report=True
+        ),
         lambda state: bool(state.fleet.turbines and (state.site.resource or state.receptors)),
-        _settings,
+        reporting.methods,
     ),
 )
 TABLE_EXPORTS = {

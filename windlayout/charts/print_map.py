@@ -1,0 +1,54 @@
+"""A project's map for a page of the report."""
+
+import contextlib
+from collections.abc import Iterator
+
+import numpy as np
+from PySide6.QtGui import QPicture
+
+from windlayout.charts.map.farm_layers import Losses
+from windlayout.charts.map.view import MapView
+from windlayout.charts.picture import map_of, recorded
+from windlayout.models.terrain.surface import bounds_of, with_margin
+from windlayout.project.state import State
+
+_SIZE_PX = (900, 900)  # it is printed smaller, so that its labels have the size of the text
+_NEAR_M = 1500
+
+
+@contextlib.contextmanager
+def page_map(state: State, with_receptors: bool = False) -> Iterator[MapView]:
+    """Yield a map of the farm with a coordinate grid, and without the roughness, which would bury the rest."""
+    with map_of(state, state.prevailing_direction_deg(), None, _SIZE_PX) as view:
+        view.grid.show()
+        view.roughness.hide()
+        farm = state.focus() or (0, 0, 0, 0)
+        points = np.reshape(farm, (2, 2))
+        if with_receptors and state.receptors:
+            homes = np.array([(home.x, home.y) for home in state.receptors])
+            reach = with_margin(farm, _NEAR_M)
+            points = np.vstack([points, homes[((homes >= reach[:2]) & (homes <= reach[2:])).all(axis=1)]])
+        view.zoom_to(bounds_of(points), 0.1)
+        yield view
+
+
+def without_wakes(view: MapView) -> None:
+    """Take the wakes and their losses off a map that is about something else."""
+    view.wakes.hide()
+    view.show_losses(Losses())
+
+
+def site_map(state: State) -> QPicture:
+    """Draw the layout among its constraints and receptors."""
+    with page_map(state, with_receptors=True) as view:
+        without_wakes(view)
+        view.resource.hide()
+        return recorded(view)
+
+
+def wake_map(state: State) -> QPicture:
+    """Draw the wakes of the prevailing wind over the wind resource."""
+    with page_map(state) as view:
+        for layer in (view.barred, view.zones, view.receptors, view.faults):
+            layer.hide()
+        return recorded(view)
