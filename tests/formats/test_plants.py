@@ -61,8 +61,8 @@ def test_an_iea37_case_brings_its_rules_and_its_energy_by_direction(data):
 @pytest.mark.parametrize(
     ("file", "breach"),
     [
-        ("cs1-2/iea37-cs1-results/iea37-par12-opt16.yaml", "Outside the boundary"),
-        ("cs1-2/iea37-cs1-results/iea37-par5-opt36.yaml", "spacing of 2"),
+        ("cs1-2/iea37-cs1-results/iea37-par12-opt16.yaml", "outside the boundary"),
+        ("cs1-2/iea37-cs1-results/iea37-par5-opt36.yaml", "the spacing is 260 m (2 diameters)"),
     ],
 )
 def test_an_infeasible_iea37_submission_is_said_to_be(data, file, breach):

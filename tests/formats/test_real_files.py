@@ -201,7 +201,7 @@ def test_hawaii_farm_from_its_own_files(data, crs):
     assert project.crs == "EPSG:32605"
     # The file's all-sector Weibull at T01 is A 7.99, k 2.205: a mean of 7.08 m/s.
     assert (result.turbines[0].id, result.turbines[0].mean_speed_ms) == ("T01", pytest.approx(7.08, abs=0.1))
-    assert not any("Outside the boundary" in warning for warning in result.warnings)
+    assert not any("outside the boundary" in warning for warning in result.warnings)
 
 
 @pytest.mark.parametrize("name", TERRAINS)

@@ -102,11 +102,9 @@ def test_the_log_keeps_warnings_and_errors_that_have_passed(at_gasiri, tmp_path)
     user.will(user.read_message)
     user.drop(write(tmp_path / "odd.xyzzy", "?"))
     opened, warning, error = (line[10:] for line in tables.log.toPlainText().splitlines())
-    assert (opened, warning, tables.warnings.toPlainText()) == (
-        "Opened Gasiri",
-        "Warning: Outside the boundary: turbine 1.",
-        "",
-    )
+    assert (opened, tables.warnings.toPlainText()) == ("Opened Gasiri", "")
+    assert warning.startswith("Warning: Turbine 1 is ")
+    assert warning.endswith(" m outside the boundary.")
     assert error.startswith("Error: ")
 
 

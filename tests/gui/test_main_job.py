@@ -1,5 +1,7 @@
 """From an empty window to an exported, optimised layout, by mouse and keyboard alone."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -102,7 +104,7 @@ def add_and_delete(user):
     assert (user.turbines[-1].id, user.turbines[-1].type) == ("14", "HJWT77")
     assert user.net_mwh > net + 1000
     assert count(user.look(290200, 3697400, reach=12), style.SELECTED) > 30
-    assert "Outside the boundary: turbine 14" in user.window.tables.warnings.toPlainText()
+    assert re.search("Turbine 14 is .* m outside the boundary", user.window.tables.warnings.toPlainText())
     user.press(Key.Key_Delete)
     user.wait()
     assert (len(user.turbines), user.net_mwh) == (13, net)

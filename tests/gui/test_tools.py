@@ -190,7 +190,9 @@ def test_a_boundary_and_zones_are_drawn_obeyed_and_saved(user, tmp_path):
     assert "Buildable: 16." in user.window.panels["Rules"].summary.text().replace("15.9", "16.0")
     user.press(Key.Key_A)
     user.click_map(-70, 0)
-    assert list(user.map.faults.reasons.values()) == [["Within 50 m of Zone 1"]]
+    ((reason,),) = user.map.faults.reasons.values()
+    apart_m = site(user).zones[0].shapes.distance(shapely.Point(user.turbines[-1].x, user.turbines[-1].y))
+    assert reason == f"{apart_m:.1f} m from Zone 1, needs 50 m"
 
     user.will(pick_files(tmp_path / "drawn.toml"))
     user.press(Key.Key_S, CTRL)

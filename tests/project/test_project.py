@@ -150,7 +150,8 @@ def test_a_turbine_off_the_grid_is_named(gasiri):
 def test_breaches_of_the_boundary_and_the_spacing_are_warned_of(gasiri):
     first = gasiri.turbines[0]
     warnings = gasiri.with_turbines([first, replace(first, id="N", y=first.y + 120)]).aep().warnings
-    assert warnings == ("Outside the boundary: turbine N.", "Closer than the spacing of 3 diameters: turbines 1–N.")
+    assert warnings[0].endswith(" m outside the boundary.")
+    assert warnings[1:] == ("Turbine 1 is 120.0 m from turbine N, and the spacing is 150 m (3 diameters).",)
 
 
 def test_the_bessel_datum_is_shifted():
@@ -166,7 +167,7 @@ def test_a_layout_and_a_boundary_in_degrees_land_in_utm(tmp_path):
         **LOOSE,
     )
     assert (project.crs, project.turbines[0].x) == ("EPSG:32632", pytest.approx(500_000))
-    assert "Outside the boundary: turbine B." in project.aep().warnings
+    assert any(text.startswith("Turbine B") and "outside the boundary" in text for text in project.aep().warnings)
 
 
 def test_degrees_given_as_metres_are_refused(tmp_path):
@@ -265,7 +266,7 @@ def test_a_circle_may_be_an_array(tmp_path):
     project = Project.from_files(
         layout=write(tmp_path / "f.csv", "x,y", "600,0"), circle=np.array([0, 0, 500]), **LOOSE
     )
-    assert "Outside the boundary: turbine 1." in project.aep().warnings
+    assert "Turbine 1 is 100.0 m outside the boundary." in project.aep().warnings
 
 
 @pytest.mark.parametrize(

@@ -80,6 +80,7 @@ class Source(ReadingOptions):
     spacing_along: Annotated[float | None, _rule("spacing_along_diameters")] = None
     spacing_axis: Annotated[float | None, _rule("spacing_axis_deg")] = None
     boundary_setback: Annotated[float | None, _rule("boundary_setback_m")] = None
+    rotor_inside: Annotated[bool | None, _rule("rotor_inside_boundary")] = None
     max_slope: Annotated[float | None, _rule("max_slope_deg")] = None
     exclude: Annotated[
         list[str] | None,

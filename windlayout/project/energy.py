@@ -9,10 +9,10 @@ from windlayout.core import crs as crs_tools
 from windlayout.core.assumptions import Assumption
 from windlayout.core.errors import InputError
 from windlayout.core.notices import texts
-from windlayout.models.constraints.rules import violations
 from windlayout.models.energy.aep import annual_energy, checked_conditions
 from windlayout.models.energy.farm import Farm, SiteConditions
 from windlayout.models.energy.result import AepResult
+from windlayout.project.broken_rules import rule_warnings
 from windlayout.project.farm_assumptions import (
     flow_assumptions,
     turbine_assumptions,
@@ -61,7 +61,7 @@ def _warnings(wind_farm: WindFarm, farm: Farm) -> Iterator[str]:
     if modelled := wind_farm.site.modelled:
         yield from texts(modelled.turbine_notices([turbine.id for turbine in farm.turbines], wind_farm.points))
     yield from _remote_masts(wind_farm)
-    yield from violations(farm, wind_farm.site.boundary, wind_farm.buildable_area(), wind_farm.spacing())
+    yield from rule_warnings(wind_farm)
 
 
 def _remote_masts(wind_farm: WindFarm) -> Iterator[str]:

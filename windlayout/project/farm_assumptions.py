@@ -204,6 +204,8 @@ def rule_assumptions(wind_farm: WindFarm) -> Iterator[Assumption]:
         yield setting_assumption(settings, "spacing_along_diameters", "Spacing along the wind")
         yield setting_assumption(settings, "spacing_axis_deg")
     yield setting_assumption(settings, "boundary_setback_m")
+    if settings.rotor_inside_boundary:
+        yield setting_assumption(settings, "rotor_inside_boundary", "Keep the rotor inside the boundary", "Yes")
     if wind_farm.site.tin:
         yield setting_assumption(settings, "max_slope_deg")
     yield from area_assumptions(wind_farm.site)

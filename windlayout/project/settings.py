@@ -15,7 +15,14 @@ from windlayout.project.fields import setting
 from windlayout.project.sourced import SourcedRecord, basis_of
 
 AUTOMATIC = "auto"
-RULES = ("spacing_diameters", "spacing_along_diameters", "spacing_axis_deg", "boundary_setback_m", "max_slope_deg")
+RULES = (
+    "spacing_diameters",
+    "spacing_along_diameters",
+    "spacing_axis_deg",
+    "boundary_setback_m",
+    "rotor_inside_boundary",
+    "max_slope_deg",
+)
 """The settings that say where turbines may stand."""
 WAKE_MODEL_LABELS = {name: entry.label for name, entry in WAKE_MODELS.items()}
 _TURBULENCE_LABELS = {AUTOMATIC: "Automatic"} | {name: label for name, (label, _) in TURBULENCE_MODELS.items()}
@@ -164,12 +171,17 @@ class Settings(SourcedRecord):
     boundary_setback_m: float = setting(
         0.0,
         "Boundary setback",
-        "How far towers stay inside the boundary: a rotor's radius keeps the blades within it.",
+        "How far towers stay inside the boundary.",
         "m",
         ge=0,
         le=100_000,
         decimals=1,
         step=10,
+    )
+    rotor_inside_boundary: bool = setting(
+        False,
+        "Keep the rotor inside",
+        "Each tower stays inside the boundary by its own rotor's radius, or by the boundary setback if that is more.",
     )
     max_slope_deg: float | None = setting(
         None,

@@ -30,7 +30,7 @@ from windlayout.project.conditions.model import Conditions, conditions_of
 from windlayout.project.file.schema import ImportRecord
 from windlayout.project.fleet import Fleet
 from windlayout.project.masts import Mast
-from windlayout.project.settings import Settings
+from windlayout.project.settings import RULES, Settings
 from windlayout.project.site import Site
 
 NO_TURBINES = "There are no turbines yet. Import a layout, or add turbines on the map."
@@ -137,9 +137,28 @@ class WindFarm:
         )
         return Farm(self.fleet.turbines, self.fleet.types, setup)
 
-    def buildable_area(self) -> shapely.Geometry | None:
-        """Return the boundary less setbacks, exclusion zones and steep ground, or None without a boundary."""
-        return _buildable(self.site, self.settings.boundary_setback_m, self.settings.max_slope_deg)
+    def buildable_area(self, diameter_m: float | None = None) -> shapely.Geometry | None:
+        """Return the boundary less setbacks, exclusion zones and steep ground, or None without a boundary.
+
+        If rotors must stay inside, it is the area for a rotor of `diameter_m`, by default the farm's largest.
+        """
+        setback_m = self.settings.boundary_setback_m
+        if self.settings.rotor_inside_boundary:
+            setback_m = max(setback_m, (diameter_m or self.largest_diameter_m) / 2)
+        return _buildable(self.site, setback_m, self.settings.max_slope_deg)
+
+    @property
+    def largest_diameter_m(self) -> float:
+        """That of the farm's own turbines, or of the types while there are none."""
+        used = {turbine.type for turbine in self.fleet.turbines}
+        return max((kept.diameter_m for kept in self.fleet.types if kept.name in used or not used), default=0.0)
+
+    @property
+    def rules_alone(self) -> "WindFarm":
+        """What the buildable area and the placement rules depend on. It stays equal while turbines are moved."""
+        largest_m = self.largest_diameter_m if self.settings.rotor_inside_boundary else None
+        largest = tuple(entry for entry in self.fleet.entries if entry.type.diameter_m == largest_m)
+        return WindFarm(site=self.site, fleet=Fleet(largest), settings=Settings(**self.settings.picked(RULES)))
 
     def spacing(self) -> Spacing:
         """Return the minimum spacing. An ellipse without an axis lies along the prevailing wind at mid-site."""

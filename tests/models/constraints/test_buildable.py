@@ -68,7 +68,7 @@ def test_ground_steeper_than_the_limit_is_not_buildable(tmp_path):
     for limit_deg, width_m in ((3, 400), (10, 700), (16, 1000)):
         assert area_m2(farm.with_settings(max_slope_deg=limit_deg)) == pytest.approx(1000 * width_m, abs=1000 * 10)
     limited = farm.with_settings(max_slope_deg=10)
-    assert "too steep: turbine T1" in warnings(limited)
+    assert "Turbine T1 stands on a slope of 15.0°, and the limit is 10°." in warnings(limited)
     assert not any(410 < turbine.x < 690 for turbine in limited.optimize(count=10, steps=5000).turbines)
 
 
@@ -99,7 +99,7 @@ def test_zones_that_exclude_nothing_are_reported(farm, tmp_path):
 def test_an_ellipse_lies_along_the_prevailing_wind_unless_it_is_turned(tmp_path):
     """At the sample's mast, that comes from between west and north."""
     pair = farm_in(tmp_path, SQUARE, [(500, 500), (300, 700)], spacing_along_diameters=6)
-    assert "Closer than the spacing of 6 × 3 diameters" in warnings(pair)
+    assert "Turbine T0 is 282.8 m from turbine T1, and the spacing is" in warnings(pair)
     assert "Closer" not in warnings(pair.with_settings(spacing_axis_deg=45))
 
 

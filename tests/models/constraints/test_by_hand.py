@@ -27,7 +27,9 @@ def test_faults_are_those_that_plain_geometry_finds(seed):
     for index, (x, y) in enumerate(points[:10]):
         apart = np.hypot(*(points - (x, y)).T) / np.maximum(diameters, diameters[index])
         apart[index] = np.inf
-        ground = ["out"] if not is_inside(x, y, [ring]) else ["road"] if distance_to_lines(x, y, [road]) < 80 else []
+        road_m = distance_to_lines(x, y, [road])
+        near_road = f"{road_m:.1f} m from road, needs 80 m"
+        ground = ["out"] if not is_inside(x, y, [ring]) else [near_road] if road_m < 79.9 else []
         crowding = [f"{apart.min():.2f} D from {'abcdefghijkl'[apart.argmin()]}, needs 3 D"] * int(apart.min() < 3)
         assert faults.get(index, []) == ground + crowding
     assert max(faults, default=0) < 10, "neighbours are not marked"
@@ -42,9 +44,10 @@ def test_an_ellipse_asks_for_more_room_along_its_axis():
 def test_steep_ground_and_missing_wind_are_told_apart(gasiri):
     checker = placement_checker(gasiri.with_settings(max_slope_deg=0.1, boundary_setback_m=30)._state)
     points = np.array([[289547.0, 3697082], [289469, 3697533], [295000, 3697000]])
+    inside_m = gasiri._state.site.boundary.boundary.distance(shapely.Point(points[1]))
     assert list(checker.faults("abc", points, np.ones(3), 3).values()) == [
         ["Steeper than 0.1°"],
-        ["Within 30 m of the boundary"],
+        [f"{inside_m:.1f} m from the boundary, needs 30 m"],
         ["No wind data here"],
     ]
 

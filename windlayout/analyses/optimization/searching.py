@@ -41,7 +41,12 @@ class OptimizationSetup:
     def __init__(self, given: State, count: int | None, type_name: str | None, token: CancelToken) -> None:
         state = resized(given, count, type_name).with_notices((), replacing=Scope.POSITIONS)
         farm = state.farm()
-        if (buildable := state.buildable_area()) is None:
+        self._movable_diameters_m = {
+            float(diameter_m)
+            for turbine, diameter_m in zip(farm.turbines, farm.diameter_m, strict=True)
+            if not turbine.locked
+        }
+        if (buildable := state.buildable_area(max(self._movable_diameters_m, default=None))) is None:
             raise InputError("Optimising needs a boundary to keep the turbines in. Import or draw one.")
         if state.settings.max_slope_deg is not None and state.site.tin is None:
             raise InputError("A limit on the slope needs terrain. Import contours, or remove the limit.")
@@ -94,6 +99,14 @@ class OptimizationSetup:
                 "cap-missed",
                 f"No layout was found that keeps every wake loss within {100 * weights.cap:g} %: "
                 f"the worst is {score.worst_wake_loss_pct:.2f} %.",
+            )
+        radius_m = max(self._movable_diameters_m) / 2
+        rules = self.state.settings
+        if rules.rotor_inside_boundary and len(self._movable_diameters_m) > 1 and radius_m > rules.boundary_setback_m:
+            yield Notice(
+                "largest-rotor",
+                f"The search kept every turbine that it moved {radius_m:g} m inside the boundary, as the largest rotor "
+                "needs. To take the smaller ones nearer to it, lock the largest and search again.",
             )
         if self.problem.fine is not self.problem.farm:
             yield Notice(

@@ -19,13 +19,30 @@ class PlacementRule(NamedTuple):
     """A shape that turbines must stay on or, if `distance_m` is given, stay that far away from."""
 
     reason: str
+    """What is wrong off the shape or, with a distance, the shape's name."""
     shape: shapely.Geometry
     distance_m: float | None = None
+    clears_rotor: bool = False
+    """Whether the distance is at least the rotor's radius."""
 
-    def is_broken_at(self, points: np.ndarray) -> Bools:
+    def limit_m(self, diameters_m: Floats | float) -> Floats:
+        return np.maximum(self.distance_m or 0.0, np.divide(diameters_m, 2) if self.clears_rotor else 0.0)
+
+    def is_broken_at(self, points: np.ndarray, diameters_m: Floats | float) -> Bools:
         if self.distance_m is None:
             return ~shapely.dwithin(self.shape, points, ROUNDING_M)
-        return shapely.dwithin(self.shape, points, max(self.distance_m - ROUNDING_M, 0))
+        return shapely.dwithin(self.shape, points, np.maximum(self.limit_m(diameters_m) - ROUNDING_M, 0))
+
+    def reasons(self, points: np.ndarray, diameters_m: Floats) -> list[str]:
+        """Say what is wrong at each of these points, which all break the rule."""
+        if self.distance_m is None:
+            return [self.reason] * len(points)
+        apart_m = shapely.length(shapely.shortest_line(self.shape, points))  # unlike `distance`, it uses the index
+        limits_m = np.broadcast_to(self.limit_m(diameters_m), len(points))
+        return [
+            f"{distance_m:,.1f} m from {self.reason}, needs {limit_m:,g} m" if distance_m else f"In {self.reason}"
+            for distance_m, limit_m in zip(apart_m.tolist(), limits_m.tolist(), strict=True)
+        ]
 
 
 class PlacementChecker:
@@ -37,11 +54,15 @@ class PlacementChecker:
         self._reason_cache: dict[tuple[float, ...], str] = {}
         for rule in self._rules:
             shapely.prepare(rule.shape)
-            rule.is_broken_at(shapely.points([[0.0, 0.0]]))  # builds the index
+            rule.is_broken_at(shapely.points([[0.0, 0.0]]), 0.0)  # builds the index
 
-    def barred(self, points: Floats) -> Bools:
-        """Return True for each point that breaks a placement rule, whatever other turbines there are."""
-        return self._reasons(points) != ""
+    def barred(self, points: Floats, diameter_m: float = 0.0) -> Bools:
+        """Return True for each point at which such a rotor breaks a placement rule, apart from the spacing."""
+        places = shapely.points(points)
+        barred = np.zeros(len(points), dtype=bool)
+        for rule in self._rules:
+            barred[~barred] = rule.is_broken_at(places[~barred], diameter_m)
+        return barred
 
     def crowded(self, points: Floats, diameter_m: float, others: Floats, diameters_m: Floats) -> Bools:
         """Return True for each point at which a turbine would be too near any of the others."""
@@ -53,7 +74,7 @@ class PlacementChecker:
 
     def faults(self, ids: Sequence[str], points: Floats, diameters_m: Floats, checked: int) -> dict[int, list[str]]:
         """Return, by index, why each of the first `checked` turbines may not stand where it does, if it may not."""
-        places = list(map(tuple, points[:checked].tolist()))
+        places = list(map(tuple, np.column_stack([points, diameters_m])[:checked].tolist()))
         if len(self._reason_cache) > _MAX_CACHED_POSITIONS:
             self._reason_cache.clear()
         if new := [place for place in places if place not in self._reason_cache]:
@@ -76,11 +97,13 @@ class PlacementChecker:
         nearest = order[np.unique(one[order], return_index=True)[1]].tolist()
         return {int(one[k]): f"{apart[k]:.2f} D from {ids[other[k]]}, needs {needed[k]:.3g} D" for k in nearest}
 
-    def _reasons(self, points: Floats) -> np.ndarray:
-        """Return the reason of the first rule that each point breaks, or an empty string."""
-        reasons = np.full(len(points), "", dtype=object)
-        places = shapely.points(points)
+    def _reasons(self, rotors: Floats) -> np.ndarray:
+        """Return the reason of the first rule that each of [rotor, (x, y, diameter)] breaks, or an empty string."""
+        reasons = np.full(len(rotors), "", dtype=object)
+        places = shapely.points(rotors[:, :2])
+        diameters_m = rotors[:, 2]
         for rule in self._rules:
             undecided = np.flatnonzero(reasons == "")
-            reasons[undecided[rule.is_broken_at(places[undecided])]] = rule.reason
+            if len(broken := undecided[rule.is_broken_at(places[undecided], diameters_m[undecided])]):
+                reasons[broken] = rule.reasons(places[broken], diameters_m[broken])
         return reasons

@@ -74,7 +74,7 @@ def gain_map(
     others = np.arange(len(farm.all_points)) != index
     known = shapely.intersects_xy(usable_area(shapely.box(*with_margin(lattice.bounds, 1)), farm), points)
     spaced = known & ~checker.crowded(points, diameter_m, farm.all_points[others], farm.all_diameters_m[others])
-    allowed = spaced & ~checker.barred(points)
+    allowed = spaced & ~checker.barred(points, diameter_m)
 
     # The last estimate is for the place where the turbine stands.
     added = added_mwh(farm, index, np.vstack([points, position]), token)

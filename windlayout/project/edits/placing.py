@@ -17,10 +17,11 @@ def _rules(wind_farm: WindFarm) -> Iterator[PlacementRule]:
         yield PlacementRule("No wind data here", site.resource.coverage)
     if site.boundary is not None:
         yield PlacementRule("Outside the boundary", site.boundary)
-        if setback_m := settings.boundary_setback_m:
-            yield PlacementRule(f"Within {setback_m:g} m of the boundary", site.boundary.boundary, setback_m)
+        if settings.boundary_setback_m or settings.rotor_inside_boundary:
+            edge = site.boundary.boundary
+            yield PlacementRule("the boundary", edge, settings.boundary_setback_m, settings.rotor_inside_boundary)
     for shapes, setback_m, name in site.zones:
-        yield PlacementRule(f"Within {setback_m:g} m of {name}" if setback_m else f"In {name}", shapes, setback_m)
+        yield PlacementRule(name, shapes, setback_m)
     if site.tin and settings.max_slope_deg is not None and site.boundary is not None:
         gentle = gentle_ground(site.tin, site.boundary, settings.max_slope_deg)
         yield PlacementRule(f"Steeper than {settings.max_slope_deg:g}°", gentle)

@@ -62,7 +62,14 @@ def windio_of(state: State) -> tuple[bytes, list[str]]:
     site = {"name": state.name, **_areas(area), "energy_resource": {"name": state.name, "wind_resource": wind}}
     extension = {
         "settings": state.settings_in_use.model_dump(
-            exclude_none=True, exclude={"air_density", "turbulence_intensity", "boundary_setback_m", "max_slope_deg"}
+            exclude_none=True,
+            exclude={
+                "air_density",
+                "turbulence_intensity",
+                "boundary_setback_m",
+                "rotor_inside_boundary",
+                "max_slope_deg",
+            },
         ),
         "controls": {types[number]["name"]: fleet.type_named(name).control for number, (name, _) in enumerate(models)},
     }
