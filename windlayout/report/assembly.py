@@ -84,10 +84,6 @@ def _chapters(
     body: list[tuple[str, Sequence[Block]]] = [(section.title, part.blocks) for section, part in described.items()]
     if whole.warnings:
         body.append(("Warnings", list(map(Text, whole.warnings))))
-    of_files = [item for item in whole.assumptions if _is_about_a_file(item)]
-    if others := [item for item in whole.assumptions if not _is_about_a_file(item)]:
-        table = basis_table(weakest_first(others), "What the results rest on, with the defaults first")
-        body.append(("Assumptions", [Text(_ABOUT_DEFAULTS), table]))
     if has_methods and (methods := list(provenance.methods(evaluate.state, list(described)))):
         body.append(("Methods", methods))
     numbering = Numbering()
@@ -99,17 +95,23 @@ def _chapters(
         yield numbering.chapter("1", "Summary", blocks, stands_alone=True)
     for number, (title, part) in enumerate(body, 2 if whole.highlights else 1):
         yield numbering.chapter(str(number), title, part)
-    inputs = list(provenance.input_files(evaluate)) if has_methods else []
-    if of_files:
-        inputs += [Heading("How the files are read"), basis_table(of_files, "Columns, units and coordinate systems")]
+    inputs = [*_assumptions(whole.assumptions), *(provenance.input_files(evaluate) if has_methods else ())]
     if numbering.long_tables:
         yield numbering.chapter("A", "Long tables", numbering.long_tables, stands_alone=True)
     if inputs:
         yield numbering.chapter("B" if numbering.long_tables else "A", "Inputs", inputs, stands_alone=True)
 
 
-def _is_about_a_file(assumption: Assumption) -> bool:
-    return assumption.link is not None and assumption.link.place in ("file", "import")
+def _assumptions(assumptions: Sequence[Assumption]) -> Iterator[Block]:
+    """Yield the assumptions, with the many about how files are read in a table of their own."""
+    of_files = [item for item in assumptions if item.link and item.link.place in ("file", "import")]
+    if others := [item for item in assumptions if item not in of_files]:
+        yield Heading("Assumptions")
+        yield Text(_ABOUT_DEFAULTS)
+        yield basis_table(weakest_first(others), "What the results rest on, with the defaults first")
+    if of_files:
+        yield Heading("How the files are read")
+        yield basis_table(of_files, "Columns, units and coordinate systems")
 
 
 def write_report(content: Content, path: Path) -> list[str]:

@@ -53,7 +53,8 @@ class PrintedTable(NamedTuple):
         narrowest, widest = [], []
         for title, *cells in zip(self.titles, *self.rows, strict=True):
             longest_cell = max(map(_letters, cells))
-            title_word = 1.1 * max(map(_letters, title.split()), default=0)  # it is bold
+            words, _, unit = title.partition("\n")
+            title_word = 1.1 * max(map(_letters, [*words.split(), unit]))  # it is bold
             cell_word = max((_letters(word) for cell in cells for word in cell.split()), default=0)
             unbroken = longest_cell if longest_cell <= 12 else min(cell_word, MAX_WORD_LETTERS)
             narrowest.append(max(title_word, unbroken) + _PADDING_LETTERS)

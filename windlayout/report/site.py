@@ -9,9 +9,8 @@ import shapely
 from windlayout.analyses.base import Evaluator, ReportSection
 from windlayout.charts.print_map import site_map
 from windlayout.core import crs as crs_tools
-from windlayout.core.arrays import Floats
-from windlayout.core.assumptions import Assumption
-from windlayout.core.description import Block, CheckCount, Column, Figure, Heading, Section, Summary, Table, Text
+from windlayout.core.arrays import Bools, Floats
+from windlayout.core.description import Block, CheckCount, Column, Figure, Heading, Section, Summary, Table, Text, named
 from windlayout.core.errors import listing, spanned
 from windlayout.models.checks import Verdict
 from windlayout.models.constraints.rules import ROUNDING_M
@@ -38,7 +37,7 @@ _RULES = (
     Column("limit", "Limit"),
     Column("worst", "Worst"),
     Column("verdict", "Verdict", verdict_key="verdict"),
-    Column("broken_by", "Broken by"),
+    Column("broken_by", "Broken"),
 )
 
 
@@ -53,15 +52,15 @@ class _Rule(NamedTuple):
     """How far each turbine is within the limit. It is negative past it, and NaN where that is not known."""
 
     @property
-    def is_broken(self) -> np.ndarray:
+    def is_broken(self) -> Bools:
         return ~(self.margins >= 0)
 
     def at(self, state: State, index: int) -> str:
-        value = self.values[index]
+        value, turbine = self.values[index], named("turbine", state.fleet.turbines[index].id)
         if np.isnan(value):
-            return f"{state.fleet.turbines[index].id}: not known"
+            return f"not known at {turbine}"
         amount = f"{abs(value):,.{2 if self.unit == ' diameters' else 1}f}{self.unit}"
-        return f"{state.fleet.turbines[index].id}: {amount}{' over the edge' if value < 0 else ''}"
+        return f"{amount}{' over the edge' if value < 0 else ''} at {turbine}"
 
 
 def _distances_m(shapes: shapely.Geometry, points: Floats) -> Floats:
@@ -131,19 +130,18 @@ def _describe(evaluate: Evaluator) -> Section:
     state = evaluate.state
     blocks: list[Block] = [
         _facts(state),
-        Figure("The layout, its constraints and the receptors.", lambda: site_map(state)),
+        Figure("The layout and its constraints.", lambda: site_map(state)),
     ]
     rows, broken = [], []
-    is_breaking = np.zeros(len(state.fleet.turbines), dtype=bool)
     for rule in _rules(state):
-        is_breaking |= rule.is_broken
         order = np.argsort(np.nan_to_num(rule.margins, nan=-np.inf), kind="stable").tolist()
         breaches = [rule.at(state, index) for index in order if rule.is_broken[index]]
         verdict = Verdict.FAIL if breaches else Verdict.PASS
         row = {"title": rule.title, "limit": rule.limit, "worst": rule.at(state, order[0]), "verdict": verdict.value}
         rows.append(row | {"broken_by": listing(breaches)})
         if breaches:
-            broken.append(CheckCount(rule.title, "turbines", _verdicts(rule.is_broken), rule.limit, row["worst"]))
+            verdicts = [Verdict.FAIL if is_broken else Verdict.PASS for is_broken in rule.is_broken]
+            broken.append(CheckCount(rule.title, "turbines", verdicts, rule.limit, row["worst"]))
     if not rows:
         return Section(blocks)
     about = "Distances are from the middle of the tower."
@@ -154,13 +152,10 @@ def _describe(evaluate: Evaluator) -> Section:
         Text(about),
         Table(_RULES, rows, caption="Each rule of the layout, and its limit"),
     ]
-    whole = CheckCount("Rules of the layout", "turbines", _verdicts(is_breaking), "see the constraints")
-    assumptions: list[Assumption] = list(rule_assumptions(state))
-    return Section(blocks, assumptions=assumptions, highlights=broken or [whole])
-
-
-def _verdicts(is_broken: np.ndarray) -> list[str]:
-    return [Verdict.FAIL if broken else Verdict.PASS for broken in is_broken]
+    whole = CheckCount(
+        "Rules of the layout", "turbines", [Verdict.PASS] * len(state.fleet.turbines), "see the constraints"
+    )
+    return Section(blocks, assumptions=list(rule_assumptions(state)), highlights=broken or [whole])
 
 
 SITE = ReportSection("site", "The site and its constraints", _describe, lambda state: bool(state.fleet.turbines))

@@ -12,7 +12,7 @@ from windlayout.analyses.energy.methods import main_assumptions, methods, wind_s
 from windlayout.analyses.energy.run import COMPARISON, ENERGY
 from windlayout.analyses.energy.sector_tables import sector_table
 from windlayout.core.assumptions import Assumption
-from windlayout.core.description import Block, Column, Figure, Highlight, Row, Section, Summary, Table, Text
+from windlayout.core.description import Block, Column, Figure, Highlight, Row, Section, Summary, Table, Text, named
 from windlayout.core.errors import spanned
 from windlayout.core.lazy import LazyModule
 from windlayout.core.notices import Notice
@@ -131,7 +131,8 @@ def _wind(state: State, result: AepResult) -> Iterator[Block]:
     sectors = state.conditions.resource.sectors
     middle = state.fleet.turbines[int(np.hypot(*(state.points - state.points.mean(axis=0)).T).argmin())]
     rose = state.rose_at(middle)
-    where = f"the hub of {middle.id}, {state.fleet.hub_height_m(middle):g} m high in the middle of the farm"
+    name = named("turbine", middle.id)
+    where = f"the hub of {name}, {state.fleet.hub_height_m(middle):g} m high in the middle of the farm"
     wind = {
         "source": wind_source(state).value,
         "heights": spanned(list(state.conditions.resource.heights_m), "g"),
@@ -139,13 +140,12 @@ def _wind(state: State, result: AepResult) -> Iterator[Block]:
         "prevailing": f"{state.prevailing_direction_deg():g}°",
     }
     yield Summary(_WIND, wind, "The wind at the site")
-    masts = [mast for mast in state.site.masts if mast.layer in state.site.wind_in_use]
-    if any(mast.wind.records for mast in masts):
-        yield Table(_MASTS, list(map(_mast_row, masts)), caption="The measurements")
+    if any(mast.wind.records for mast in state.site.masts):
+        yield Table(_MASTS, list(map(_mast_row, state.site.masts)), caption="The project's masts and wind climates")
     yield Figure(f"The free wind at {where}.", lambda: plots.wind_rose(sectors, rose[:, FREQUENCY]), 300)
     frequency, a_ms, k = rose.T
     yield _table_of(
-        f"Weibull distributions at the hub of {middle.id}",
+        f"Weibull distributions at the hub of {name}",
         direction_deg=sectors.centres_deg,
         frequency_pct=100 * frequency,
         a_ms=a_ms,

@@ -9,7 +9,7 @@ from windlayout.analyses.site_checks.receptors import ReceptorAssessment
 from windlayout.analyses.site_checks.settings import SITING
 from windlayout.analyses.site_checks.tables import CHECKS
 from windlayout.core.assumptions import Assumption
-from windlayout.core.description import Block, CheckCount, Heading, Table, Text, source_table
+from windlayout.core.description import Block, CheckCount, Heading, Table, Text, named, source_table
 from windlayout.core.errors import spanned
 from windlayout.models.checks import Check, Verdict, worst
 from windlayout.models.receptor_checks import FlickerTimes, NoiseLevels
@@ -21,19 +21,19 @@ _MAIN_ASSUMPTIONS = ("iec_class", "sound_power_dba")
 _LIMIT_SETTINGS = ("noise_limit_dba", "flicker_limit_hours", "flicker_limit_minutes")
 
 
-def _count(title: str, subjects: str, ids: Sequence[str], checks: Sequence[Check], unit: str, style: str) -> CheckCount:
+def _count(title: str, kind: str, ids: Sequence[str], checks: Sequence[Check], unit: str, style: str) -> CheckCount:
     """Count one check. Its worst case has the worst verdict, and among those the most excess over its limit."""
     verdicts = [check.verdict for check in checks]
     found = [(name, check) for name, check in zip(ids, checks, strict=True) if check.verdict is worst(checks)]
     if worst(checks) is Verdict.NO_DATA:
-        return CheckCount(title, subjects, verdicts)
+        return CheckCount(title, f"{kind}s", verdicts)
     sign = -1 if worst(checks) is Verdict.PASS else 1  # a limit may be a lower one
     name, check = max(found, key=lambda item: sign * abs(item[1].value - item[1].limit))
     unit = unit if unit == "°" else f" {unit}".rstrip()
     limit = f"{check.limit:{style}}{unit}"
     if len({f"{other.limit:{style}}" for other in checks if other.verdict is not Verdict.NO_DATA}) > 1:
-        limit += " there"
-    return CheckCount(title, subjects, verdicts, limit, f"{name}: {check.value:{style}}{unit}")
+        limit += ", and varies"
+    return CheckCount(title, f"{kind}s", verdicts, limit, f"{check.value:{style}}{unit} at {named(kind, name)}")
 
 
 def turbine_counts(state: State, checked: Suitability | None) -> Iterator[CheckCount]:
@@ -42,22 +42,22 @@ def turbine_counts(state: State, checked: Suitability | None) -> Iterator[CheckC
         yield CheckCount("IEC class", "turbines", [Verdict.NO_DATA] * len(ids))
         return
     for name, column in CHECKS.items():
-        yield _count(column.title, "turbines", ids, checked.checks[name], column.unit, column.format)
+        yield _count(column.title, "turbine", ids, checked.checks[name], column.unit, column.format)
 
 
 def receptor_counts(
     assessment: ReceptorAssessment, noise: NoiseLevels | None, flicker: FlickerTimes | None
 ) -> Iterator[CheckCount]:
-    ids = [f"Receptor {home.id}" if home.id.isdigit() else home.id for home in assessment.receptors]
+    ids = [home.id for home in assessment.receptors]
     if not ids:
         return
     unknown = [Check.of(np.nan, np.nan)] * len(ids)
-    yield _count("Noise", "receptors", ids, noise.checks if noise else unknown, "dB(A)", ".1f")
-    yearly = _count("Shadow flicker", "receptors", ids, flicker.yearly if flicker else unknown, "h a year", ".1f")
+    yield _count("Noise", "receptor", ids, noise.checks if noise else unknown, "dB(A)", ".1f")
+    yearly = _count("Shadow flicker", "receptor", ids, flicker.yearly if flicker else unknown, "h a year", ".1f")
     if flicker is None:
         yield yearly
         return
-    daily = _count("", "", ids, flicker.daily, "min a day", ".0f")
+    daily = _count("", "receptor", ids, flicker.daily, "min a day", ".0f")
     verdicts = [worst(pair) for pair in zip(flicker.yearly, flicker.daily, strict=True)]
     hours, minutes = (spanned(list(assessment.limits(name)), "g") for name in _LIMIT_SETTINGS[1:])
     limit = f"{hours} h a year, {minutes} min a day"

@@ -29,7 +29,7 @@ from windlayout.analyses.site_checks.tables import (
 )
 from windlayout.core.arrays import Floats
 from windlayout.core.assumptions import Assumption, assumption_rows
-from windlayout.core.description import VERDICT_SIGNS, Block, Figure, Heading, Section, Text, formatted
+from windlayout.core.description import VERDICT_SIGNS, Block, Figure, Heading, Section, Text, formatted, named
 from windlayout.core.errors import InputError, listing
 from windlayout.core.jobs import CancelToken
 from windlayout.core.json_values import JsonObject, json_ready
@@ -171,7 +171,7 @@ class SiteChecks:
         yield self._map("hours", [Verdict(row["flicker_verdict"]) for row in table.rows])
         hours = np.array([check.value for check in times.yearly])
         for index in np.argsort(-hours, kind="stable")[: min(np.count_nonzero(hours), _MAX_CALENDARS)].tolist():
-            caption = f"When receptor {self.assessment.receptors[index].id} is shaded, and by which turbines."
+            caption = f"When {named('receptor', self.assessment.receptors[index].id)} is shaded, and by which turbines."
             yield Figure(
                 caption, lambda index=index: plots.flicker_calendar(self.assessment, times.shadows[index]), 220
             )
@@ -214,7 +214,7 @@ def _suitability(checked: Suitability) -> Iterator[Block]:
         yield Text(_ABOUT_CORRECTIONS)
         yield replace(corrections_table(checked), caption="What raises the ambient turbulence")
     index = int(checked.model.usage(checked.effective.sigma_ms).max(axis=1).argmax())
-    name = checked.farm.turbines[index].id
+    name = named("turbine", checked.farm.turbines[index].id)
     caption = f"The most turbulence for the class, at {name}. The Wöhler exponent is {checked.model.exponent:g}."
     yield Figure(caption, lambda: plots.check_chart(checked, "turbulence", index), 230)
 
