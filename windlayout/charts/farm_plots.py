@@ -1,25 +1,37 @@
 """Charts that set turbines, or layouts, side by side."""
 
 import math
+import os
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QColor, QMouseEvent
+from PySide6.QtGui import QColor, QMouseEvent, QResizeEvent
 
 from windlayout.charts import style
 from windlayout.charts.plots import Chart
 from windlayout.charts.style import pen
 from windlayout.core.arrays import Floats
 
-_MAX_TICK_LETTERS = 5
+_MAX_TICK_LETTERS = 12
+
+
+def short_names(names: Sequence[str]) -> list[str]:
+    """Return names without the words that all begin with: `Turbine 4` and `Turbine 12` become `4` and `12`."""
+    shared = re.match(r"(?:.*[\s_-])?", os.path.commonprefix(list(names)))  # noqa: RUF071 (these are not paths)
+    start = shared.end() if shared else 0
+    ends = [name[start:] or name for name in names]
+    half = _MAX_TICK_LETTERS // 2
+    return [end if len(end) <= _MAX_TICK_LETTERS else f"{end[: half - 1]}…{end[-half:]}" for end in ends]
 
 
 class BarChart(Chart):
     """A bar for each name. A click on a bar emits its name as `picked`."""
 
     picked = Signal(str)
+    _ticks: Sequence[str] = ()
 
     def __init__(self, x_label: str, y_label: str) -> None:
         super().__init__(x_label, y_label, key_rows=0)
@@ -34,14 +46,23 @@ class BarChart(Chart):
         self, names: Sequence[str], values: Sequence[float], colours: Sequence[QColor], ticks: Sequence[str] = ()
     ) -> None:
         self.names = names
-        ticks = [tick[:_MAX_TICK_LETTERS] for tick in ticks or names]
+        self._ticks = list(ticks) or short_names(names)
         self.bars.setOpts(
             x=np.arange(len(names)), height=values, brushes=list(colours), width=0.8 if len(names) < 60 else 1
         )
         self.setXRange(-0.6, len(names) - 0.4, padding=0)
+        self._label_the_bars()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if self._ticks:
+            self._label_the_bars()
+
+    def _label_the_bars(self) -> None:
+        ticks = self._ticks
         tick_px = self.fontMetrics().horizontalAdvance(max(ticks, key=len, default="")) + 8
-        max_ticks = max(self.width() - 80, 100) // tick_px
-        self.getAxis("bottom").setTicks([list(enumerate(ticks))[:: math.ceil(len(names) / max_ticks) or 1]])
+        max_ticks = max((self.width() - 80) // tick_px, 1)
+        self.getAxis("bottom").setTicks([list(enumerate(ticks))[:: math.ceil(len(ticks) / max_ticks) or 1]])
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         index = round(self.position_of(event)[0])

@@ -52,6 +52,7 @@ class PolarChart(QWidget):
         self._low = 0.0
         self.series: Sequence[Series] = ()
         self.direction_deg: float | None = None
+        self._marked_width_deg = 0.0
         self.caption = ""
 
     def show_series(self, sectors: Sectors, series: Sequence[Series], unit: str, low: float = 0.0) -> None:
@@ -62,7 +63,9 @@ class PolarChart(QWidget):
     def show_rose(self, sectors: Sectors, frequency: Floats) -> None:
         self.show_series(sectors, [Series("", 100 * frequency, style.BLUE)] if len(frequency) else [], "%")
 
-    def mark(self, direction_deg: float, caption: str = "") -> None:
+    def mark(self, direction_deg: float, caption: str = "", sector_count: int = 0) -> None:
+        """Point at a direction. With a `sector_count`, also frame the sector around it."""
+        self._marked_width_deg = 360 / sector_count if sector_count else 0.0
         self.direction_deg, self.caption = direction_deg, caption
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.update()
@@ -127,7 +130,9 @@ class PolarChart(QWidget):
         if self.direction_deg is not None:
             turn = QTransform().rotate(self.direction_deg)
             style.use(painter, pen(text, 1.5), text)
-            painter.drawLine(QPointF(), turn.map(QPointF(0, -radius)))
+            for side in (-0.5, 0.5):
+                edge = QTransform().rotate(self.direction_deg + side * self._marked_width_deg)
+                painter.drawLine(QPointF(), edge.map(QPointF(0, -radius)))
             painter.drawPolygon(turn.map(style.polygon((0, 10 - radius), (4.5, -radius), (-4.5, -radius))))
         for share in rings if radius / len(rings) > 1.3 * line else rings[-1:]:
             label = f"{self._low + share * span:,.6g}" + (f" {self._unit}" if share == rings[-1] else "")

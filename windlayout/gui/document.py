@@ -71,12 +71,6 @@ class Document(QObject):
         return WindShown(self.direction_deg, self.speed_ms, self.sector_count)
 
     @property
-    def direction_name(self) -> str:
-        """The direction shown, such as `270°`, or the sector, such as `270° ± 15°`."""
-        half_width = f" ± {self.sectors.width_deg / 2:g}°" if self.sector_count else ""
-        return f"{round(self.direction_deg, 1):g}°{half_width}"
-
-    @property
     def selection(self) -> list[Turbine]:
         return [turbine for turbine in self.shown.fleet.turbines if turbine.id in self.selected_ids]
 

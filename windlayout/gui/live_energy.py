@@ -20,6 +20,8 @@ class _Request(NamedTuple):
     state: State
     is_settled: bool
     in_detail: bool
+    has_sectors: bool
+    """True during a drag in which sectors are shown."""
 
 
 class LiveEnergy(QObject):
@@ -59,13 +61,20 @@ class LiveEnergy(QObject):
         return self.result.warnings if self.result else self._document.shown.warnings
 
     @property
+    def as_shown(self) -> AepResult | None:
+        """The result, with its `sectors` those that the user steps through."""
+        count = self._document.sector_count
+        return self.result.in_sectors(count) if self.result and count else self.result
+
+    @property
     def wind_farm(self) -> WindFarm | None:
         """The wind farm whose result it is, for views that calculate more about it."""
         return self.state.wind_farm if self.state else None
 
     def _request(self) -> _Request:
         is_settled = not self._document.is_previewing
-        return _Request(self._document.shown, is_settled, in_detail=is_settled or self._details_are_due)
+        has_sectors = not is_settled and self._document.sector_count > 0
+        return _Request(self._document.shown, is_settled, is_settled or self._details_are_due, has_sectors)
 
     def _start_afresh(self) -> None:
         self._settled = None
@@ -104,4 +113,6 @@ def _calculate(request: _Request, report: ProgressCallback, token: CancelToken) 
     result = request.state.aep()
     if request.in_detail:  # so that they are built here, and not in the window's thread
         result.turbines, result.sectors, result.warnings  # noqa: B018
+        if request.is_settled or request.has_sectors:  # any sectors need the farm solved without its neighbours
+            result.in_sectors(1).sectors  # noqa: B018
     return result

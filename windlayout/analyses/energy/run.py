@@ -4,6 +4,8 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from windlayout.analyses.base import Calculation
+from windlayout.analyses.energy.layout_checks import broken_rules, impact, machines
+from windlayout.analyses.site_checks.receptors import ReceptorAssessment
 from windlayout.core.errors import InputError
 from windlayout.core.jobs import CancelToken, ProgressCallback
 from windlayout.models.energy.result import AepResult
@@ -20,23 +22,32 @@ class ComparedLayout(NamedTuple):
     """Why there is no result."""
 
 
-def _inputs_by_layout(state: State) -> dict[str, EnergyInputs]:
-    """Return each layout's inputs without the other layouts, so that it stays in the cache while those are edited."""
+_Energies = tuple[tuple[str, EnergyInputs], ...]
+
+
+def _by_layout(state: State) -> dict[str, State]:
+    """Return the project with each layout alone, so that its results stay in the cache while the others are edited."""
     return {
-        name: replace(state, fleet=replace(state.fleet, turbines=turbines, layouts=Fleet.layouts)).energy_inputs
+        name: replace(state, fleet=replace(state.fleet, turbines=turbines, layouts=Fleet.layouts))
         for name, turbines in state.fleet.turbines_by_layout.items()
     }
 
 
-def _compare(
-    items: tuple[tuple[str, EnergyInputs], ...], report: ProgressCallback, token: CancelToken
-) -> list[ComparedLayout]:
+def _energies(state: State) -> _Energies:
+    return tuple((name, alone.energy_inputs) for name, alone in _by_layout(state).items())
+
+
+def _energies_and_receptors(state: State) -> tuple[_Energies, tuple[ReceptorAssessment, ...]]:
+    return _energies(state), tuple(map(ReceptorAssessment.of, _by_layout(state).values()))
+
+
+def _compare(items: _Energies, report: ProgressCallback, token: CancelToken) -> list[ComparedLayout]:
     """Return each layout's figures. Gains are over the first layout that yields energy."""
     layouts = []
     first_mwh = 0.0
     for name, inputs in items:
         token.check()
-        figures: dict[str, Any] = {"name": name, "turbines": len(inputs.wind_farm.fleet.turbines)}
+        figures: dict[str, Any] = {"name": name, **machines(inputs.wind_farm)}
         try:
             result = energy_of(inputs)
         except InputError as error:
@@ -53,7 +64,19 @@ def _compare(
     return layouts
 
 
+def _compare_with_checks(
+    inputs: tuple[_Energies, tuple[ReceptorAssessment, ...]], report: ProgressCallback, token: CancelToken
+) -> list[ComparedLayout]:
+    energies, assessments = inputs
+    layouts = _compare(energies, report, token)
+    for layout, (_, energy), assessment in zip(layouts, energies, assessments, strict=True):
+        layout.figures.update(broken_rules(energy.wind_farm) | impact(assessment, token))
+    return layouts
+
+
 ENERGY = Calculation[EnergyInputs, AepResult](
     lambda state: state.energy_inputs, lambda inputs, report, token: energy_of(inputs)
 )
-COMPARISON = Calculation(lambda state: tuple(_inputs_by_layout(state).items()), _compare)
+ENERGY_COMPARISON = Calculation(_energies, _compare)
+COMPARISON = Calculation(_energies_and_receptors, _compare_with_checks)
+"""The layouts' energies, with their broken rules, noise and flicker."""

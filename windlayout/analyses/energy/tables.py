@@ -16,6 +16,7 @@ from windlayout.models.energy.result import AepResult, loss_pct, mwh_by_directio
 from windlayout.models.turbine.layout import positions
 from windlayout.project.fleet import Fleet
 
+_BLANK = "It is blank without receptors, or where the check lacks an input."
 TURBINE = Column("id", "Turbine", short="Id")
 HEADLINE = (
     replace(column_for("net_mwh"), title="Net AEP"),
@@ -39,16 +40,46 @@ WAKE_SHARES = (
 )
 LAYOUTS = columns_for(
     Column("name", "Layout"),
-    Column("turbines", "Turbines", format="d"),
-    "rated_power_kw",
-    *(replace(column, format=",.0f") for column in columns_for("gross_mwh", "net_mwh")),
+    Column("turbines", "Turbines", format="d", short="No.", tooltip="The number of turbines"),
+    Column("hub_heights_m", "Hub height", "m", short="Hub"),
+    Column("rated_power_mw", "Rated power", "MW", ",.1f", short="Rated"),
+    replace(column_for("net_mwh"), format=",.0f"),
     Column("gain_pct", "Gain", "%", "+.2f", "The gain in net energy over the first layout"),
-    "capacity_factor_pct",
+    Column(
+        "broken_rules", "Turbines that break a rule", format="d", short="Break\na rule", verdict_key="rules_verdict"
+    ),
+    Column("max_noise_dba", "Highest noise", "dB(A)", ".1f", f"At the loudest receptor. {_BLANK}", "Noise"),
+    Column(
+        "noise_failures", "Receptors over the noise limit", format="d", short="Fail\nnoise", verdict_key="noise_verdict"
+    ),
+    Column("max_flicker_hours", "Most flicker", "h a year", ".1f", f"At the worst receptor. {_BLANK}", "Flicker"),
+    Column(
+        "flicker_failures",
+        "Receptors over a flicker limit",
+        format="d",
+        short="Fail\nflicker",
+        verdict_key="flicker_verdict",
+    ),
+    Column("types", "Type"),
     "wake_loss_pct",
-    "wake_loss_std_pct",
-    "worst_wake_loss_pct",
     Column("p50_mwh", "P50", "MWh", ",.0f", "In the first year, after all losses"),
-    Column("lifetime_revenue", "Lifetime revenue", "", ",.0f", "Give a price in the Yield panel", "Lifetime\nrevenue"),
+    *(
+        replace(column, is_detail=True)
+        for column in columns_for(
+            replace(column_for("gross_mwh"), format=",.0f"),
+            "capacity_factor_pct",
+            "wake_loss_std_pct",
+            "worst_wake_loss_pct",
+            Column(
+                "lifetime_revenue",
+                "Lifetime revenue",
+                "",
+                ",.0f",
+                "Give a price in the Yield panel",
+                "Lifetime\nrevenue",
+            ),
+        )
+    ),
 )
 LEVELS = (
     *(

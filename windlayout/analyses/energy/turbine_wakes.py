@@ -3,10 +3,12 @@
 from functools import lru_cache
 from typing import NamedTuple
 
-from windlayout.core.arrays import Floats, read_only
+from windlayout.core.arrays import Floats
 from windlayout.core.errors import InputError
 from windlayout.models.energy.aep import checked_conditions
 from windlayout.models.energy.analysis import WakeLossMatrix, WakeShare
+from windlayout.models.energy.by_sector import checked_sectors, sum_sectors
+from windlayout.models.energy.farm import Farm, FarmYield, SiteConditions
 from windlayout.models.energy.result import loss_pct
 from windlayout.models.energy.rotor_view import RotorView, rotor_view
 from windlayout.project.wind_farm import WindFarm
@@ -18,11 +20,16 @@ class TurbineWakeLosses(NamedTuple):
     takes: tuple[WakeShare, ...]
     """What this turbine's wake takes from each other one."""
     loss_pct: Floats
-    """Its wake loss in each direction."""
+    """Its wake loss in each direction or sector."""
 
 
-def turbine_wake_losses(wind_farm: WindFarm, turbine_id: str) -> TurbineWakeLosses:
-    matrix, losses_pct = _year(wind_farm)
+def turbine_wake_losses(wind_farm: WindFarm, turbine_id: str, sector_count: int = 0) -> TurbineWakeLosses:
+    matrix, farm, place, energy = _year(wind_farm)
+    if sector_count:
+        sums = sum_sectors(farm, place, energy, checked_sectors(sector_count))
+        losses_pct = loss_pct(sums.gross_mwh, sums.net_mwh)
+    else:
+        losses_pct = loss_pct(*farm.mwh_by_direction(energy))
     index = _index(wind_farm, turbine_id)
     shares = matrix.shares(turbine_id)
     loses = tuple(share for share in shares if share.turbine == turbine_id)
@@ -32,7 +39,7 @@ def turbine_wake_losses(wind_farm: WindFarm, turbine_id: str) -> TurbineWakeLoss
 
 def largest_shares(wind_farm: WindFarm, turbine_id: str | None, count: int) -> tuple[WakeShare, ...]:
     """Return the largest entries of the wake loss matrix: of one turbine, or of all."""
-    matrix, _ = _year(wind_farm)
+    matrix, *_ = _year(wind_farm)
     return matrix.shares(turbine_id, count)
 
 
@@ -48,8 +55,8 @@ def _index(wind_farm: WindFarm, turbine_id: str) -> int:
 
 
 @lru_cache(maxsize=2)
-def _year(wind_farm: WindFarm) -> tuple[WakeLossMatrix, Floats]:
+def _year(wind_farm: WindFarm) -> tuple[WakeLossMatrix, Farm, SiteConditions, FarmYield]:
     farm = wind_farm.farm()
     place = checked_conditions(farm)
     energy = farm.energy(place)
-    return WakeLossMatrix.of(farm, place, energy), read_only(loss_pct(*farm.mwh_by_direction(energy)))
+    return WakeLossMatrix.of(farm, place, energy), farm, place, energy

@@ -53,7 +53,14 @@ _COLUMNS = {
         Column("k", "Weibull k", "", ".2f", short="k"),
         Column("rated_power_kw", "Rated power", "kW", ",.0f", short="Rated"),
         Column("gross_mwh", "Gross", "MWh", ",.1f", "Annual energy without wakes"),
-        Column("net_mwh", "Net", "MWh", ",.1f", "Annual energy after wakes, before any other loss"),
+        Column(
+            "net_mwh",
+            "Net",
+            "MWh",
+            ",.1f",
+            "Annual energy after wakes, before any other loss",
+            "Net, before\nother losses",
+        ),
         Column(
             "capacity_factor_pct",
             "Capacity factor",

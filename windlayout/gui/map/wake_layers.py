@@ -13,16 +13,18 @@ from windlayout.gui.document import Document
 from windlayout.gui.live import Live
 from windlayout.gui.live_energy import LiveEnergy
 from windlayout.gui.map.canvas import MapCanvas
+from windlayout.models.energy.waked_field import WindShown
 from windlayout.project.wind_farm import WindFarm
 
 _SCREEN_PIXELS_PER_SAMPLE = 2
 
 
-_Wind = tuple[WindFarm, float, float, Bounds, int]
+_Wind = tuple[WindFarm, WindShown, Bounds, int]
 
 
-def _speed_field(wind: _Wind, report: ProgressCallback, token: CancelToken) -> Raster | None:
-    return rasters.speed_field(*wind, token)
+def _speed_field(inputs: _Wind, report: ProgressCallback, token: CancelToken) -> Raster | None:
+    wind_farm, wind, bounds, size_px = inputs
+    return rasters.speed_field(wind_farm, wind.direction_deg, wind.speed_ms, bounds, size_px, token, wind.sector_count)
 
 
 class WakeLayers(QObject):
@@ -43,7 +45,8 @@ class WakeLayers(QObject):
         )
         for signal in (energy.changed, document.view_changed):
             signal.connect(self._show_losses)
-        energy.paced.connect(self._show_rose)
+        for signal in (energy.paced, document.view_changed):
+            signal.connect(self._show_rose)
 
     def colour_by_year(self, by_year: bool) -> None:
         self._by_year = by_year
@@ -52,10 +55,11 @@ class WakeLayers(QObject):
     def _show_losses(self) -> None:
         state, result = self._energy.state, self._energy.result
         direction_deg = None if self._by_year else self._document.direction_deg
-        self._view.show_losses(Losses.of(state, result, direction_deg) if state and result else Losses())
+        count = self._document.sector_count
+        self._view.show_losses(Losses.of(state, result, direction_deg, count) if state and result else Losses())
 
     def _show_rose(self) -> None:
-        if (result := self._energy.result) is None or not self._document.is_previewing:
+        if (result := self._energy.as_shown) is None or not self._document.is_previewing:
             self._view.show_rose([sector.frequency_pct for sector in result.sectors] if result else [])
 
     def _speeds_wanted(self) -> _Wind | None:
@@ -63,4 +67,4 @@ class WakeLayers(QObject):
         if not view.speeds.isVisible():
             return None
         samples = max(view.width(), view.height()) // _SCREEN_PIXELS_PER_SAMPLE
-        return document.shown.wind_farm, document.direction_deg, document.speed_ms, view.shown_bounds, samples
+        return document.shown.wind_farm, document.wind_shown, view.shown_bounds, samples

@@ -1,14 +1,17 @@
-"""The bar under the map that steps through wind directions, and sets the wind speed."""
+"""The bar under the map that steps through wind directions or sectors, and sets the wind speed."""
 
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QSlider, QToolButton, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QSlider, QToolButton, QWidget
 
-from windlayout.gui.document import SPEEDS_MS, Document
+from windlayout.charts.style import small_font
+from windlayout.core.description import formatted
+from windlayout.gui.document import SECTOR_COUNTS, SPEEDS_MS, Document
 from windlayout.gui.live_energy import LiveEnergy
-from windlayout.gui.widgets.boxes import Number, NumberBox
+from windlayout.gui.widgets.boxes import ChoiceBox, Number, NumberBox
 from windlayout.gui.widgets.forms import icon_button, tipped
-from windlayout.gui.widgets.messages import readout
+from windlayout.gui.widgets.messages import plain_label, readout
 from windlayout.gui.widgets.theme import icon
+from windlayout.models.energy.result import SummedSector
 from windlayout.models.wind.sectors import Sectors
 
 _FULL_TURN_MS = 18_000
@@ -18,10 +21,16 @@ class DirectionBar(QWidget):
     def __init__(self, document: Document, energy: LiveEnergy) -> None:
         super().__init__()
         self._document, self._energy = document, energy
+        self.sectors = ChoiceBox(
+            {0: "Directions", **{count: f"{count} sectors" for count in SECTOR_COUNTS}},
+            "Inspect single directions, or sectors that are summed from them. The energy does not change.",
+        )
+        self.sectors.setSizeAdjustPolicy(ChoiceBox.SizeAdjustPolicy.AdjustToContents)
+        self.sectors.edited.connect(document.show_sectors)
         self.slider = tipped(QSlider(Qt.Orientation.Horizontal), "Where the wind comes from")
-        self.slider.valueChanged.connect(lambda index: self._turn_to(index * self._directions.width_deg))
-        self.degrees = NumberBox(Number(0, 359.9, 1, unit="°"), "Degrees clockwise from north")
-        self.degrees.setFixedWidth(78)
+        self.slider.valueChanged.connect(lambda index: self._turn_to(index * self._document.sectors.width_deg))
+        self.degrees = NumberBox(Number(0, 359.9, 1, unit="°"), "Where the wind comes from, clockwise from north")
+        self.degrees.setFixedWidth(self.fontMetrics().horizontalAdvance("337.5° ± 11.25°") + 26)
         self.degrees.setWrapping(True)
         self.degrees.edited.connect(self._turn_to)
         self.back = icon_button("chevron-left", "Previous direction (← on the map)", lambda: self.step(-1))
@@ -39,11 +48,14 @@ class DirectionBar(QWidget):
         )
         self.speed.edited.connect(document.set_speed)
         self.speeds_button = QToolButton(autoRaise=True)
-        self.figures = readout("Net 888,888.8 MWh, wake loss 88.8 %")
+        self.figures = tipped(plain_label(wrap=False), "The direction or the whole sector shown, at all speeds")
+        self.figures.setFont(small_font())
+        readout("88.8 % of the time, mean 88.8 m/s\nWake loss 88.8 % (neighbours 88.8)", self.figures)
 
         layout = QHBoxLayout(self)
-        layout.setContentsMargins(8, 2, 8, 2)
-        direction = (QLabel("Wind from"), self.back, self.slider, self.forward, self.degrees, self.play)
+        layout.setContentsMargins(6, 1, 4, 1)
+        layout.setSpacing(4)
+        direction = (self.sectors, self.back, self.slider, self.forward, self.degrees, self.play)
         for widget in (*direction, self.speed, self.speeds_button, self.figures):
             layout.addWidget(widget)
         for signal in (document.view_changed, energy.paced):
@@ -58,12 +70,8 @@ class DirectionBar(QWidget):
             self._has_had_energy = True
             self._document.turn_wind(self._document.direction_deg or state.prevailing_direction_deg())
 
-    @property
-    def _directions(self) -> Sectors:
-        return Sectors(self._document.state.settings.directions)
-
     def step(self, steps: int) -> None:
-        self._turn_to(self._document.direction_deg + steps * self._directions.width_deg)
+        self._turn_to(self._document.direction_deg + steps * self._document.sectors.width_deg)
 
     def _play(self, playing: bool) -> None:
         self.play.setIcon(icon("pause" if playing else "play"))
@@ -77,15 +85,25 @@ class DirectionBar(QWidget):
         self._show_direction()
         self.speed.display(self._document.speed_ms)
         self.figures.clear()
-        if result := self._energy.result:
+        if result := self._energy.as_shown:
             sector = result.sectors[Sectors(len(result.sectors)).index_of(self._document.direction_deg)]
-            self.figures.setText(f"Net {sector.net_mwh:,.1f} MWh, wake loss {sector.wake_loss_pct:.1f} %")
+            wind = f"{sector.frequency_pct:.{1 if sector.frequency_pct >= 1 else 2}f} % of the time"
+            loss = f"Wake loss {sector.wake_loss_pct:.1f} %"
+            if isinstance(sector, SummedSector):
+                wind += f", mean {sector.mean_speed_ms:.1f} m/s"
+                if self._document.state.fleet.neighbours:
+                    loss += f" (neighbours {formatted(sector.neighbour_wake_loss_pct, '.1f')})"
+            self.figures.setText(f"{wind}\n{loss}")
 
     def _show_direction(self) -> None:
-        directions = self._directions
+        directions = self._document.sectors
         with QSignalBlocker(self.slider):
             self.slider.setRange(0, directions.size - 1)
             self.slider.setValue(directions.index_of(self._document.direction_deg))
+        self.sectors.display(self._document.sector_count)
+        suffix = f"° ± {directions.width_deg / 2:g}°" if self._document.sector_count else "°"
+        if suffix != self.degrees.suffix():
+            self.degrees.setSuffix(suffix)
         self.degrees.setSingleStep(directions.width_deg)
         self.degrees.display(self._document.direction_deg)
         if self._timer.interval() != (interval := _FULL_TURN_MS // directions.size):

@@ -4,13 +4,16 @@ from PySide6.QtWidgets import QPlainTextEdit, QTabWidget
 
 from windlayout.gui.document import Document
 from windlayout.gui.live_energy import LiveEnergy
+from windlayout.gui.widgets.tab_bar import SnugTabBar
 from windlayout.gui.window.log import LogView
 from windlayout.gui.window.turbine_table import TurbineTable
 
 
 class ResultTabs(QTabWidget):
     def __init__(self, document: Document, energy: LiveEnergy) -> None:
-        super().__init__(documentMode=True)
+        super().__init__()
+        self.setTabBar(SnugTabBar())
+        self.setDocumentMode(True)
         self._energy = energy
         self.turbines = TurbineTable(document, energy)
         self.warnings = QPlainTextEdit(readOnly=True, placeholderText="No warnings.")

@@ -21,7 +21,7 @@ class StatusBar(QStatusBar):
         self.pointer = readout(
             "E 8,888,888    N 8,888,888    ground 8888.8 m    88.88 m/s at 888 m    about +88,888 MWh"
         )
-        self.figures = readout("Net 88,888,888 MWh (+88.88 %)    wake loss 88.88 %")
+        self.figures = readout("Net 8,888,888 MWh (+88.88 %) before other losses    wake loss 88.88 %")
         self.figures.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.system = plain_label(wrap=False)
         self.assumptions = QToolButton(autoRaise=True)
@@ -76,7 +76,9 @@ class StatusBar(QStatusBar):
         result, gain = self._energy.result, self._energy.gain_pct
         change = f" ({gain:+.2f} %)" if gain else ""
         self.figures.setText(
-            f"Net {result.net_mwh:,.0f} MWh{change}    wake loss {result.wake_loss_pct:.2f} %" if result else ""
+            f"Net {result.net_mwh:,.0f} MWh{change} before other losses    wake loss {result.wake_loss_pct:.2f} %"
+            if result
+            else ""
         )
 
     def _refresh(self) -> None:

@@ -49,11 +49,11 @@ _COLUMNS = (
     ),
     Column(
         "loss_now_pct",
-        "Loss in this direction",
+        "Loss in the wind shown",
         "%",
         ".1f",
-        "The wake loss in the direction that the map shows",
-        "Loss in this\ndirection",
+        "The wake loss in the direction, or over the whole sector, that the map shows",
+        "Loss in the\nwind shown",
     ),
 )
 
@@ -105,8 +105,8 @@ class TurbineTable(RecordTable):
     def _refresh(self) -> None:
         document = self._document
         figures = {}
-        if result := self._energy.result:
-            rows = zip(result.turbines, result.turbine_losses_pct(document.direction_deg), strict=True)
+        if (result := self._energy.result) and (as_shown := self._energy.as_shown):
+            rows = zip(result.turbines, as_shown.turbine_losses_pct(document.direction_deg), strict=True)
             figures = {row.id: vars(row) | {"loss_now_pct": loss} for row, loss in rows}
         state = document.shown
         grounds_m, hubs_m = state.ground_m(state.points).tolist(), state.fleet.sizes_m[1].tolist()

@@ -90,7 +90,7 @@ class AepResult(Figures):
     """It gives the turbines the positions that the results state."""
     _alone: WithoutNeighbours | None = field(default=None, repr=False, compare=False)
     """It is None for a farm that has no neighbours."""
-    _sectors: Sectors | None = field(default=None, repr=False)
+    _sectors: Sectors | None = field(repr=False)
     """The sectors into which the directions are summed, if they are."""
 
     def in_sectors(self, count: int) -> "AepResult":
@@ -263,6 +263,7 @@ def summarise(
         _place=site,
         _yield=energy,
         _shown=tuple,
+        _sectors=None,
         _alone=WithoutNeighbours(farm, site) if farm.conditions.neighbours else None,
     )
 

@@ -22,6 +22,12 @@ class WindShown(NamedTuple):
     sector_count: int = 0
     """The number of sectors in the circle, or 0 for the single direction."""
 
+    @property
+    def direction_name(self) -> str:
+        """The direction, such as `270°`, or the sector, such as `270° ± 15°`."""
+        half_width = f" ± {180 / self.sector_count:g}°" if self.sector_count else ""
+        return f"{round(self.direction_deg, 1):g}°{half_width}"
+
 
 class WakedField:
     """The flow around a farm. Over a sector it is the mean of its directions, each weighted by its frequency."""

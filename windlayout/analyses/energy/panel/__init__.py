@@ -1,8 +1,9 @@
-"""The panels of energy, wakes, yield and layouts, and their tables under the map."""
+"""The panels of energy, sectors, wakes, yield and layouts, and their tables under the map."""
 
 from windlayout.analyses.energy.panel.assessment import AssessmentPanel
 from windlayout.analyses.energy.panel.layouts import LayoutsPanel
 from windlayout.analyses.energy.panel.main import EnergyPanel
+from windlayout.analyses.energy.panel.sectors import SectorsPanel
 from windlayout.analyses.energy.panel.tabs import EnergyTabs
 from windlayout.analyses.energy.panel.turbine import TurbinePanel, follow_wake_links
 from windlayout.analyses.energy.panel.wakes import WakesPanel
@@ -17,6 +18,7 @@ def install(workbench: Workbench) -> None:
     layouts = LayoutsPanel(document)
     workbench.panels |= {
         "Energy": main,
+        "Sectors": SectorsPanel(document, energy),
         "Turbine": TurbinePanel(document, energy),
         "Wakes": WakesPanel(document),
         "Yield": AssessmentPanel(document, energy),
@@ -28,7 +30,7 @@ def install(workbench: Workbench) -> None:
 
     workbench.steps["Layouts"] = Step.LAYOUT
     workbench.manual_pages |= {
-        title: f"panels/{title.lower()}.md" for title in ("Energy", "Turbine", "Wakes", "Yield", "Layouts")
+        title: f"panels/{title.lower()}.md" for title in ("Energy", "Sectors", "Turbine", "Wakes", "Yield", "Layouts")
     }
 
     def copy_layout() -> None:
@@ -44,6 +46,7 @@ def install(workbench: Workbench) -> None:
     )
     workbench.menus["Analysis"].append(
         [
+            workbench.panel_action("sectors", "All &sectors at once", "Sectors"),
             workbench.panel_action("inspect", "&Inspect the turbine's wakes", "Turbine", "I"),
             workbench.action("compare", "&Compare layouts", compare_layouts),
         ]

@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QLabel, QTabWidget, QVBoxLayout, QWidget
 
+from windlayout.analyses.energy.panel.halves import Halves, Part
 from windlayout.analyses.energy.tables import LEVELS
 from windlayout.gui.document import Document
 from windlayout.gui.live import Live, if_all_known, quick
@@ -21,7 +22,7 @@ _ABOUT_LOSSES = (
 )
 
 
-class AssessmentPanel(QWidget):
+class AssessmentPanel(Halves):
     def __init__(self, document: Document, energy: LiveEnergy) -> None:
         super().__init__()
         self._document, self._energy = document, energy
@@ -39,12 +40,8 @@ class AssessmentPanel(QWidget):
         tables.addTab(_page(self.losses, plain_label(_ABOUT_LOSSES)), "Losses")
         tables.addTab(_page(self.uncertainties, self.sensitivity), "Uncertainty")
 
-        layout = QVBoxLayout(self)
-        layout.addWidget(QLabel("Mean annual energy over the first"))
-        layout.addLayout(self._grid())
-        layout.addWidget(self.totals)
-        layout.addWidget(self.form)
-        layout.addWidget(tables, stretch=1)
+        levels: list[Part] = [QLabel("Mean annual energy over the first"), self._grid(), self.totals, self.form]
+        self.arrange(levels, [(tables, 1)], heights=(0, 1), widths=(1, 1))
         Live(
             self,
             lambda: if_all_known(energy.state),

@@ -11,9 +11,10 @@ from windlayout.gui.document import Document
 from windlayout.gui.live import Live, WhenSeen, if_all_known, quick
 from windlayout.gui.live_energy import LiveEnergy
 from windlayout.gui.widgets.forms import column_layout
+from windlayout.gui.widgets.messages import plain_label
 from windlayout.models.wind.sectors import Sectors
 
-_BARS = {"net_mwh": "Net, MWh", "capacity_factor_pct": "Capacity, %", "wake_loss_pct": "Loss, %"}
+_BARS = {"net_mwh": "Net*, MWh", "capacity_factor_pct": "Capacity, %", "wake_loss_pct": "Loss, %"}
 
 
 class EnergyCharts(QTabWidget):
@@ -27,6 +28,7 @@ class EnergyCharts(QTabWidget):
         for key, chart in self.bars.items():
             column.addWidget(chart, stretch=5 if key == "wake_loss_pct" else 4)
             chart.picked.connect(document.select_one)
+        column.addWidget(plain_label("* After wakes, before other losses"))
         for widget, title, tooltip in (
             (self.energy, "Rose", "Energy by direction. Click to turn the wind."),
             (self.efficiency, "Efficiency", "Park efficiency by direction. Click to turn the wind."),
@@ -51,7 +53,7 @@ class EnergyCharts(QTabWidget):
 
     def _by_direction(self, *keys: str) -> tuple[Sectors, int, np.ndarray]:
         """Return the sectors, the index of the one shown, and the figures as [key, sector]."""
-        rows = self._energy.result.sectors if self._energy.result else ()
+        rows = result.sectors if (result := self._energy.as_shown) else ()
         sectors = Sectors(len(rows) or 1)
         values = np.array([[getattr(row, key) for row in rows] for key in keys])
         return sectors, sectors.index_of(self._document.direction_deg), values
@@ -60,12 +62,11 @@ class EnergyCharts(QTabWidget):
         sectors, shown, (gross, net) = self._by_direction("gross_mwh", "net_mwh")
         series = [
             Series("Wake loss", gross, style.ORANGE),
-            Series(f"Net, per {sectors.width_deg:.3g}°", net, style.BLUE),
+            Series("Net, before other losses", net, style.BLUE),
         ]
-        self.energy.show_series(sectors, series if len(net) else [], "MWh")
+        self.energy.show_series(sectors, series if len(net) else [], f"MWh per {sectors.width_deg:.3g}°")
         if len(net):
-            direction_deg = self._document.direction_deg
-            self.energy.mark(direction_deg, f"From {direction_deg:g}°: {net[shown]:,.1f} of {gross[shown]:,.1f} MWh")
+            self._mark(self.energy, f"{net[shown]:,.0f} of {gross[shown]:,.0f} MWh")
 
     def _show_efficiency(self) -> None:
         sectors, shown, (loss_pct,) = self._by_direction("wake_loss_pct")
@@ -76,8 +77,11 @@ class EnergyCharts(QTabWidget):
         ]
         self.efficiency.show_series(sectors, series if len(loss_pct) else [], "%", low)
         if len(loss_pct):
-            direction_deg = self._document.direction_deg
-            self.efficiency.mark(direction_deg, f"From {direction_deg:g}°: {100 - loss_pct[shown]:.1f} %")
+            self._mark(self.efficiency, f"{100 - loss_pct[shown]:.1f} %")
+
+    def _mark(self, chart: PolarChart, figures: str) -> None:
+        wind = self._document.wind_shown
+        chart.mark(wind.direction_deg, f"From {wind.direction_name}: {figures}", wind.sector_count)
 
     def _show_bars(self) -> None:
         rows = self._energy.result.turbines if self._energy.result else ()

@@ -1,13 +1,15 @@
 """The project's named layouts, and charts that compare them."""
 
+import html
 from collections.abc import Callable
 
 import numpy as np
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QPixmap
-from PySide6.QtWidgets import QHeaderView, QPushButton, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHeaderView, QPushButton, QTreeWidget, QTreeWidgetItem
 
-from windlayout.analyses.energy.run import COMPARISON, ComparedLayout
+from windlayout.analyses.energy.panel.halves import Halves, Part
+from windlayout.analyses.energy.run import ENERGY_COMPARISON, ComparedLayout
 from windlayout.charts import style
 from windlayout.charts.farm_plots import BarChart, LinesChart
 from windlayout.gui.document import Document
@@ -19,8 +21,8 @@ from windlayout.gui.widgets.messages import plain_label
 from windlayout.project.edits import layouts
 
 _FIGURES = {
-    "gain_pct": ("Net gain over the first layout", "Gain, %"),
-    "net_mwh": ("Net energy", "Net, MWh"),
+    "gain_pct": ("Gain in net energy, before other losses", "Gain over the first, %"),
+    "net_mwh": ("Net energy, before other losses", "Net, MWh"),
     "capacity_factor_pct": ("Capacity factor", "Capacity factor, %"),
     "wake_loss_pct": ("Wake loss", "Wake loss, %"),
     "wake_loss_std_pct": ("Wake loss, std. dev.", "σ, points"),
@@ -29,18 +31,18 @@ _LINES = {"turbines": "Wake loss of each turbine", "sectors": "Wake loss by dire
 _AXES = {"turbines": "Turbines, the worst first", "sectors": "Wind from, °"}
 
 
-class LayoutsPanel(QWidget):
+class LayoutsPanel(Halves):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
         self._entries: list[ComparedLayout] = []
         self.list = tipped(QTreeWidget(), "Click a layout to use it. Tick others to see them on the map.")
         self.list.setRootIsDecorated(False)
-        self.list.setHeaderLabels(["Layout", "Net, MWh"])
+        self.list.setHeaderLabels(["Layout", "Net, before\nother losses, MWh"])
         self.list.header().setStretchLastSection(False)
         self.list.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.list.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
-        self.list.setFixedHeight(8 * self.fontMetrics().height())
+        self.list.setFixedHeight(9 * self.fontMetrics().height())
         self.copy = self._button("Copy", "Continue with a copy of this layout", self.copy_layout)
         self.new = self._button("New", "Start a layout without turbines", self._add_empty)
         self.rename = self._button("Rename…", "Rename this layout. A double click does the same.", self._rename)
@@ -48,12 +50,9 @@ class LayoutsPanel(QWidget):
         self.figure = ChoiceBox({key: title for key, (title, _) in _FIGURES.items()}, "What the bars show")
         self.detail = ChoiceBox(_LINES, "What the lines show")
         self.bars, self.lines, self.message = BarChart("", ""), LinesChart("", "Wake loss, %"), plain_label()
-        layout = QVBoxLayout(self)
-        layout.setSpacing(4)
-        layout.addWidget(self.list)
-        layout.addLayout(row_of(self.copy, self.new, self.rename, self.delete))
-        for widget, stretch in ((self.message, 0), (self.figure, 0), (self.bars, 2), (self.detail, 0), (self.lines, 3)):
-            layout.addWidget(widget, stretch=stretch)
+        listing: list[Part] = [self.list, row_of(self.copy, self.new, self.rename, self.delete), self.message]
+        charts: list[Part] = [self.figure, (self.bars, 2), self.detail, (self.lines, 3)]
+        self.arrange(listing, charts, heights=(0, 1), widths=(2, 3))
 
         self.list.itemChanged.connect(self._overlay)
         self.list.itemSelectionChanged.connect(self._use, Qt.ConnectionType.QueuedConnection)
@@ -62,7 +61,7 @@ class LayoutsPanel(QWidget):
         for box in (self.figure, self.detail):
             box.edited.connect(self._draw)
         document.changed.connect(self._show_list)
-        Live.of(self, document, COMPARISON, document.changed, show=self._show_comparison)
+        Live.of(self, document, ENERGY_COMPARISON, document.changed, show=self._show_comparison)
 
     def copy_layout(self) -> None:
         fleet = self._document.state.fleet
@@ -113,6 +112,7 @@ class LayoutsPanel(QWidget):
                 swatch.fill(style.series(index))
                 item.setIcon(0, swatch)
                 item.setText(0, layout.name)
+                item.setToolTip(0, html.escape(layout.name))
                 item.setText(1, "–" if (net_mwh := nets.get(layout.name)) is None else f"{net_mwh:,.0f}")
                 item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight)
                 is_overlaid = layout.name in self._document.overlaid

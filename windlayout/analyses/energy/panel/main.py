@@ -3,23 +3,26 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton
 
 from windlayout.analyses.energy.panel.charts import EnergyCharts
+from windlayout.analyses.energy.panel.halves import Halves, Part
 from windlayout.analyses.energy.tables import HEADLINE
 from windlayout.core.description import Column
 from windlayout.gui.document import Document
 from windlayout.gui.live_energy import LiveEnergy
 from windlayout.gui.widgets.forms import SettingsForm, tipped
 from windlayout.gui.widgets.messages import headline, plain_label, readout
+from windlayout.models.energy.by_sector import MIN_DIRECTIONS, centres_alone
 from windlayout.project.settings import Settings
 from windlayout.project.state import State
 
 _SETTINGS = ("wake", "directions", "air_density", "temperature_c", "shear_exponent", "hours")
+_TITLES = {"net_mwh": "Net AEP, after wakes,\nbefore other losses", "gross_mwh": "Gross AEP,\nwithout wakes"}
 _LARGER_UNITS = {"MWh": "GWh", "kW": "MW"}
 
 
-class EnergyPanel(QWidget):
+class EnergyPanel(Halves):
     def __init__(self, document: Document, energy: LiveEnergy) -> None:
         super().__init__()
         self._energy = energy
@@ -31,7 +34,8 @@ class EnergyPanel(QWidget):
             label = self.figures[figure.key] = tipped(headline(), figure.tooltip)
             label.setContentsMargins(0, 0, 0, 6)
             readout("888,888 MWh", label)
-            grid.addWidget(tipped(QLabel(figure.title), figure.tooltip), 2 * row, column, Qt.AlignmentFlag.AlignLeft)
+            title = tipped(QLabel(_TITLES.get(figure.key, figure.title)), figure.tooltip)
+            grid.addWidget(title, 2 * row, column, Qt.AlignmentFlag.AlignLeft)
             grid.addWidget(label, 2 * row + 1, column, Qt.AlignmentFlag.AlignLeft)
             grid.setColumnStretch(column, 1)
         self.problem = plain_label()
@@ -39,12 +43,10 @@ class EnergyPanel(QWidget):
         self.charts = EnergyCharts(document, energy)
         self.form = SettingsForm(Settings, _SETTINGS, partial(document.change_setting, "settings"))
 
-        layout = QVBoxLayout(self)
-        layout.addLayout(grid)
-        layout.addWidget(self.problem)
-        layout.addWidget(self.sample)
-        layout.addWidget(self.charts, stretch=1)
-        layout.addWidget(self.form)
+        self.few_directions = plain_label()
+
+        results: list[Part] = [grid, self.few_directions, self.problem, self.sample, (self.charts, 1)]
+        self.arrange(results, [self.form], heights=(1, 0), widths=(3, 1))
         document.changed.connect(
             lambda: self.sample.setVisible(not (document.state.input_paths or document.state.fleet.types))
         )
@@ -53,6 +55,8 @@ class EnergyPanel(QWidget):
 
     def _show_settings(self, state: State) -> None:
         settings = state.settings
+        self.few_directions.setText(centres_alone(settings.directions))
+        self.few_directions.setVisible(settings.directions <= MIN_DIRECTIONS)
         is_idle = settings.air_density is not None and settings.temperature_c is None
         self.form.display(settings, unused=["temperature_c"] if is_idle else [])
         self.form.show_automatic("shear_exponent", state.settings_in_use.shear_exponent)

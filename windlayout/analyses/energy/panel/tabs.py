@@ -1,11 +1,12 @@
-"""The tables of energy under the map: directions, the wake loss matrix, and the layouts compared."""
+"""The tables of energy under the map: sectors, directions, the wake loss matrix, and the layouts compared."""
 
 from dataclasses import asdict
 
 from PySide6.QtCore import QObject
 
 from windlayout.analyses.energy import tables
-from windlayout.analyses.energy.run import COMPARISON, ComparedLayout
+from windlayout.analyses.energy.panel.sector_grid import SectorGrid
+from windlayout.analyses.energy.run import COMPARISON, ENERGY_COMPARISON
 from windlayout.analyses.energy.turbine_wakes import largest_shares
 from windlayout.gui.live import Live, if_all_known, quick
 from windlayout.gui.widgets.table import RecordTable
@@ -23,7 +24,9 @@ class EnergyTabs(QObject):
         self.directions = RecordTable(tables.DIRECTIONS)
         self.shares = RecordTable(tables.WAKE_SHARES)
         self.layouts = RecordTable(tables.LAYOUTS)
-        workbench.add_tab(self.directions, "Directions", "Click one to turn the wind")
+        self.sectors = SectorGrid(document, energy)
+        workbench.add_tab(self.sectors, "By sector", "Each turbine in each sector, summed from the full calculation")
+        workbench.add_tab(self.directions, "Directions", "Each direction that is solved. Click one to turn the wind.")
         workbench.add_tab(self.shares, "Wake loss matrix", "The selected turbine's losses and those that it causes")
         workbench.add_tab(self.layouts, "Comparison", "The project's layouts. Click one to use it.")
         Live(
@@ -34,8 +37,12 @@ class EnergyTabs(QObject):
             document.view_changed,
             show=self._show_shares,
         )
-        Live.of(self.layouts.viewport(), document, COMPARISON, document.changed, show=self._show_layouts)
-        self.directions.picked.connect(document.turn_wind)
+        # Flicker is slow, so the energies are shown first.
+        self._energies = Live.of(self.layouts.viewport(), document, ENERGY_COMPARISON, document.changed)
+        self._with_checks = Live.of(self.layouts.viewport(), document, COMPARISON, document.changed)
+        for comparison in (self._energies, self._with_checks):
+            comparison.changed.connect(self._show_layouts)
+        self.directions.picked.connect(lambda direction_deg: document.show_sectors(0, direction_deg))
         self.layouts.picked.connect(document.use_layout)
         for signal in (document.view_changed, energy.paced):
             signal.connect(self._show_directions)
@@ -43,9 +50,13 @@ class EnergyTabs(QObject):
     def _show_shares(self, shares: tuple[WakeShare, ...] | None) -> None:
         self.shares.display([asdict(share) | {"source": share.source or "Blockage"} for share in shares or ()])
 
-    def _show_layouts(self, layouts: list[ComparedLayout] | None) -> None:
-        self.layouts.display(tables.comparison(layouts or ()).rows, self._document.state.fleet.layout_name)
+    def _show_layouts(
+        self,
+    ) -> None:
+        layouts = self._with_checks.result or self._energies.result or []
+        self.layouts.display(tables.comparison(layouts).rows, self._document.state.fleet.layout_name)
 
     def _show_directions(self) -> None:
         result = self._energy.result
-        self.directions.display(list(map(vars, result.sectors)) if result else [], self._document.direction_deg)
+        shown_deg = None if self._document.sector_count else self._document.direction_deg
+        self.directions.display(list(map(vars, result.sectors)) if result else [], shown_deg)

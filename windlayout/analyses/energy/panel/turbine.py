@@ -1,7 +1,8 @@
 """The selected turbine's wakes: from upwind, by direction, and by the turbine that causes or suffers them."""
 
-from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QTabWidget
 
+from windlayout.analyses.energy.panel.halves import Halves
 from windlayout.analyses.energy.turbine_wakes import TurbineWakeLosses, seen_from_upwind, turbine_wake_losses
 from windlayout.charts import style
 from windlayout.charts.map.mark_layers import Link
@@ -29,7 +30,7 @@ _BY_TURBINE = (
 )
 
 
-class TurbinePanel(QWidget):
+class TurbinePanel(Halves):
     def __init__(self, document: Document, energy: LiveEnergy) -> None:
         super().__init__()
         self._document, self._energy = document, energy
@@ -39,11 +40,7 @@ class TurbinePanel(QWidget):
         self._tabs = QTabWidget(documentMode=True)
         self._tabs.addTab(self.losses, "Loss by direction")
         self._tabs.addTab(self.trade, "Loss by turbine")
-        layout = QVBoxLayout(self)
-        layout.setSpacing(4)
-        for widget, stretch in ((self.now, 0), (self.rotor, 100), (self.year, 0), (self._tabs, 100)):
-            layout.addWidget(widget, stretch=stretch)
-        layout.addStretch(1)
+        self.arrange([self.now, (self.rotor, 1)], [self.year, (self._tabs, 1)], heights=(1, 1), widths=(1, 1))
         for label in (self.now, self.year):
             label.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
 
@@ -57,7 +54,7 @@ class TurbinePanel(QWidget):
         )
         Live(
             self,
-            lambda: if_all_known(energy.wind_farm, document.selected_id),
+            lambda: if_all_known(energy.wind_farm, document.selected_id, document.sector_count),
             quick(turbine_wake_losses),
             *signals,
             show=self._show_losses,
@@ -78,8 +75,11 @@ class TurbinePanel(QWidget):
         for widget in (self.rotor, self.year, self._tabs):
             widget.setVisible(bool(document.selected_id and self._energy.state))
         if view:
+            name = document.selected_id or ""
+            title = name if name.casefold().startswith("turbine") else f"Turbine {name}"
+            at_the_centre = " (sector's centre)" if document.sector_count else ""
             self.now.setText(
-                f"Turbine {document.selected_id}, seen from {document.direction_deg:g}°:\n"
+                f"{title}, from {document.direction_deg:g}°{at_the_centre}:\n"
                 f"{view.speed_ms:.1f} of {view.free_speed_ms:.1f} m/s, {view.power_kw:,.0f} of {view.free_kw:,.0f} kW"
             )
         else:
@@ -105,9 +105,11 @@ class TurbinePanel(QWidget):
 
     def _mark(self) -> None:
         if self._wake_losses:
-            direction_deg, losses_pct = self._document.direction_deg, self._wake_losses.loss_pct
-            loss_pct = losses_pct[Sectors(len(losses_pct)).index_of(direction_deg)]
-            self.losses.mark(direction_deg, f"From {direction_deg:g}° it loses {loss_pct:.1f} %")
+            wind, losses_pct = self._document.wind_shown, self._wake_losses.loss_pct
+            loss_pct = losses_pct[Sectors(len(losses_pct)).index_of(wind.direction_deg)]
+            caption = f"From {wind.direction_name} it loses {loss_pct:.1f} %"
+            is_current = len(losses_pct) == self._document.sectors.size
+            self.losses.mark(wind.direction_deg, caption if is_current else " ", wind.sector_count)
 
 
 def follow_wake_links(document: Document, view: MapView) -> None:

@@ -4,8 +4,8 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from PySide6.QtWidgets import QVBoxLayout, QWidget
 
+from windlayout.analyses.energy.panel.halves import Halves
 from windlayout.charts.plots import WakeRecoveryChart
 from windlayout.gui.document import Document
 from windlayout.gui.live import WhenSeen
@@ -28,17 +28,14 @@ _SETTINGS = (
 _BY_MODEL = {"roughness_class", "roughness_length_m", *(entry.decay for entry in WAKE_MODELS.values() if entry.decay)}
 
 
-class WakesPanel(QWidget):
+class WakesPanel(Halves):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
         self._drawn: tuple[Any, ...] = ()
         self.form = SettingsForm(Settings, _SETTINGS, partial(document.change_setting, "settings"))
         self.derived, self.caption, self.chart = plain_label(), plain_label(), WakeRecoveryChart(WAKE_MODEL_LABELS)
-        layout = QVBoxLayout(self)
-        for widget in (self.form, self.derived, self.caption):
-            layout.addWidget(widget)
-        layout.addWidget(self.chart, stretch=1)
+        self.arrange([self.form, self.derived], [self.caption, (self.chart, 1)], heights=(0, 1), widths=(1, 3))
         document.changed.connect(self._refresh)
         WhenSeen(self, self._show_chart, document.view_changed)
 
