@@ -40,7 +40,7 @@ class LayoutsChart(Chart):
     picked = Signal(int)
 
     def __init__(self) -> None:
-        super().__init__("", "Net energy, GWh")
+        super().__init__("", "Net before other losses, GWh")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self._points = np.empty((0, 2))
         self._chosen = -1

@@ -57,11 +57,11 @@ def outcome_sentences(outcome: Outcome) -> list[str]:
 def _record_sentences(record: SearchRecord, is_resized: bool = False) -> Iterator[str]:
     """Yield a search's gain and its limits' cost. With a new number of turbines there is no gain to tell."""
     if is_resized or not record.start_mwh:
-        yield f"Net energy reached {record.net_mwh:,.1f} MWh in {record.steps:,} steps."
+        yield f"Net energy reached {record.net_mwh:,.1f} MWh in {record.steps:,} steps, before other losses."
     else:
         yield (
             f"Net energy went from {record.start_mwh:,.1f} to {record.net_mwh:,.1f} MWh "
-            f"({100 * (record.net_mwh / record.start_mwh - 1):+.2f} %) in {record.steps:,} steps."
+            f"({100 * (record.net_mwh / record.start_mwh - 1):+.2f} %) in {record.steps:,} steps, before other losses."
         )
     if record.unlimited_mwh:
         cost_mwh = record.unlimited_mwh - record.net_mwh

@@ -39,6 +39,7 @@ _FIXED = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _EDITABLE = _FIXED | Qt.ItemFlag.ItemIsEditable
 _Flag = QItemSelectionModel.SelectionFlag
 _WIDEST_PX = 260
+_WIDEST_IF_CROWDED_PX = 170
 
 
 class _Model(QAbstractTableModel):
@@ -191,6 +192,9 @@ class RecordTable(QTableView):
             arrow_px = 18 if number == header.sortIndicatorSection() else 0
             title_px = max(map(width_of, column.narrow_heading.split("\n"))) + arrow_px
             needs.append(min(max(title_px + 6, cell_px + 7), _WIDEST_PX))
+        if sum(needs) > self.viewport().width():  # long names give way to the figures
+            columns = zip(needs, self._model.columns, strict=True)
+            needs = [need if column.format else min(need, _WIDEST_IF_CROWDED_PX) for need, column in columns]
         spare = max(self.viewport().width() - sum(needs), 0)
         for number, need in enumerate(needs):
             header.resizeSection(number, need + (spare + number) // len(needs))

@@ -69,6 +69,7 @@ class MainWindow(QMainWindow):
         self.link_bar = LinkBar(document, self.work)
         self.tables = ResultTabs(document, energy)
         self.profile = ProfileTab(document)
+        self.profile.mark_on(view)
         self.layers = LayersPanel(document, view)
         self.properties = SelectionPanel(document, energy)
         self.status = StatusBar(document, energy)
@@ -95,7 +96,7 @@ class MainWindow(QMainWindow):
                 self.panels[analysis.title] = GenericPanel(analysis, document)
             for title in self.panels:
                 self.workbench.steps.setdefault(title, analysis.step)
-        self.workbench.add_tab(self.profile, "Height profile", "The ground along a line that is drawn with the P tool")
+        self.workbench.add_tab(self.profile, "Section", "The ground and the wakes, along the wind or a drawn line")
         self.assumptions = AssumptionsTab(document)
         self.links = Links(self.workbench, self.tables.turbines)
         self.workbench.add_tab(self.assumptions, "Assumptions", "What the results rest on, and where each is changed")

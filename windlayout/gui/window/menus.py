@@ -242,7 +242,7 @@ class Menus:
 
     def _analysis(self, menu: QMenu) -> None:
         self._add_tool(menu, "measure", "M&easure", "M", "ruler")
-        self._add_tool(menu, "profile", "&Height profile", "P", "chart-areaspline")
+        self._add_tool(menu, "profile", "&Vertical section", "P", "chart-areaspline")
 
     def _help(self, menu: QMenu) -> None:
         window = self._window

@@ -12,13 +12,13 @@ from PySide6.QtWidgets import (
     QScrollArea,
     QSizePolicy,
     QStackedWidget,
-    QTabBar,
     QToolButton,
     QWidget,
 )
 
 from windlayout.core.steps import Need, Step
 from windlayout.gui.widgets.forms import column_layout
+from windlayout.gui.widgets.tab_bar import SnugTabBar
 from windlayout.gui.window.needs import OWN_NEEDS
 from windlayout.gui.window.step_rail import StepRail
 from windlayout.gui.workbench import Workbench
@@ -38,8 +38,8 @@ class StepPanels(QWidget):
         self._last_titles: dict[Step, str] = {}
         self._told = ""
         self.rail = StepRail()
-        self.tabs = QTabBar(documentMode=True, expanding=False, drawBase=False)
-        self.tabs.setElideMode(Qt.TextElideMode.ElideNone)
+        self.tabs = SnugTabBar()
+        self.tabs.setDocumentMode(True)
         self.enlarge = QToolButton(autoRaise=True)
         self.needs = QLabel(wordWrap=True, textFormat=Qt.TextFormat.RichText)
         self.needs.setContentsMargins(9, 4, 9, 0)

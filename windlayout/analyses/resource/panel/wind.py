@@ -112,4 +112,4 @@ class WindPanel(QWidget):
     def _show(self, text: str, sectors: Sectors | None = None, frequency: Floats | None = None) -> None:
         self.caption.setText(text)
         self.rose.show_rose(sectors or Sectors(1), np.empty(0) if frequency is None else frequency)
-        self.rose.mark(self._document.direction_deg)
+        self.rose.mark(self._document.direction_deg, sector_count=self._document.sector_count)
