@@ -21,6 +21,7 @@ from windlayout.project.file.schema import ImportRecord
 from windlayout.project.file.sources import WindSource
 from windlayout.project.fleet import Fleet
 from windlayout.project.inputs import Inputs
+from windlayout.project.layer_styles import LayerStyles
 from windlayout.project.losses import Losses, Uncertainties
 from windlayout.project.receptors import Receptor
 from windlayout.project.record import FileSet, FileSource, ProjectTable, converted, records_in
@@ -41,6 +42,8 @@ class State(WindFarm):
     receptors: tuple[Receptor, ...] = field(default=(), hash=False)
     tables: Mapping[ProjectTable[Any], Any] = field(default_factory=dict, hash=False)
     """What the analyses store. Use `get` and `set`."""
+    layer_styles: LayerStyles = field(default=(), compare=False)
+    """How the map looks. States that differ only in this are equal, so that it never causes a calculation."""
 
     def __post_init__(self) -> None:
         if self.notices:

@@ -33,6 +33,7 @@ from windlayout.project.file.storage import read_project_file, write_project_fil
 from windlayout.project.fleet import Fleet, Layout
 from windlayout.project.inputs import Inputs, Missing
 from windlayout.project.layer import WIND_KINDS, Layer
+from windlayout.project.layer_styles import MAP_LAYERS
 from windlayout.project.record import FileSet, FileSource, ProjectTable, converted, records_in
 from windlayout.project.samples import SUFFIX, locate, user_folder
 from windlayout.project.settings import Settings
@@ -194,8 +195,10 @@ def state_of(
         tuple(map(_layout, document.layouts)) or Fleet.layouts,
     )
     stored = {table: getattr(document, table.name) for table in document.analysis_tables}
+    layer_styles = stored.pop(MAP_LAYERS, None) or ()
     state = State(
         fleet=fleet,
+        layer_styles=layer_styles,
         tables={table: value for table, value in stored.items() if value is not None},
         **document.picked(("name", "settings", "losses", "uncertainties", "receptors", "imports")),
     )
@@ -226,7 +229,7 @@ def document_for(state: State, path: Path) -> ProjectFile:
     inputs = state.site.inputs
     named_layouts = () if state.fleet.layouts == Fleet.layouts else state.fleet.layouts
     tables = tuple(sorted(state.tables, key=lambda table: table.name))
-    return schema_with(tables)(
+    return schema_with((*tables, MAP_LAYERS))(
         name=path.stem if state.name == State.name else state.name,
         crs=inputs.crs,
         user_crs=inputs.user_crs,
@@ -245,6 +248,7 @@ def document_for(state: State, path: Path) -> ProjectFile:
         receptors=state.receptors,
         imports=state.imports,
         **{table.name: state.get(table) for table in tables},
+        **{MAP_LAYERS.name: state.layer_styles or None},
     )
 
 

@@ -18,6 +18,7 @@ from windlayout.formats.files import check_destination, read_bytes, write_atomic
 from windlayout.formats.text import read_text
 from windlayout.project.file.migrations import migrated
 from windlayout.project.file.schema import FORMAT, ProjectFile, schema_with
+from windlayout.project.layer_styles import MAP_LAYERS
 from windlayout.project.record import ProjectTable, converted, validation_message
 from windlayout.project.samples import SUFFIX, is_shipped
 
@@ -61,7 +62,7 @@ def read_project_file(path: Path, tables: tuple[ProjectTable[Any], ...]) -> tupl
             f"The project has format {version}, and this version of windlayout reads up to {FORMAT}. Upgrade it.", path
         )
     try:
-        document = schema_with(tables).model_validate(migrated(content))
+        document = schema_with((*tables, MAP_LAYERS)).model_validate(migrated(content))
     except ValidationError as error:
         fault = error.errors()[0]
         raise InputError(validation_message(fault), path, _line_of(fault["loc"], lines)) from None
