@@ -108,7 +108,7 @@ def test_an_id_cannot_be_used_twice(at_gasiri):
 
 def test_a_layer_can_be_hidden(at_gasiri):
     user = at_gasiri
-    user.toggle("Boundary")
+    user.toggle("boundary.shp")
     assert count(pixels(user.map)[:, 200:], style.BOUNDARY) == 0, "right of the legend"
 
 

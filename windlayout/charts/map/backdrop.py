@@ -12,13 +12,10 @@ from scipy.ndimage import gaussian_filter
 from windlayout.charts.map import rasters
 from windlayout.charts.map.rasters import Raster
 from windlayout.core.arrays import Bools, Bounds, Floats
-from windlayout.core.crs import Reprojection
 from windlayout.core.jobs import CancelToken
-from windlayout.models.terrain.background import Background
 from windlayout.models.terrain.relief import round_interval_m, traced_contours
 from windlayout.models.terrain.surface import Lattice
-from windlayout.project.layer import Layer
-from windlayout.project.site import Site, placed_shapes
+from windlayout.project.site import Site
 
 _RELIEF_PIXELS = 1000
 _DETAIL = (2000, 16000)  # lines are simplified to these fractions of their extent, and kept whole too
@@ -62,25 +59,8 @@ class Backdrop:
     contours: Drawing = field(default_factory=Drawing)
     contour_interval_m: float | None = None
     """The interval of contours traced from the TIN, or None for the map's own."""
-    roughness: Drawing = field(default_factory=Drawing)
     resource: dict[float, dict[str, Raster]] = field(default_factory=dict)
     """The wind resource's rasters, by height in metres and then by quantity."""
-
-
-class Backgrounds(NamedTuple):
-    drawing: Drawing = Drawing()
-    pictures: tuple[Raster, ...] = ()
-
-    @classmethod
-    def of(cls, layers: Sequence[Layer[Background]], crs: str | None, token: CancelToken) -> "Backgrounds":
-        shapes, pictures = [], []
-        for layer in layers:
-            token.check()
-            if (picture := layer.data.picture) is None:
-                shapes.append(layer.placed(crs, lambda data, to: placed_shapes(data.shapes, to)))
-            else:
-                pictures.append(Raster(*picture.upright(Reprojection(layer.crs, crs))))
-        return cls(Drawing.of(shapes), tuple(pictures))
 
 
 def make_backdrop(site: Site, interval_m: float | None, token: CancelToken) -> Backdrop:
@@ -91,15 +71,14 @@ def make_backdrop(site: Site, interval_m: float | None, token: CancelToken) -> B
         for height_m, raster in speeds.items()
     }
     tin, heights = site.tin, site.heights
-    roughness = Drawing.of(heights.roughness.edges() if heights else [])
     if tin is None or heights is None:
-        return Backdrop(roughness=roughness, resource=resource)
+        return Backdrop(resource=resource)
     ground = tin.sampled(rasters.pixels(tin.outline.bounds, _RELIEF_PIXELS))
     token.check()
     interval_m = interval_m or (round_interval_m(tin) if len(heights.nodes) or not heights.contour_count else None)
     lines = (traced_contours(ground, interval_m) if interval_m else heights).contours()
     contours = Drawing(_in_levels_of_detail(lines), heights.spots()[:, :2])
-    return Backdrop(rasters.relief(tin, ground), contours, interval_m, roughness, resource)
+    return Backdrop(rasters.relief(tin, ground), contours, interval_m, resource)
 
 
 def edges_of(lattice: Lattice, inside: Bools) -> Drawing:

@@ -1,4 +1,4 @@
-"""The buildable area and the exclusion zones, as the map draws them. It takes a while, so the window uses a job."""
+"""The buildable area, as the map draws it. It takes a while, so the window uses a job."""
 
 from typing import NamedTuple
 
@@ -15,13 +15,18 @@ class Buildable(NamedTuple):
     """The buildable area, or None if there is no boundary."""
     barred: Drawing = Drawing()
     """The rings of what the boundary encloses but is not buildable."""
-    zones: Drawing = Drawing()
+    land: Drawing = Drawing()
+    """The rings of what is buildable."""
     checker: PlacementChecker | None = None
+    edges: shapely.STRtree | None = None
+    """The exact rings of what is buildable, for snapping to."""
 
     @classmethod
     def of(cls, state: WindFarm) -> "Buildable":
-        area = state.buildable_area()
+        checker = placement_checker(state)
+        if (area := state.buildable_area()) is None:
+            return cls(checker=checker)
         boundary = state.site.boundary
-        barred = [None if area is None or area is boundary else shapely.difference(boundary, area)]
-        zones = [zone.shapes for zone in state.site.zones]
-        return cls(None if area is None else area.area, Drawing.of(barred), Drawing.of(zones), placement_checker(state))
+        barred = None if area is boundary else shapely.difference(boundary, area)
+        edges = shapely.STRtree(shapely.get_rings(shapely.get_parts(area)))
+        return cls(area.area, *(Drawing.of(shapely.normalize([shape])) for shape in (barred, area)), checker, edges)

@@ -6,25 +6,20 @@ from typing import NamedTuple
 
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QFontMetrics, QLinearGradient, QPainter, QPixmap, QPolygonF, QTransform
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QLinearGradient, QPainter, QPixmap, QPolygonF, QTransform
 
 from windlayout.charts import style
+from windlayout.charts.map.swatches import Symbol, draw_swatch
 from windlayout.charts.style import pen, round_down, sprite
 
 ROSE_RADIUS_PX = 36
 _MARGIN = 8
+_SWATCH_PX = 16
 _PLATE = QColor(255, 255, 255, 228)
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 _ARROW = style.polygon((0, -16), (8, 14), (0, 7), (-8, 14))
-
-
-class Symbol(NamedTuple):
-    text: str
-    rgba: int
-    thickness: float
-    pattern: Qt.BrushStyle = Qt.BrushStyle.SolidPattern
 
 
 class Ramp(NamedTuple):
@@ -44,37 +39,44 @@ def _draw_plate(painter: QPainter, area: QRectF) -> None:
     painter.setPen(pen(style.INK))
 
 
-def draw_scale_bar(painter: QPainter, view: QRectF, pixel_m: float) -> QRectF:
-    """Draw the scale bar, and return the area that it covers."""
+def scale_bar_area(view: QRectF, metrics: QFontMetrics, pixel_m: float) -> QRectF:
+    width = round_down(150 * pixel_m) / pixel_m + 20
+    height = metrics.height() + 14
+    return QRectF(view.right() - _MARGIN - width, view.bottom() - _MARGIN - height, width, height)
+
+
+def draw_scale_bar(painter: QPainter, view: QRectF, pixel_m: float) -> None:
     length_m = round_down(150 * pixel_m)
     width = length_m / pixel_m
-    line = painter.fontMetrics().height()
-    plate = QRectF(view.right() - _MARGIN - width - 20, view.bottom() - _MARGIN - line - 14, width + 20, line + 14)
+    plate = scale_bar_area(view, painter.fontMetrics(), pixel_m)
     _draw_plate(painter, plate)
     text = f"{length_m / 1000:g} km" if length_m >= 1000 else f"{length_m:g} m"
     painter.drawText(plate.adjusted(0, 2, 0, -12), _CENTRE, text)
     for half, colour in enumerate((style.INK, QColor("white"))):
         painter.setBrush(colour)
         painter.drawRect(QRectF(plate.left() + 10 + half * width / 2, plate.bottom() - 10, width / 2, 4))
-    return plate
 
 
 def rose_centre(view: QRectF, metrics: QFontMetrics) -> QPointF:
     return QPointF(view.right() - _MARGIN - 36 - ROSE_RADIUS_PX, _MARGIN + metrics.height() + 8 + ROSE_RADIUS_PX)
 
 
-def draw_compass(painter: QPainter, view: QRectF, direction_deg: float | None, rose: QPolygonF) -> QRectF:
-    """Draw the north arrow and, given a direction, the wind's arrow over the wind rose. Return the area covered."""
+def compass_area(view: QRectF, metrics: QFontMetrics, has_wind: bool) -> QRectF:
+    width, height = (2 * ROSE_RADIUS_PX + 44, 2 * ROSE_RADIUS_PX + 14) if has_wind else (32, 44)
+    return QRectF(view.right() - _MARGIN - width, _MARGIN, width, metrics.height() + height)
+
+
+def draw_compass(painter: QPainter, view: QRectF, direction_deg: float | None, rose: QPolygonF) -> None:
+    """Draw the north arrow and, given a direction, the wind's arrow over the wind rose."""
     line = painter.fontMetrics().height()
     centre = rose_centre(view, painter.fontMetrics())
     reach = ROSE_RADIUS_PX
-    north = QRectF(view.right() - _MARGIN - 32, _MARGIN, 32, line + 44)
-    wind = QRectF(centre.x() - reach - 8, _MARGIN, 2 * reach + 16, line + 2 * reach + 14)
-    plate = north if direction_deg is None else north | wind
+    north = compass_area(view, painter.fontMetrics(), has_wind=False)
+    plate = compass_area(view, painter.fontMetrics(), has_wind=direction_deg is not None)
     _draw_plate(painter, plate)
     painter.drawText(north.adjusted(0, 3, 0, -41), _CENTRE, "N")
     if direction_deg is not None:
-        title_row = QRectF(wind.left(), wind.top() + 3, wind.width(), line)
+        title_row = QRectF(plate.left(), plate.top() + 3, 2 * reach + 16, line)
         painter.drawText(title_row, _CENTRE, f"From {round(direction_deg, 1):g}°")
         style.use(painter, pen(style.RING))
         painter.drawEllipse(centre, reach, reach)
@@ -85,7 +87,6 @@ def draw_compass(painter: QPainter, view: QRectF, direction_deg: float | None, r
         painter.drawPolygon(turn.translate(0, reach - 11).scale(0.85, 0.85).map(_ARROW))
     style.use(painter, None, style.INK)
     painter.drawPolygon(_ARROW.translated(north.center().x(), north.bottom() - 21))
-    return plate
 
 
 def draw_hint(painter: QPainter, view: QRectF, text: str, colour: QColor) -> None:
@@ -97,37 +98,73 @@ def draw_hint(painter: QPainter, view: QRectF, text: str, colour: QColor) -> Non
     painter.drawText(room, flags, text)
 
 
-def draw_legend(painter: QPainter, view: QRectF, symbols: Sequence[Symbol], ramps: Sequence[Ramp]) -> QRectF:
-    """Draw the legend, and return the area that it covers."""
-    if not (symbols or ramps):
-        return QRectF()
-    picture = _legend(tuple(symbols), tuple(ramps), style.sprite_ratio(painter))
-    size = picture.deviceIndependentSize()
-    corner = QPointF(view.left() + _MARGIN, view.bottom() - _MARGIN - size.height())
-    painter.drawPixmap(corner, picture)
-    return QRectF(corner, size)
+class Legend(NamedTuple):
+    symbols: tuple[Symbol, ...]
+    ramps: tuple[Ramp, ...]
+
+    @classmethod
+    def fitting(cls, view: QRectF, symbols: Sequence[Symbol], ramps: Sequence[Ramp]) -> "Legend":
+        """Return a legend that is no higher than the map. Its last symbol says how many more there are."""
+        line = QFontMetrics(_legend_font()).height()
+        rows = max(int(view.height() - 2 * _MARGIN - 12 - len(ramps) * (2 * line + 3)) // line, 1)
+        if len(symbols) > rows:
+            symbols = [*symbols[: rows - 1], Symbol(f"and {len(symbols) - rows + 1} more", 0)]
+        return cls(tuple(symbols), tuple(ramps))
+
+    def area(self, view: QRectF) -> QRectF:
+        if not (self.symbols or self.ramps):
+            return QRectF()
+        width, height = _legend_size(self)
+        return QRectF(view.left() + _MARGIN, view.bottom() - _MARGIN - height, width, height)
+
+    def draw(self, painter: QPainter, view: QRectF) -> None:
+        if (area := self.area(view)).isEmpty():
+            return
+        if style.is_recording(painter):
+            painter.save()
+            painter.translate(area.topLeft())
+            _paint_legend(painter, self)
+            painter.restore()
+        else:
+            painter.drawPixmap(area.topLeft(), _legend_sprite(self, style.sprite_ratio(painter)))
+
+
+def _legend_font() -> QFont:
+    return style.small_font(0.8)
 
 
 @lru_cache(maxsize=4)
-def _legend(symbols: tuple[Symbol, ...], ramps: tuple[Ramp, ...], ratio: float) -> QPixmap:
-    metrics = QFontMetrics(style.small_font())
+def _legend_size(legend: Legend) -> tuple[int, int]:
+    metrics = QFontMetrics(_legend_font())
     line = metrics.height()
-    widths = [26 + metrics.horizontalAdvance(symbol.text) for symbol in symbols]
-    width = min(max(110, *widths, *(metrics.horizontalAdvance(ramp.text) for ramp in ramps)), 260)
-    height = len(symbols) * line + len(ramps) * (2 * line + 3) + 12
-    with sprite(width + 17, height + 1, ratio) as (picture, painter):
-        painter.setFont(style.small_font())
-        _draw_plate(painter, QRectF(0.5, 0.5, width + 16, height))
-        row = QRectF(8, 5, width, line)
-        for symbol in symbols:
-            swatch = QRectF(row.left(), row.center().y() - symbol.thickness / 2, 18, symbol.thickness)
-            painter.fillRect(swatch, QBrush(QColor.fromRgba(symbol.rgba), symbol.pattern))
-            painter.drawText(row.adjusted(26, 0, 0, 0), _LEFT, symbol.text)
-            row.translate(0, line)
-        for ramp in ramps:
-            draw_ramp(painter, row.translated(0, 3), ramp)
-            row.translate(0, 2 * line + 3)
+    widths = [_SWATCH_PX + 8 + metrics.horizontalAdvance(symbol.text) for symbol in legend.symbols]
+    widths += [metrics.horizontalAdvance(ramp.text) for ramp in legend.ramps]
+    return min(max(110, *widths), 220) + 17, len(legend.symbols) * line + len(legend.ramps) * (2 * line + 3) + 11
+
+
+@lru_cache(maxsize=4)
+def _legend_sprite(legend: Legend, ratio: float) -> QPixmap:
+    with sprite(*_legend_size(legend), ratio) as (picture, painter):
+        _paint_legend(painter, legend)
     return picture
+
+
+def _paint_legend(painter: QPainter, legend: Legend) -> None:
+    width, height = _legend_size(legend)
+    metrics = QFontMetrics(_legend_font())
+    line = metrics.height()
+    painter.setFont(_legend_font())
+    _draw_plate(painter, QRectF(0.5, 0.5, width - 1, height - 1))
+    row = QRectF(8, 5, width - 16, line)
+    for symbol in legend.symbols:
+        draw_swatch(painter, QRectF(row.left(), row.top(), _SWATCH_PX, line), symbol)
+        room = row.adjusted(_SWATCH_PX + 6, 0, 0, 0)
+        # The end of a zone's text is its setback, which must stay.
+        painter.drawText(room, _LEFT, metrics.elidedText(symbol.text, Qt.TextElideMode.ElideMiddle, int(room.width())))
+        row.translate(0, line)
+    for ramp in legend.ramps:
+        draw_ramp(painter, row.translated(0, 3), ramp)
+        row.translate(0, 2 * line + 3)
 
 
 def draw_ramp(painter: QPainter, row: QRectF, ramp: Ramp) -> None:

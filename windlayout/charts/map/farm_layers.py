@@ -1,8 +1,9 @@
 """The map's layers of turbines and their wakes."""
 
-from collections.abc import Mapping, Sequence
+import os
+import string
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
-from itertools import compress
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -12,22 +13,29 @@ from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QPainter, QPixmap
 
 from windlayout.charts import style
-from windlayout.charts.map.layer import NO_POINTS, PixelLayer, in_view, segments, square
-from windlayout.charts.style import draw_label, pen, sprite
-from windlayout.core.arrays import Bools, Floats
+from windlayout.charts.map.labels import Labels
+from windlayout.charts.map.layer import PixelLayer, in_view, segments, square
+from windlayout.charts.map.swatches import HALO_PX, draw_hub
+from windlayout.charts.style import pen, sprite
+from windlayout.core.arrays import Bools, Bounds, Floats
 from windlayout.models.energy.result import AepResult, top_of_loss_scale_pct
 from windlayout.models.wake.outline import WakeOutline, wind_axes
 from windlayout.project.state import State
 
-_HUB_RADIUS_PX = 3.5, 6.0
-_MAX_LABELS, _MAX_LARGE_LABELS = 150, 40
+_HUB_RADIUS_PX = 5.5, 7.0
+_CROWDED_HUB_RADIUS_PX = 3.5
+_MAX_LABELS = 250
+_MAX_UNCROWDED = 60
 _REACH_PX = 16  # how far from a rotor its symbols reach
-_FURTHEST_LABEL_PX = 60
+_FURTHEST_LABEL_PX = 40
 _MAX_FILLED_WAKES = 30  # more would be slow, and would whiten the whole map
 _MAX_SMOOTH_WAKES = 300
 _MAX_LOSS_PCT = 60.0
 _SHADES = 16
-_COLOURS = [*(style.LOSSES.mapToQColor(step / (_SHADES - 1)) for step in range(_SHADES)), style.NEIGHBOUR]
+_COLOURS = np.array([style.LOSSES.mapToQColor(step / (_SHADES - 1)).rgb() for step in range(_SHADES)])
+_LABEL_FILL = QColor(28, 39, 51, 235)
+HIDDEN = 0
+"""In place of a colour: the turbine is not drawn."""
 
 
 class WakeLayer(PixelLayer):
@@ -69,6 +77,13 @@ class Rotors(NamedTuple):
     """True if only positions differ from the rotors that were last shown."""
 
 
+class Neighbours(NamedTuple):
+    """How each turbine of the neighbouring farms looks."""
+
+    rgbs: np.ndarray = np.empty(0, dtype=int)
+    labels: Sequence[str] = ()
+
+
 class Losses(NamedTuple):
     """The wake losses that turbines are coloured by, in percent by turbine id."""
 
@@ -78,7 +93,7 @@ class Losses(NamedTuple):
 
     @classmethod
     def of(cls, state: State, result: AepResult, direction_deg: float | None, sector_count: int = 0) -> "Losses":
-        """Return the losses in one direction or sector, on a scale that all of them share, or over the year for None."""
+        """Return the losses in one direction or sector, on a scale that all share, or over the year for None."""
         ids = [turbine.id for turbine in state.fleet.turbines]
         if direction_deg is not None and sector_count:
             summed = result.in_sectors(sector_count)
@@ -95,19 +110,51 @@ class TurbineLayer(PixelLayer):
     _rotors: Rotors | None = None
     _shades = np.empty(0, dtype=int)
 
-    @property
-    def waked_parts(self) -> Floats:
-        return self._rotors.outline.waked_parts if self._rotors else NO_POINTS
+    neighbours = Neighbours()
+    is_labelled = True
+
+    def shows_waked_parts(self, bounds: Bounds) -> bool:
+        if self._rotors is None or self._rotor_px().max(initial=0) <= self._radius_px():
+            return False
+        ends = self._rotors.outline.waked_parts.reshape(-1, 2)
+        return bool(((ends >= bounds[:2]) & (ends <= bounds[2:])).all(axis=1).any())
+
+    def labels(self) -> Iterator[Labels]:
+        """Yield the labels of the farm's turbines, the selected first, and then those of its neighbours."""
+        if (rotors := self._rotors) is None or not len(rotors.outline.rotors):
+            return
+        farm, others = np.split(rotors.outline.rotors.mean(axis=1), [len(rotors.labels)])
+        count = self._count_in_view(farm)
+        symbol_px = self._radius_px() + 1
+        clearance_px = float(np.clip(self._rotor_px().max() / 2 + 3, symbol_px + 4, _FURTHEST_LABEL_PX))
+        order = np.argsort(~rotors.selected, kind="stable")
+        if count > _MAX_LABELS or not self.is_labelled:
+            order = order[: int(rotors.selected.sum() == 1)]
+        ink, fill = (style.INK, style.HALO) if count > _MAX_UNCROWDED else (QColor("white"), _LABEL_FILL)
+        texts = _numbers_of(rotors) if count > _MAX_UNCROWDED else rotors.labels
+        yield Labels(farm, texts.__getitem__, clearance_px, symbol_px, order, ink, lambda _: fill, True)
+        shown = np.flatnonzero(self.neighbours.rgbs != HIDDEN)
+        names = [self.neighbours.labels[index] for index in shown]
+        yield Labels(others[shown], names.__getitem__, clearance_px, symbol_px, np.flatnonzero(list(map(bool, names))))
+
+    def _rotor_px(self) -> Floats:
+        ends = self._rotors.outline.rotors if self._rotors else np.empty((0, 2, 2))
+        return np.hypot(*(ends[:, 1] - ends[:, 0]).T) / self.getViewWidget().pixel_m
+
+    def _radius_px(self) -> float:
+        """Return the hubs' radius. Where many are seen from afar, they shrink so as not to hide each other."""
+        if self._rotors is None or not len(self._rotors.outline.rotors):
+            return _HUB_RADIUS_PX[0]
+        is_crowded = self._count_in_view(self._rotors.outline.rotors[:, 0]) > _MAX_UNCROWDED
+        least_px = _CROWDED_HUB_RADIUS_PX if is_crowded else _HUB_RADIUS_PX[0]
+        return round(2 * float(np.clip(self._rotor_px().mean() / 5, least_px, _HUB_RADIUS_PX[1]))) / 2
 
     def show_rotors(self, rotors: Rotors) -> None:
         old, self._rotors = self._rotors, rotors
         if old is None or not rotors.is_moving:
             self._redraw()
             return
-        labels = (label for shown in (old, rotors) for label in compress(shown.labels, shown.selected.tolist()))
-        label_px = self.getViewWidget().fontMetrics().horizontalAdvance(max(labels, key=len, default=""))
-        margin_px = _FURTHEST_LABEL_PX + 1.2 * label_px + 6, _REACH_PX
-        self._redraw_changes(old.outline.rotors, rotors.outline.rotors, margin_px)
+        self._redraw_changes(old.outline.rotors, rotors.outline.rotors, (_REACH_PX, _REACH_PX))
         self._redraw_changes(old.outline.waked_parts, rotors.outline.waked_parts, (_REACH_PX, _REACH_PX))
 
     def show_shares(self, shares: Floats) -> None:
@@ -126,20 +173,16 @@ class TurbineLayer(PixelLayer):
         farm_size = len(rotors.labels)
         ends = self._pixels(rotors.outline.rotors)
         hubs = ends.mean(axis=1)
-        rotor_px = np.hypot(*(ends[:, 1] - ends[:, 0]).T)
-        # Seen from afar, hubs shrink so as not to hide their rotors.
-        radius = round(2 * float(np.clip(rotor_px.mean() / 5, *_HUB_RADIUS_PX))) / 2
-        visible = in_view(painter, hubs, rotor_px.max() / 2 + 20)
-        shades = np.append(self._shades, np.full(len(hubs) - farm_size, _SHADES))
-        groups = {_COLOURS[shade].rgb(): visible & (shades == shade) for shade in np.unique(shades[visible]).tolist()}
-
-        # Labels come first, so that none hides a turbine, and stand clear of their own rotors.
+        rotor_px = self._rotor_px()
+        radius = self._radius_px()
+        rgbs = np.append(_COLOURS[self._shades], self.neighbours.rgbs)
+        visible = in_view(painter, hubs, rotor_px.max() / 2 + 20) & (rgbs != HIDDEN)
+        groups = {rgb: visible & (rgbs == rgb) for rgb in np.unique(rgbs[visible]).tolist()}
         farm_hubs = hubs[:farm_size]
         farm_visible = visible[:farm_size]
-        half_width_px = np.abs(ends[:farm_size, 1, 0] - ends[:farm_size, 0, 0]) / 2
-        clearance = np.clip(half_width_px + 5, radius + 5 + 4 * rotors.selected, _FURTHEST_LABEL_PX)
-        _draw_labels(painter, rotors, farm_hubs + np.column_stack([clearance, np.full(farm_size, 4.5)]), farm_visible)
-        _stamp(painter, farm_hubs[farm_visible & rotors.selected], radius + 6, style.SELECTED.rgb())
+        style.use(painter, pen(style.INK), style.SELECTED)
+        for x, y in farm_hubs[farm_visible & rotors.selected].tolist():
+            painter.drawEllipse(QPointF(x, y), radius + 7, radius + 7)
         if rotor_px.max() > 2 * radius + 2:  # or else the hubs hide them
             painter.setPen(pen(style.INK, 4.5, cap=style.Cap.RoundCap))
             painter.drawLines(segments(ends[visible]))
@@ -147,43 +190,20 @@ class TurbineLayer(PixelLayer):
                 painter.setPen(pen(QColor(rgb), 2.5))
                 painter.drawLines(segments(ends[group]))
         if rotor_px.max() > radius:
-            upwind_px = (radius + 2.5) * wind_axes(rotors.direction_deg)[0] * [-1, 1]
+            upwind_px = (radius + HALO_PX + 1) * wind_axes(rotors.direction_deg)[0] * [-1, 1]
             painter.setPen(pen(style.WAKED, 3))
             painter.drawLines(segments(self._pixels(rotors.outline.waked_parts) + upwind_px))
         for x, y in farm_hubs[farm_visible & rotors.locked].tolist():
-            painter.fillRect(square(QPointF(x, y), radius + 2.5), style.INK)
+            painter.fillRect(square(QPointF(x, y), radius + HALO_PX + 1.5), style.INK)
         for rgb, group in groups.items():
             _stamp(painter, hubs[group], radius, rgb)
 
 
-def _draw_labels(painter: QPainter, rotors: Rotors, baselines: Floats, visible: Bools) -> None:
-    """Draw the turbines' labels. Unselected ones stand still during a drag, so they are cached as one pixmap."""
-    labels, selected = rotors.labels, rotors.selected
-    count = int(visible.sum())
-    still, moving = visible & ~selected, visible & selected
-    if count > _MAX_LABELS:
-        still, moving = np.zeros_like(visible), moving & (selected.sum() == 1)
-    small = count > _MAX_LARGE_LABELS
-    if style.is_recording(painter):
-        for index in np.flatnonzero(still).tolist():
-            draw_label(painter, QPointF(*baselines[index]), labels[index], small=small)
-    elif still.any():
-        places = tuple(zip(compress(labels, still.tolist()), *baselines[still].round(2).T.tolist(), strict=True))
-        device = painter.device()
-        picture = _labels_sprite(places, small, device.width(), device.height(), device.devicePixelRatioF())
-        painter.drawPixmap(0, 0, picture)
-    for index in np.flatnonzero(moving).tolist():
-        draw_label(painter, QPointF(*baselines[index]), labels[index], small=small and int(selected.sum()) > 1)
-
-
-@lru_cache(maxsize=1)
-def _labels_sprite(
-    places: tuple[tuple[str, float, float], ...], small: bool, width: int, height: int, ratio: float
-) -> QPixmap:
-    with sprite(width, height, ratio) as (picture, painter):
-        for text, x, y in places:
-            draw_label(painter, QPointF(x, y), text, small=small)
-    return picture
+def _numbers_of(rotors: Rotors) -> list[str]:
+    """Return the labels without the words that all begin with, as 7 for WTG 7. The selected keep theirs."""
+    start = len(os.path.commonprefix(list(rotors.labels)).rstrip(string.digits))
+    labels = zip(rotors.labels, rotors.selected.tolist(), strict=True)
+    return [label[start:] if label[start : start + 1].isdigit() and not whole else label for label, whole in labels]
 
 
 def _stamp(painter: QPainter, centres: Floats, radius: float, rgb: int) -> None:
@@ -195,8 +215,7 @@ def _stamp(painter: QPainter, centres: Floats, radius: float, rgb: int) -> None:
 
 @lru_cache(maxsize=256)
 def _disc(radius: float, rgb: int, ratio: float) -> QPixmap:
-    size = 2 * int(radius + 2)
+    size = 2 * int(radius + HALO_PX + 2)
     with sprite(size, size, ratio) as (picture, painter):
-        style.use(painter, pen(style.INK, 1.1), QColor(rgb))
-        painter.drawEllipse(QPointF(size / 2, size / 2), radius, radius)
+        draw_hub(painter, QPointF(size / 2, size / 2), radius, QColor(rgb))
     return picture

@@ -72,6 +72,10 @@ class PixelLayer(MapLayer):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         super().paint(painter)
 
+    def _count_in_view(self, points: Floats) -> int:
+        low, high = np.transpose(self.getViewBox().viewRange())
+        return int(((points >= low) & (points <= high)).all(axis=1).sum())
+
     def _pixels(self, points: Floats) -> Floats:
         return points * self._matrix[0] + self._matrix[1]
 

@@ -1,61 +1,110 @@
 """What the map's legend lists: only what is switched on, and lies within the part of the map that is shown."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
+from PySide6.QtGui import QColor
 
 from windlayout.charts import style
-from windlayout.charts.map.decorations import Ramp, Symbol
-from windlayout.models.turbine.layout import positions
+from windlayout.charts.map.decorations import Ramp
+from windlayout.charts.map.input_layers import LINE_WIDTHS_PX, ZONE_FILL_ALPHA, faded
+from windlayout.charts.map.looks import MapInput, Slot, legend_text
+from windlayout.charts.map.siting_layers import RECEPTOR_COLOURS
+from windlayout.charts.map.static_layers import LineLayer
+from windlayout.charts.map.swatches import Shape, Symbol
+from windlayout.core.arrays import Bools, Bounds
+from windlayout.models.checks import Verdict
 
 if TYPE_CHECKING:
     from windlayout.charts.map.view import MapView
 
 
 def symbols(view: "MapView") -> list[Symbol]:
-    state = view.scene_shown.state
-    interval_m = view.backdrop.contour_interval_m
-    farm = state.fleet.turbines
+    """Return the legend's symbols, from the farm down to the base map. Inputs that look alike share one."""
+    return list(dict.fromkeys((*_of_the_farm(view), *_of_receptors(view), *_of_inputs(view), *_of_the_ground(view))))
+
+
+def input_symbol(view: "MapView", one: MapInput) -> Symbol:
+    colour = faded(one.look.colour, round(255 * one.look.opacity))
+    shape = {Slot.NEIGHBOURS: Shape.TURBINE, Slot.MASTS: Shape.MAST}.get(one.slot, Shape.LINE)
+    if drawing := view.inputs.drawings.get(one.key):
+        if one.slot is Slot.ZONES and drawing.areas.lines:
+            shape = Shape.AREA
+            colour = faded(colour, round(ZONE_FILL_ALPHA * one.look.opacity))
+        elif not (drawing.areas.lines or drawing.lines.lines):
+            shape = Shape.DOT
+    return Symbol(legend_text(one), colour.rgba(), LINE_WIDTHS_PX.get(one.slot, 1.0), shape)
+
+
+def _within(bounds: Bounds, points: ArrayLike) -> Bools:
+    places = np.reshape(points, (-1, 2))
+    return ((places >= bounds[:2]) & (places <= bounds[2:])).all(axis=1)
+
+
+def _of_the_farm(view: "MapView") -> Iterator[Symbol]:
     bounds = view.shown_bounds
+    state = view.scene_shown.state
+    look = view.looks["Turbines"]
+    has_turbines = look.in_legend and _within(bounds, state.points).any()
+    for layer, is_present, text, colour, width, shape in (
+        (view.turbines, has_turbines, look.title, QColor("white"), 1, Shape.TURBINE),
+        (view.turbines, view.turbines.shows_waked_parts(bounds), "Waked part of a rotor", style.WAKED, 3, Shape.LINE),
+        (view.faults, _within(bounds, view.faults.points).any(), "Breaks a rule", style.FAULT, 2, Shape.RING),
+        (view.wakes, state.fleet.turbines, "Wake edge", style.WAKE_EDGE, 1, Shape.LINE),
+        (view.links, view.links.links, "Loss suffered, MWh a year", style.LOSS_SUFFERED, 3, Shape.LINE),
+        (view.links, view.links.links, "Loss caused, MWh a year", style.LOSS_CAUSED, 3, Shape.LINE),
+        (view.gains, view.gains.raster, "Edge of the allowed ground", style.INK, 1, Shape.LINE),
+        (view.rings, state.fleet.turbines, "Spacing", style.RING, 1, Shape.RING),
+        (view.sector, view.sector.fan, "Measurement sector", style.FREE, 1, Shape.AREA),
+        (view.sector, view.sector.fan, "Disturbed", style.DISTURBED, 1, Shape.AREA),
+        (view.proposal, len(view.proposal.moves), "Best so far", style.ORANGE, 1, Shape.AREA),
+        *((view.overlays, True, name, colour, 1, Shape.AREA) for name, (colour, _) in view.overlays.layouts.items()),
+    ):
+        if is_present and layer.isVisible():
+            yield Symbol(text, colour.rgba(), width, shape)
 
-    def seen(points: ArrayLike) -> bool:
-        places = np.reshape(points, (-1, 2))
-        return bool(((places >= bounds[:2]) & (places <= bounds[2:])).all(axis=1).any())
 
-    candidates: tuple[tuple[Any, ...], ...] = (
-        (view.turbines, seen(view.turbines.waked_parts), "Waked part of a rotor", style.WAKED, 3),
-        (view.turbines, seen(positions(state.fleet.neighbours)), "Neighbour", style.NEIGHBOUR, 4),
-        (view.wakes, farm, "Wake edge", style.WAKE_EDGE, 1),
-        (view.links, view.links.links, "Loss suffered, MWh a year", style.LOSS_SUFFERED, 3),
-        (view.links, view.links.links, "Loss caused, MWh a year", style.LOSS_CAUSED, 3),
-        (view.faults, seen(view.faults.points), "Breaks a rule", style.FAULT, 3),
-        (view.gains, view.gains.raster, "Edge of the allowed ground", style.INK, 1),
-        (view.rings, farm, "Spacing", style.RING, 1),
-        (view.boundary, view.boundary.is_seen_in(bounds), "Boundary", style.BOUNDARY, 2),
-        (view.zones, view.zones.is_seen_in(bounds), "Exclusion", style.ZONE, 2),
-        (view.barred, view.barred.is_seen_in(bounds), "Not buildable", style.BARRED, 12, style.HATCH),
-        (view.obstacles, view.obstacles.is_seen_in(bounds), "Obstacle", style.OBSTACLE, 3),
-        (view.sector, view.sector.fan, "Measurement sector", style.FREE, 9),
-        (view.sector, view.sector.fan, "Disturbed", style.DISTURBED, 9),
-        (view.masts, seen(list(view.masts.masts.values())), "Mast", style.MAST, 9),
-        (view.roughness, view.roughness.is_seen_in(bounds), "Roughness change", style.ROUGHNESS, 2),
-        (
-            view.contours,
-            interval_m and view.contours.is_seen_in(bounds),
-            f"Contours, {interval_m or 0:g} m",
-            style.CONTOUR,
-            2,
-        ),
-        (view.mesh, view.mesh_is_too_fine, "Zoom in for the TIN", style.MESH, 2),
-        (view.proposal, len(view.proposal.moves), "Best so far", style.ORANGE, 9),
-        *((view.overlays, True, name, colour, 9) for name, (colour, _) in view.overlays.layouts.items()),
-    )
-    return [
-        Symbol(text, colour.rgba(), *look)
-        for layer, present, text, colour, *look in candidates
-        if present and layer.isVisible()
-    ]
+def _of_receptors(view: "MapView") -> Iterator[Symbol]:
+    layer = view.receptors
+    look = view.looks["Receptors"]
+    if not (layer.isVisible() and look.in_legend and layer.places):
+        return
+    seen = np.unique(layer.severities[_within(view.shown_bounds, layer.points)])
+    for verdict in (list(Verdict)[severity] for severity in seen):
+        outcome = f"{layer.topic} {verdict}".strip()
+        text = look.title if verdict is Verdict.NO_DATA else f"{look.title}: {outcome}"
+        yield Symbol(text, RECEPTOR_COLOURS[verdict].rgba(), shape=Shape.HOUSE)
+
+
+def _of_inputs(view: "MapView") -> Iterator[Symbol]:
+    bounds = view.shown_bounds
+    for one in sorted(view.inputs.inputs, key=lambda one: list(Slot).index(one.slot)):
+        if not (one.look.visible and one.look.in_legend):
+            continue
+        item = view.inputs.items.get(one.key)
+        if isinstance(item, LineLayer):
+            is_seen = item.isVisible() and item.is_seen_in(bounds)
+        else:
+            is_seen = bool(_within(bounds, view.points_of(one)).any())
+        if is_seen:
+            yield input_symbol(view, one)
+
+
+def _of_the_ground(view: "MapView") -> Iterator[Symbol]:
+    bounds = view.shown_bounds
+    look = view.looks["Buildable area"]
+    if view.barred.isVisible() and look.in_legend and view.buildable.area_m2 and view.barred.is_seen_in(bounds):
+        text = f"{look.title}, {view.buildable.area_m2 / 1e4:,.1f} ha"
+        yield Symbol(text, view.barred.fill.rgba(), shape=Shape.AREA)
+    look = view.looks["Contours"]
+    if view.contours.isVisible() and look.in_legend and view.contours.is_seen_in(bounds):
+        interval_m = view.backdrop.contour_interval_m
+        text = f"{look.title}, {interval_m:g} m" if interval_m else look.title
+        yield Symbol(text, faded(look.colour, style.CONTOUR.alpha()).rgba())
+    if view.mesh.isVisible() and view.mesh_is_too_fine:
+        yield Symbol("Zoom in for the TIN", style.MESH.rgba(), 2)
 
 
 def ramps(view: "MapView") -> list[Ramp]:

@@ -8,14 +8,16 @@ from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPolygonF
 
 from windlayout.charts import style
+from windlayout.charts.map.labels import Labels
 from windlayout.charts.map.layer import NO_POINTS, PixelLayer, in_view, segments, square
+from windlayout.charts.map.swatches import TRIANGLE
 from windlayout.charts.style import draw_label, pen
 from windlayout.core.arrays import Floats
 
 KNOB_RISE_PX = 34
+_SNAP = QColor("#d400d4")
 _MAX_HANDLES = 1500
 _LABEL_SHARES = 0.4, 0.55, 0.27, 0.68  # of an arrow's length, from its far end
-_TRIANGLE = style.polygon((0, -9), (7, 5), (-7, 5))
 _DIAMOND = style.polygon((0, -7), (7, 0), (0, 7), (-7, 0))
 _ARROWHEAD = style.polygon((2.5, -4.5), (0, -6.5), (0, -2.5))
 
@@ -40,20 +42,30 @@ class ProposalLayer(PixelLayer):
             painter.drawLines([QLineF(box.topLeft(), box.bottomRight()), QLineF(box.topRight(), box.bottomLeft())])
 
 
-class MastLayer(PixelLayer):
-    masts: Mapping[str, tuple[float, float]] = {}
+class MastMark(NamedTuple):
+    point: tuple[float, float]
+    colour: QColor
+    label: str
 
-    def show_masts(self, masts: dict[str, tuple[float, float]]) -> None:
+
+class MastLayer(PixelLayer):
+    masts: Sequence[MastMark] = ()
+
+    def show_masts(self, masts: Sequence[MastMark]) -> None:
         if masts != self.masts:
             self.masts = masts
             self._redraw(masts)
 
+    def labels(self) -> Labels:
+        masts = self.masts
+        points = np.reshape([mast.point for mast in masts], (-1, 2))
+        named = np.flatnonzero([bool(mast.label) for mast in masts])
+        return Labels(points, lambda index: masts[index].label, 11, symbol_px=7, order=named)
+
     def _draw(self, painter: QPainter) -> None:
-        for name, point in zip(self.masts, self._points(list(self.masts.values())), strict=True):
-            style.use(painter, pen(style.INK, 1.5), style.MAST)
-            painter.drawPolygon(_TRIANGLE.translated(point))
-            if len(self.masts) > 1:
-                draw_label(painter, point + QPointF(10, 4.5), name)
+        for mast, point in zip(self.masts, self._points([mast.point for mast in self.masts]), strict=True):
+            style.use(painter, pen(style.INK, 1.5), mast.colour)
+            painter.drawPolygon(TRIANGLE.translated(point))
 
 
 class OverlayLayer(PixelLayer):
@@ -135,6 +147,8 @@ class Marks(NamedTuple):
     knob: Floats | None = None
     """The foot of the rotation handle."""
     labels: Sequence[tuple[Floats, str]] = ()
+    snap: Floats | None = None
+    """The point that the pointer has snapped to."""
 
     @property
     def has_content(self) -> bool:
@@ -176,6 +190,10 @@ class MarkLayer(PixelLayer):
             painter.drawArc(square(knob, 4.5), 16 * 90, 16 * 280)
             painter.setBrush(style.INK)
             painter.drawPolygon(_ARROWHEAD.translated(knob))
+        if marks.snap is not None:
+            for stroke in (pen(style.HALO, 4), pen(_SNAP, 2)):
+                style.use(painter, stroke)
+                painter.drawRect(square(self._points(marks.snap)[0], 7))
         for place, text in marks.labels:
             (anchor,) = self._points(place)
             width = painter.fontMetrics().horizontalAdvance(text)

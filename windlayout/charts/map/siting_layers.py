@@ -1,23 +1,36 @@
 """The map's layers for siting: receptors, figures beside them and the turbines, and maps of noise and flicker."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QPointF
-from PySide6.QtGui import QPainter
+import pyqtgraph as pg
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QColor, QPainter
 
 from windlayout.charts import style
 from windlayout.charts.map import rasters
 from windlayout.charts.map.backdrop import Drawing
-from windlayout.charts.map.layer import PixelLayer, in_view
+from windlayout.charts.map.labels import Labels
+from windlayout.charts.map.layer import NO_POINTS, PixelLayer, in_view
 from windlayout.charts.map.mark_layers import MarkLayer, Marks
 from windlayout.charts.map.static_layers import LineLayer, RasterLayer
-from windlayout.charts.style import draw_label, pen
+from windlayout.charts.map.swatches import HOUSE
+from windlayout.charts.style import pen
+from windlayout.core.description import VERDICT_SIGNS
 from windlayout.models.checks import Check, Verdict
 
-_HOUSE = style.polygon((0, -8), (7, -1), (5, -1), (5, 6), (-5, 6), (-5, -1), (-7, -1))
-_MAX_NAMED = 40
+RECEPTOR_COLOURS = {
+    Verdict.NO_DATA: QColor("#e4e4e4"),
+    Verdict.PASS: QColor("#4aa8e0"),
+    Verdict.MARGINAL: QColor("#ffc20a"),
+    Verdict.FAIL: QColor("#e5391f"),
+}
+"""Stronger than the colours of verdicts in tables, since a house is small."""
+_SEVERITIES = {verdict: severity for severity, verdict in enumerate(Verdict)}
+_MAX_WITH_FIGURES = 40
+_MAX_HOUSES = 250  # more are drawn as dots, and only those that fail are named
+_MAX_NAMED_AMONG_DOTS = 40
 
 
 class Tag(NamedTuple):
@@ -29,45 +42,95 @@ class Tag(NamedTuple):
         return cls("" if check.verdict is Verdict.NO_DATA else template.format(check.value), check.verdict)
 
 
-class TagLayer(PixelLayer):
-    """A figure under each of some points, coloured by its verdict."""
+_NO_TAG = Tag()
 
+
+class TagLayer(PixelLayer):
+    """A figure beside each of some points, coloured by its verdict. The map's `LabelLayer` writes them."""
+
+    tags_changed = Signal()
     places: Mapping[str, tuple[float, float]] = {}
     tags: Mapping[str, Tag] = {}
+    points = NO_POINTS
+    names: Sequence[str] = ()
 
     def show_tags(self, places: Mapping[str, tuple[float, float]], tags: Mapping[str, Tag]) -> None:
-        old, new = (
-            {(*point, name, figures.get(name)) for name, point in points.items()}
-            for points, figures in ((self.places, self.tags), (places, tags))
-        )
+        if places is self.places or places == self.places:
+            if tags == self.tags:
+                return
+        else:
+            self.points = np.reshape(list(places.values()), (-1, 2))
+            self.names = list(places)
         self.places, self.tags = places, tags
-        if not (old and new):
-            if old or new:
-                self._redraw(new)
-        elif changed := old ^ new:
-            reach_px = 60 + 9 * max(len(name) for _, _, name, _ in changed)
-            self._redraw_around(np.array([[(x, y)] for x, y, _, _ in changed]), (reach_px, 32))
+        self._show_verdicts()
+        self.tags_changed.emit()
 
-    def _draw(self, painter: QPainter) -> None:
-        points = np.reshape(list(self.places.values()), (-1, 2))
-        visible = np.flatnonzero(in_view(painter, self._pixels(points), 60))
-        names = list(self.places)
-        for index, centre in zip(visible.tolist(), self._points(points[visible]), strict=True):
-            self._draw_one(painter, centre, names[index], len(visible) <= _MAX_NAMED)
+    def tag(self, index: int) -> Tag:
+        return self.tags.get(self.names[index], _NO_TAG)
 
-    def _draw_one(self, painter: QPainter, centre: QPointF, name: str, has_room: bool) -> None:
-        if (tag := self.tags.get(name)) and tag.text:
-            place = centre + QPointF(-3.6 * len(tag.text), 23)
-            draw_label(painter, place, tag.text, style.INK, style.VERDICTS[tag.verdict])
+    def labels(self) -> Labels:
+        tagged = np.flatnonzero([bool(self.tag(index).text) for index in range(len(self.names))])
+        return Labels(self.points, lambda index: self.tag(index).text, 12, order=tagged, fill=self._fill)
+
+    def _fill(self, index: int) -> QColor:
+        verdict = self.tag(index).verdict
+        return style.HALO if verdict is Verdict.NO_DATA else style.VERDICTS[verdict]
+
+    def _show_verdicts(self) -> None:
+        """Repaint what shows the verdicts, other than the labels."""
 
 
 class ReceptorLayer(TagLayer):
-    def _draw_one(self, painter: QPainter, centre: QPointF, name: str, has_room: bool) -> None:
-        style.use(painter, pen(style.INK), style.VERDICTS[self.tags.get(name, Tag()).verdict])
-        painter.drawPolygon(_HOUSE.translated(centre))
-        if has_room:
-            draw_label(painter, centre + QPointF(-3.0 * len(name), -13), name, small=True)
-            super()._draw_one(painter, centre, name, has_room)
+    """A house for each receptor, in the colour of its verdict."""
+
+    topic = ""
+    """What the verdicts are about, such as `noise`, for the legend."""
+    is_labelled = True
+    severities = np.empty(0, dtype=int)
+    """For each receptor, its verdict's place in `Verdict`."""
+    _drawn_points = NO_POINTS
+
+    def labels(self) -> Labels:
+        """Return the ids with the verdicts' signs, the worst first. Where there is room, the figures are added."""
+        count = self._count_in_view(self.points)
+        order = np.argsort(-self.severities, kind="stable")
+        if count > _MAX_HOUSES:
+            failing = self.severities == _SEVERITIES[Verdict.FAIL]
+            order = np.flatnonzero(failing & (self._count_in_view(self.points[failing]) <= _MAX_NAMED_AMONG_DOTS))
+
+        def text(index: int) -> str:
+            figure, verdict = self.tag(index)
+            sign = "" if verdict is Verdict.NO_DATA else VERDICT_SIGNS[verdict]
+            return " ".join(filter(None, [self.names[index], sign, figure if count <= _MAX_WITH_FIGURES else ""]))
+
+        symbol_px = 2 if count > _MAX_HOUSES else 4
+        return Labels(self.points, text, 7, symbol_px, order if self.is_labelled else order[:0], fill=self._fill)
+
+    def _show_verdicts(self) -> None:
+        old_points, self._drawn_points = self._drawn_points, self.points
+        old = self.severities
+        self.severities = np.array([_SEVERITIES[self.tags.get(name, _NO_TAG).verdict] for name in self.names], int)
+        if len(old) != len(self.severities) or not np.array_equal(np.unique(old), np.unique(self.severities)):
+            self._redraw(self.names)  # the legend changes too
+        else:
+            changed = (old != self.severities) | (old_points != self.points).any(axis=1)
+            self._redraw_around(np.vstack([old_points[changed], self.points[changed]])[:, None], (8, 8))
+
+    def _draw(self, painter: QPainter) -> None:
+        pixels = self._pixels(self.points)
+        visible = in_view(painter, pixels, 8)
+        are_dots = self._count_in_view(self.points) > _MAX_HOUSES
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, not are_dots)
+        for verdict, severity in _SEVERITIES.items():  # the worst come last, and lie on top
+            centres = pixels[visible & (self.severities == severity)]
+            colour = RECEPTOR_COLOURS[verdict]
+            if are_dots and len(centres):
+                painter.setPen(pen(colour.darker(170) if verdict is Verdict.NO_DATA else colour, 3))
+                painter.drawPoints(pg.functions.arrayToQPolygonF(*centres.T))
+            else:
+                style.use(painter, pen(colour.darker(260)), colour)
+                for x, y in centres.tolist():
+                    painter.drawPolygon(HOUSE.translated(x, y))
 
 
 class Impact(NamedTuple):

@@ -10,30 +10,37 @@ import pyqtgraph as pg
 import shapely
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt, Signal
-from PySide6.QtGui import QBrush, QPainter, QPolygonF
+from PySide6.QtGui import QPainter, QPolygonF
 from PySide6.QtWidgets import QGraphicsView
 
 from windlayout.charts import style
 from windlayout.charts.map import decorations, legend
-from windlayout.charts.map.backdrop import Backdrop, Backgrounds, Drawing, make_backdrop, polylines
+from windlayout.charts.map.backdrop import Backdrop, make_backdrop, polylines
 from windlayout.charts.map.buildable import Buildable
 from windlayout.charts.map.decorations import ROSE_RADIUS_PX
 from windlayout.charts.map.farm_layers import Losses, Rotors, TurbineLayer, WakeLayer
 from windlayout.charts.map.grid import GridLayer
-from windlayout.charts.map.layer import PixelLayer
+from windlayout.charts.map.input_drawings import InputDrawing, input_drawings, requests_for
+from windlayout.charts.map.input_layers import InputLayers, faded, mast_marks, neighbour_marks
+from windlayout.charts.map.labels import LabelLayer, Labels
+from windlayout.charts.map.land_layer import LandLayer
+from windlayout.charts.map.layer import NO_POINTS, PixelLayer
+from windlayout.charts.map.looks import KEPT_LOOKS, MapInput, Slot, map_inputs
 from windlayout.charts.map.mark_layers import LinkLayer, MarkLayer, MastLayer, OverlayLayer, ProposalLayer
 from windlayout.charts.map.rasters import MEAN_SPEED, Raster
 from windlayout.charts.map.rule_layers import FaultLayer, RingLayer, RuleLayers
 from windlayout.charts.map.scada_layers import RateLayer, SectorLayer
 from windlayout.charts.map.siting_layers import ImpactLayer, ReceptorLayer, TagLayer
-from windlayout.charts.map.static_layers import LineLayer, PicturesLayer, RasterLayer
+from windlayout.charts.map.static_layers import LineLayer, RasterLayer
 from windlayout.charts.polar import direction_of, petals
-from windlayout.charts.style import HATCH, pen
+from windlayout.charts.style import pen
 from windlayout.core.arrays import Bounds, Floats
 from windlayout.core.jobs import CancelToken
 from windlayout.models.terrain.surface import bounds_of
 from windlayout.models.turbine.layout import positions
 from windlayout.models.wind.sectors import Sectors
+from windlayout.project.fleet import NeighbouringFarm
+from windlayout.project.layer import Layer
 from windlayout.project.state import State
 
 DEFAULT_SPEED_MS = 8.0
@@ -49,10 +56,16 @@ class Scene(NamedTuple):
     is_moving: bool = False
 
 
+def _styled_inputs(state: State) -> tuple[object, ...]:
+    return state.site.inputs, state.fleet.neighbours, state.layer_styles
+
+
 class MapView(pg.GraphicsView):
     backdrop_changed = Signal()
     buildable_changed = Signal()
     arranged = Signal()
+    inputs_changed = Signal()
+    """The inputs' layers, their drawings or any layer's look has changed."""
 
     def __init__(self) -> None:
         super().__init__(background=style.PAPER)
@@ -63,15 +76,12 @@ class MapView(pg.GraphicsView):
         self.setCentralItem(self.box)
 
         self.relief, self.resource, self.speeds, self.slopes, self.gains = (RasterLayer() for _ in range(5))
-        self.pictures = PicturesLayer()
+        self.inputs = InputLayers()
         self.contours = LineLayer(pen(style.CONTOUR))
         self.mesh = LineLayer(pen(style.MESH))
-        self.roughness = LineLayer(pen(style.ROUGHNESS, 2))
-        self.background = LineLayer(pen(style.BACKGROUND))
-        self.boundary = LineLayer(pen(style.BOUNDARY, 2))
-        self.zones = LineLayer(pen(style.ZONE, 2), dot_px=7)
-        self.barred = LineLayer(pen(style.BARRED), brush=QBrush(style.BARRED, HATCH))
-        self.obstacles = LineLayer(pen(style.OBSTACLE, 3))
+        self.barred = LandLayer()
+        """The buildable land, and the barred land around it."""
+        self.highlight = LineLayer()
         self.masts = MastLayer()
         self.grid = GridLayer()
         self.overlays = OverlayLayer()
@@ -81,6 +91,9 @@ class MapView(pg.GraphicsView):
         self.rings, self.near_rings, self.faults = RingLayer(), RingLayer(), FaultLayer()
         self._rules = RuleLayers(self.rings, self.near_rings, self.faults)
         self.proposal, self.best, self.marks = ProposalLayer(), MarkLayer(), MarkLayer()
+        self.labels = LabelLayer(self._label_families, self._plates)
+        slots = self.inputs.groups
+        self.zones, self.roughness = slots[Slot.ZONES], slots[Slot.ROUGHNESS]
         self.allowed = LineLayer(pen(style.INK))
         self.allowed.setParentItem(self.gains)
         self.layers: dict[str, pg.GraphicsObject] = {
@@ -89,18 +102,15 @@ class MapView(pg.GraphicsView):
             "Turbines": self.turbines,
             "Receptors": self.receptors,
             "Measurement sector": self.sector,
-            "Masts": self.masts,
+            Slot.MASTS: self.masts,
             "Wake losses": self.links,
             "Other layouts": self.overlays,
             "Spacing rings": self.rings,
-            "Boundary": self.boundary,
-            "Exclusion zones": self.zones,
-            "Obstacles": self.obstacles,
+            **{slot: slots[slot] for slot in (Slot.BOUNDARY, Slot.ZONES, Slot.OBSTACLES)},
             "Buildable area": self.barred,
             "Wakes": self.wakes,
             "Coordinate grid": self.grid,
-            "Background lines": self.background,
-            "Roughness lines": self.roughness,
+            **{slot: slots[slot] for slot in (Slot.LINES, Slot.ROUGHNESS, Slot.WIND, Slot.TERRAIN)},
             "TIN": self.mesh,
             "Contours": self.contours,
             "Placement gain": self.gains,
@@ -108,13 +118,13 @@ class MapView(pg.GraphicsView):
             "Noise and flicker": self.impact,
             "Slope": self.slopes,
             "Wind resource": self.resource,
-            "Background images": self.pictures,
+            Slot.PICTURES: slots[Slot.PICTURES],
             "Shaded relief": self.relief,
         }
         """The layers that the user can hide, by name, in their default order from the top down."""
-        for layer in (*self.layers.values(), self.near_rings):
+        for layer in (*self.layers.values(), self.near_rings, self.highlight):
             self.box.addItem(layer, ignoreBounds=True)
-        for height, layer in enumerate([self.turbulence, self.proposal, self.best, self.marks], 1):
+        for height, layer in enumerate([self.turbulence, self.labels, self.proposal, self.best, self.marks], 1):
             self.box.addItem(layer, ignoreBounds=True)
             layer.setZValue(len(self.layers) + height)
         self.arrange((), {})
@@ -128,6 +138,7 @@ class MapView(pg.GraphicsView):
         self.backdrop = Backdrop()
         self.buildable = Buildable()
         self.losses = Losses()
+        self._neighbour_points: Mapping[str, Floats] = {}
         self.data_tests: dict[pg.GraphicsObject, Callable[[State], object]] = {}
         """For an analysis's layers, whether a project has anything for them to show."""
         self.mesh_is_too_fine = False
@@ -140,6 +151,13 @@ class MapView(pg.GraphicsView):
         self.hint = self._notice = ""
         self._hint_colour = style.INK
         self._has_legend = True
+        self._legend_area = QRectF()
+        self.looks = dict(KEPT_LOOKS)
+        """The looks of the map's own layers that the project keeps."""
+        for layer in (self.turbines, self.receptors, self.masts, self.grid):
+            layer.visibleChanged.connect(self.labels.renew)
+        for tagged in (self.receptors, self.turbulence):
+            tagged.tags_changed.connect(self._show_tags)
 
     @property
     def order(self) -> list[str]:
@@ -160,30 +178,27 @@ class MapView(pg.GraphicsView):
             layer.setZValue(len(self.layers) - depth)
             layer.setOpacity(opacities.get(name, default_opacities.get(layer, 1.0)))
         self.near_rings.setZValue(self.rings.zValue())
+        self.highlight.setZValue(self.receptors.zValue() - 0.5)
         self.arranged.emit()
 
     def show_site(self, state: State) -> None:
         """Prepare and show all the layers that stand still. It takes a while, so the window uses jobs instead."""
         self.show_backdrop(make_backdrop(state.site, state.settings.contour_interval_m, CancelToken()))
-        self.show_backgrounds(Backgrounds.of(state.site.inputs.backgrounds, state.crs, CancelToken()))
+        self.show_drawings(input_drawings(requests_for(map_inputs(state)), state.crs, CancelToken()))
         self.show_buildable(Buildable.of(state))
 
     def show_scene(self, scene: Scene) -> None:
         state, fleet = scene.state, scene.state.fleet
-        if (area := state.site.boundary) is not self.scene_shown.state.site.boundary:
-            self.boundary.show_lines([] if area is None else [polylines(shapely.get_parts(area.boundary))])
         before = self.scene_shown
-        if (obstacles := state.site.inputs.obstacles) != before.state.site.inputs.obstacles:
-            self.obstacles.show_lines(*Drawing.of([obstacle.shape for obstacle in obstacles]))
-        if state.receptors is not before.state.receptors:
-            self.receptors.show_tags({home.id: (home.x, home.y) for home in state.receptors}, self.receptors.tags)
         is_moving = scene.is_moving and scene._replace(state=before.state) == before
         is_moving &= len(fleet.turbines) == len(before.state.fleet.turbines)
         self.scene_shown = scene
         self.grid.show_grid(state.coordinates)
         self._is_empty = not fleet.turbines and state.focus() is None
-        wind = state.site.inputs.wind
-        self.masts.show_masts({layer.source.path.name: point for layer in wind if (point := layer.position)})
+        if _styled_inputs(state) != _styled_inputs(before.state):
+            self._show_looks()
+        if state.receptors is not before.state.receptors:
+            self.receptors.show_tags({home.id: (home.x, home.y) for home in state.receptors}, self.receptors.tags)
         labels = [turbine.id for turbine in fleet.turbines]
         selected = np.array([label in scene.selected for label in labels], dtype=bool)
         if selected.sum() == 1 and not np.isnan(ground_m := state.ground_m(state.points[selected])[0]):
@@ -194,6 +209,56 @@ class MapView(pg.GraphicsView):
         self.turbines.show_rotors(Rotors(outline, scene.direction_deg, labels, selected, locked, is_moving))
         self.show_losses(self.losses)
         self._rules.show_fleet(fleet, self.buildable.checker, selected, scene.is_moving)
+        if is_moving:
+            self.labels.follow()
+        elif scene._replace(direction_deg=before.direction_deg, speed_ms=before.speed_ms) != before:
+            self.labels.renew()
+
+    def show_drawings(self, drawings: Mapping[str, InputDrawing]) -> None:
+        self.inputs.show_inputs(self.inputs.inputs, drawings)
+        self.labels.renew()
+        self.inputs_changed.emit()
+
+    def points_of(self, one: MapInput) -> Floats:
+        """Return where the symbols of a mast or a neighbouring farm stand. Other inputs have none."""
+        if isinstance(one.item, NeighbouringFarm):
+            return self._neighbour_points.get(one.item.name, NO_POINTS)
+        return np.array([one.item.position]) if isinstance(one.item, Layer) and one.item.position else NO_POINTS
+
+    def _show_looks(self) -> None:
+        state = self.scene_shown.state
+        inputs = map_inputs(state)
+        old = self.looks
+        self.looks = {name: look.styled(state.layer_styles, name) for name, look in KEPT_LOOKS.items()}
+        for name, look in self.looks.items():
+            if look.visible != old[name].visible:  # only on a change, since a tool or a report may show a layer too
+                self.layers[name].setVisible(look.visible)
+        if self.looks["Buildable area"] != old["Buildable area"]:
+            self._show_land()
+        if (colour := self.looks["Contours"].colour) != old["Contours"].colour:
+            self.contours.line_pen = pen(faded(colour, style.CONTOUR.alpha()))
+            self.contours.show_lines(*self.backdrop.contours)
+        self.turbines.is_labelled = bool(self.looks["Turbines"].labels)
+        self.receptors.is_labelled = bool(self.looks["Receptors"].labels)
+        self.turbines.neighbours, self._neighbour_points = neighbour_marks(state.fleet, inputs)
+        self.masts.show_masts(mast_marks(inputs))
+        self.inputs.inputs = inputs
+        self.show_drawings(self.inputs.drawings)
+
+    def _show_land(self) -> None:
+        is_filled = not any(layer.isVisible() for layer in (self.speeds, self.gains, self.impact))
+        self.barred.show_land(self.buildable, self.looks["Buildable area"].colour, is_filled)
+
+    def _show_tags(self) -> None:
+        if self.scene_shown.is_moving:
+            self.labels.follow()
+        else:
+            self.labels.renew()
+
+    def _label_families(self) -> list[Labels]:
+        families = list(self.turbines.labels()) if self.turbines.isVisible() else []
+        families += [layer.labels() for layer in (self.turbulence, self.masts, self.receptors) if layer.isVisible()]
+        return [*families, *self.inputs.labels()]
 
     def show_losses(self, losses: Losses) -> None:
         if (losses.title, losses.max_pct) != (self.losses.title, self.losses.max_pct):
@@ -233,22 +298,18 @@ class MapView(pg.GraphicsView):
             for layer in self._hidden_for_now:
                 layer.show()
             self._hidden_for_now = []
+        self._show_land()
 
     def show_backdrop(self, backdrop: Backdrop) -> None:
         self.backdrop = backdrop
         self.relief.show_raster(backdrop.relief)
         self.contours.show_lines(*backdrop.contours)
-        self.roughness.show_lines(*backdrop.roughness)
         self.show_resource_at(self._wanted_height_m)
         self.backdrop_changed.emit()
 
     def show_raster(self, layer: RasterLayer, raster: Raster | None) -> None:
         layer.show_raster(raster)
         self.viewport().update()  # for the legend
-
-    def show_backgrounds(self, backgrounds: Backgrounds) -> None:
-        self.background.show_lines(*backgrounds.drawing)
-        self.pictures.show_pictures(backgrounds.pictures)
 
     def show_mesh(self, edges: Floats | None) -> None:
         """Draw the TIN's edges, [edge, end, (x, y)]. None means that there are too many to draw."""
@@ -259,28 +320,19 @@ class MapView(pg.GraphicsView):
     def layers_without_data(self) -> list[pg.GraphicsObject]:
         """Return the optional layers for which this project has no data."""
         state = self.scene_shown.state
-        backgrounds, site = state.site.inputs.backgrounds, state.site
         content = {
             self.overlays: state.fleet.layouts[1:],
-            self.boundary: site.boundary,
-            self.barred: site.boundary,
-            self.zones: site.zones,
-            self.obstacles: site.inputs.obstacles,
+            self.barred: state.site.boundary,
             self.receptors: state.receptors,
             **{layer: has_data(state) for layer, has_data in self.data_tests.items()},
             self.resource: self.backdrop.resource,
             **dict.fromkeys((self.relief, self.contours, self.slopes, self.mesh), self.backdrop.relief),
-            self.masts: self.masts.masts,
-            self.background: any(layer.data.picture is None for layer in backgrounds),
-            self.pictures: any(layer.data.picture for layer in backgrounds),
-            self.roughness: self.backdrop.roughness.lines,
         }
         return [layer for layer, present in content.items() if not present]
 
     def show_buildable(self, buildable: Buildable) -> None:
         self.buildable = buildable
-        self.barred.show_lines(*buildable.barred)
-        self.zones.show_lines(*buildable.zones)
+        self._show_land()
         self.show_scene(self.scene_shown)
         self.buildable_changed.emit()
 
@@ -327,7 +379,6 @@ class MapView(pg.GraphicsView):
         if isinstance(layer, PixelLayer):
             others = [points for _, points in self.overlays.layouts.values()]
             points_by_layer: dict[object, ArrayLike] = {
-                self.masts: list(self.masts.masts.values()),
                 self.receptors: list(self.receptors.places.values()),
                 self.faults: self.faults.points,
                 self.overlays: np.vstack([state.points, *others]),
@@ -343,6 +394,27 @@ class MapView(pg.GraphicsView):
         is_on_it = self.scene_shown.state.fleet.turbines and math.hypot(offset.x(), offset.y()) <= ROSE_RADIUS_PX + 6
         return direction_of(offset) if is_on_it or anywhere else None
 
+    def _legend(self) -> tuple[decorations.Legend, QRectF]:
+        """Return the legend, and the part of the map in whose corner it stands."""
+        room = QRectF(self.viewport().rect()).adjusted(_GRID_NUMBERS_PX if self.grid.isVisible() else 0, 0, 0, 0)
+        entries = (legend.symbols(self), legend.ramps(self)) if self._has_legend else ([], [])
+        return decorations.Legend.fitting(room, *entries), room
+
+    def _corners(self) -> list[QRectF]:
+        """Return the areas of the scale bar, the compass and the legend."""
+        view = QRectF(self.viewport().rect())
+        has_wind = bool(self.scene_shown.state.fleet.turbines)
+        scale_bar = decorations.scale_bar_area(view, self.fontMetrics(), self.pixel_m)
+        return [scale_bar, decorations.compass_area(view, self.fontMetrics(), has_wind), self._legend_area]
+
+    def _plates(self) -> list[QRectF]:
+        """Return the areas that labels keep out of."""
+        key, room = self._legend()
+        self._legend_area = key.area(room)
+        inset = _GRID_NUMBERS_PX + 4
+        edges = [QRectF(0, 0, self.width(), inset), QRectF(0, 0, inset, self.height())]
+        return self._corners() + (edges if self.grid.isVisible() else [])
+
     def drawForeground(self, painter: QPainter, rect: QRectF | QRect) -> None:
         view = QRectF(self.viewport().rect())
         direction_deg = self.scene_shown.direction_deg if self.scene_shown.state.fleet.turbines else None
@@ -352,15 +424,15 @@ class MapView(pg.GraphicsView):
         if self._is_empty:
             painter.setPen(style.INK)
             painter.drawText(view, Qt.AlignmentFlag.AlignCenter, self.welcome)
-        plates = [
-            decorations.draw_scale_bar(painter, view, self.pixel_m),
-            decorations.draw_compass(painter, view, direction_deg, self._rose),
-        ]
-        if self._has_legend:
-            room = view.adjusted(_GRID_NUMBERS_PX if self.grid.isVisible() else 0, 0, 0, 0)
-            plates.append(decorations.draw_legend(painter, room, legend.symbols(self), legend.ramps(self)))
+        decorations.draw_scale_bar(painter, view, self.pixel_m)
+        decorations.draw_compass(painter, view, direction_deg, self._rose)
+        key, room = self._legend()
+        key.draw(painter, room)
+        if key.area(room) != self._legend_area:  # the labels were placed around another legend
+            self._legend_area = key.area(room)
+            self.labels.renew()
         if self.grid.isVisible():
-            self.grid.draw_numbers(painter, view, plates)
+            self.grid.draw_numbers(painter, view, self._corners())
         if text := self.hint or self._notice:
             decorations.draw_hint(painter, view, text, self._hint_colour)
         painter.restore()

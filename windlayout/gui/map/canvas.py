@@ -4,15 +4,17 @@ from collections.abc import Callable
 from typing import Any, Literal
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRect, Qt, Signal
+from PySide6.QtGui import QHelpEvent, QKeyEvent, QMouseEvent
+from PySide6.QtWidgets import QApplication, QToolTip
 
 from windlayout.charts import style
 from windlayout.charts.map.buildable import Buildable
 from windlayout.charts.map.view import MapView, Scene
+from windlayout.core.arrays import Floats
 from windlayout.core.errors import InputError
 from windlayout.gui.document import Document
+from windlayout.gui.map.identify import identify
 from windlayout.gui.tools.select import SelectTool
 from windlayout.gui.tools.tool import Cursor, Pointer, Tool, nearest
 from windlayout.models.terrain.surface import bounds_of
@@ -28,6 +30,7 @@ class MapCanvas(MapView):
     stepped = Signal(int)
     tool_changed = Signal()
     menu_asked = Signal(QPoint)
+    table_changed = Signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -40,6 +43,10 @@ class MapCanvas(MapView):
         self._has_moved = False
         self._last_pixel = QPointF()
         self._overlaid: object = None
+        self.table_key = ""
+        """The key of the input whose attribute table is open."""
+        self.is_snapping = False
+        self._snap: Floats | None = None
         for signal in (document.shown_changed, document.view_changed):
             signal.connect(self._refresh)
         document.replaced.connect(self._reset)
@@ -56,8 +63,18 @@ class MapCanvas(MapView):
 
     def cancel_gesture(self) -> bool:
         """Cancel whatever the mouse is doing. Return False if it was doing nothing."""
-        self._pressed = None
+        self._pressed = self._snap = None
         return bool(self._run_tool(self.tool.cancel))
+
+    def toggle_snapping(self) -> None:
+        self.is_snapping = not self.is_snapping
+        self._snap = None
+        self._show_marks()
+
+    def open_table(self, key: str) -> None:
+        """Have the attributes of an input read, however large its file is."""
+        self.table_key = key
+        self.table_changed.emit()
 
     def zoom_to_farm(self) -> None:
         self.zoom_to(self._document.state.focus())
@@ -83,7 +100,8 @@ class MapCanvas(MapView):
         if old_crs and state.crs != old_crs:
             self.zoom_to_farm()
         scene = Scene(state, document.direction_deg, document.speed_ms, document.selected_ids, document.is_previewing)
-        if scene != self.scene_shown:  # an edit comes by both signals
+        # An edit comes by both signals.
+        if scene != self.scene_shown or state.layer_styles != self.scene_shown.state.layer_styles:
             self.show_scene(scene)
         if (overlaid := (state.fleet.layouts, document.overlaid)) != self._overlaid:
             self._overlaid = overlaid
@@ -99,7 +117,7 @@ class MapCanvas(MapView):
         self._show_marks()
 
     def _show_marks(self, *_: object) -> None:
-        self.marks.show_marks(self.tool.marks())
+        self.marks.show_marks(self.tool.marks()._replace(snap=self._snap))
 
     def _run_tool(self, action: Callable[[], Any], keep_hint: bool = False) -> Any:
         """Call one of the tool's methods and redraw its marks. An `InputError` is shown in place of its hint."""
@@ -120,7 +138,19 @@ class MapCanvas(MapView):
         state = self._document.state
         index = nearest(state.points, point, self.tool.reach_m) if self.turbines.isVisible() else None
         turbine = None if index is None else state.fleet.turbines[index]
-        return Pointer(point, event.position(), turbine, shift, extends_selection=shift or control)
+        is_snapping = self.is_snapping and not event.modifiers() & _Modifier.AltModifier
+        pointer = Pointer(point, event.position(), turbine, shift, shift or control)
+        self._snap = self.tool.snap(pointer) if is_snapping else None
+        return pointer._replace(snap=self._snap)
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            text = "" if self._pressed else identify(self, np.array(self.position_at(QPointF(event.pos()))))
+            # It goes as soon as the pointer leaves the spot.
+            spot = QRect(event.pos(), event.pos()).adjusted(-4, -4, 4, 4)
+            QToolTip.showText(event.globalPos(), text, self.viewport(), spot)
+            return True
+        return bool(super().viewportEvent(event))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self._pressed:

@@ -9,13 +9,14 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QGraphicsObject
 
 from windlayout.charts.map import rasters
-from windlayout.charts.map.backdrop import Backdrop, Backgrounds, make_backdrop
+from windlayout.charts.map.backdrop import Backdrop, make_backdrop
 from windlayout.charts.map.buildable import Buildable
-from windlayout.charts.map.view import MapView
+from windlayout.charts.map.input_drawings import InputDrawing, input_drawings, requests_for
 from windlayout.core.arrays import Floats
 from windlayout.core.jobs import CancelToken, ProgressCallback
 from windlayout.gui.document import Document
 from windlayout.gui.live import Live, if_all_known, quick
+from windlayout.gui.map.canvas import MapCanvas
 from windlayout.models.terrain.tin import Tin
 from windlayout.project.settings import RULES, Settings
 from windlayout.project.site import Site
@@ -25,9 +26,9 @@ _MAX_TRIANGLES = 40_000
 
 
 class SiteLayers(QObject):
-    """The backdrop, the backgrounds and the buildable area stay in view until their successors are ready."""
+    """The backdrop, the inputs' drawings and the buildable area stay in view until their successors are ready."""
 
-    def __init__(self, document: Document, view: MapView) -> None:
+    def __init__(self, document: Document, view: MapCanvas) -> None:
         super().__init__(view)
         self._document = document
         self._view = view
@@ -41,10 +42,11 @@ class SiteLayers(QObject):
             show=_once_ready(view.show_backdrop),
         )
         follow(
-            lambda: (document.state.site.inputs.backgrounds, document.state.crs),
-            _backgrounds,
+            lambda: (requests_for(view.inputs.inputs, view.table_key), document.state.crs),
+            _drawings,
             document.changed,
-            show=_once_ready(view.show_backgrounds),
+            view.table_changed,
+            show=_once_ready(view.show_drawings),
         )
         follow(
             self._rules,
@@ -103,9 +105,9 @@ def _backdrop(inputs: tuple[Any, ...], report: ProgressCallback, token: CancelTo
     return make_backdrop(Site(heights=heights, tin=tin, resource=resource, modelled=modelled), interval_m, token)
 
 
-def _backgrounds(inputs: tuple[Any, ...], report: ProgressCallback, token: CancelToken) -> Backgrounds:
-    layers, crs = inputs
-    return Backgrounds.of(layers, crs, token)
+def _drawings(inputs: tuple[Any, ...], report: ProgressCallback, token: CancelToken) -> dict[str, InputDrawing]:
+    requests, crs = inputs
+    return input_drawings(requests, crs, token)
 
 
 def _once_ready(show: Callable[[Any], None]) -> Callable[[Any], None]:

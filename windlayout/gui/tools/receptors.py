@@ -3,6 +3,8 @@
 import numpy as np
 
 from windlayout.charts.map.mark_layers import Marks
+from windlayout.core.arrays import Floats
+from windlayout.gui.tools import snapping
 from windlayout.gui.tools.tool import Cursor, Pointer, Tool, nearest
 from windlayout.project.edits import receptors
 
@@ -22,10 +24,12 @@ class ReceptorTool(Tool):
         place = self.view.receptors.places.get(self._hovered_id)
         return Marks(active=np.array([place])) if place else Marks()
 
+    def snap(self, pointer: Pointer) -> Floats | None:
+        return snapping.to_layers(self.view, pointer.point, self.reach_m, with_receptors=False)
+
     def hover(self, pointer: Pointer) -> None:
-        places = self.view.receptors.places
-        index = nearest(np.reshape(list(places.values()), (-1, 2)), pointer.point, self.reach_m)
-        self._hovered_id = "" if index is None else list(places)[index]
+        index = nearest(self.view.receptors.points, pointer.point, self.reach_m)
+        self._hovered_id = "" if index is None else self.view.receptors.names[index]
 
     def grab(self, pointer: Pointer) -> bool:
         self.hover(pointer)

@@ -7,6 +7,7 @@ from PySide6.QtCore import QPointF
 
 from windlayout.charts.map.mark_layers import KNOB_RISE_PX, Marks
 from windlayout.core.arrays import Floats
+from windlayout.gui.tools import snapping
 from windlayout.gui.tools.tool import REACH_PX, STEP_DEG, Cursor, Pointer, Tool
 from windlayout.models.constraints.patterns import bearing_deg, turned
 from windlayout.models.turbine.layout import positions
@@ -21,7 +22,7 @@ class _Gesture(Enum):
     BAND = auto()
 
 
-def _rectangle(one: Floats, other: Floats) -> Floats:
+def rectangle(one: Floats, other: Floats) -> Floats:
     return np.array([one, [other[0], one[1]], other, [one[0], other[1]], one])
 
 
@@ -41,7 +42,7 @@ class SelectTool(Tool):
 
     def marks(self) -> Marks:
         if self._gesture is _Gesture.BAND and self._from and self._to:
-            return Marks(frames=[_rectangle(self._from.point, self._to.point)])
+            return Marks(frames=[rectangle(self._from.point, self._to.point)])
         if (frame := self._frame()) is None or (self._gesture is _Gesture.MOVE and self._to):
             return Marks()
         if self._gesture is _Gesture.ROTATE and self._to:
@@ -49,6 +50,13 @@ class SelectTool(Tool):
             frames = [turned(frame, middle, self._turn_deg), np.array([middle, self._to.point])]
             return Marks(frames=frames, labels=[(self._to.point, f"{self._turn_deg:+.1f}°")])
         return Marks(frames=[frame], knob=frame[2:4].mean(axis=0))
+
+    def snap(self, pointer: Pointer) -> Floats | None:
+        """Snap the turbine that is being dragged, and not the pointer, which may have caught it off its centre."""
+        if self._gesture is _Gesture.MOVE and self._from and (held := self._from.turbine):
+            place = pointer.point - self._from.point + (held.x, held.y)
+            return snapping.to_buildable_edge(self.view, place, self.reach_m)
+        return super().snap(pointer) if self.adds_turbines and not (pointer.turbine or self._gesture) else None
 
     def grab(self, pointer: Pointer) -> bool:
         document = self.document
@@ -74,7 +82,10 @@ class SelectTool(Tool):
         fleet = self.document.state.fleet
         ids = self.document.selected_ids
         if self._gesture is _Gesture.MOVE:
-            self.document.preview(editing.moved(fleet, ids, (pointer.point - self._from.point).round(1)))
+            shift_m = (pointer.point - self._from.point).round(1)
+            if pointer.snap is not None and (held := self._from.turbine):
+                shift_m = pointer.snap - (held.x, held.y)
+            self.document.preview(editing.moved(fleet, ids, shift_m))
         elif self._gesture is _Gesture.ROTATE and len(points := self._movable()):
             before, now = (bearing_deg(end.point - points.mean(axis=0)) for end in (self._from, pointer))
             step = STEP_DEG if pointer.shift else 0.1
@@ -117,7 +128,7 @@ class SelectTool(Tool):
         if len(self.document.selected_ids) < 2 or len(points := self._movable()) < 2:
             return None
         margin_m = _FRAME_MARGIN_PX * self.view.pixel_m
-        return _rectangle(points.min(axis=0) - margin_m, points.max(axis=0) + margin_m)
+        return rectangle(points.min(axis=0) - margin_m, points.max(axis=0) + margin_m)
 
     def _is_on_rotation_handle(self, pointer: Pointer) -> bool:
         if (frame := self._frame()) is None:

@@ -9,6 +9,7 @@ import shapely
 from windlayout.charts.map.mark_layers import Marks
 from windlayout.core.arrays import Floats
 from windlayout.core.errors import InputError
+from windlayout.gui.tools import snapping
 from windlayout.gui.tools.tool import Cursor, PathTool, Pointer, Tool
 from windlayout.models.constraints.vertices import Vertices
 from windlayout.project.edits import shapes as drawing
@@ -125,6 +126,12 @@ class VertexTool(Tool):
                 if distances_m.min() < nearest_m:
                     nearest_m = distances_m.min()
                     self._handle = _Handle(item, vertices, int(distances_m.argmin()), is_new)
+
+    def snap(self, pointer: Pointer) -> Floats | None:
+        """Snap a corner that is being dragged to the other layers."""
+        if self._handle is None or self._to is None:
+            return None
+        return snapping.to_layers(self.view, pointer.point, self.reach_m, leaving_out=self._handle.item)
 
     def grab(self, pointer: Pointer) -> bool:
         self.hover(pointer)

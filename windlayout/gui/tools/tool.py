@@ -10,6 +10,7 @@ from windlayout.charts.map.mark_layers import Marks
 from windlayout.charts.map.view import MapView
 from windlayout.core.arrays import Floats
 from windlayout.gui.document import Document
+from windlayout.gui.tools import snapping
 from windlayout.models.constraints.patterns import snapped
 from windlayout.models.turbine.layout import Turbine
 
@@ -26,11 +27,13 @@ class Pointer(NamedTuple):
     turbine: Turbine | None
     shift: bool
     extends_selection: bool
+    snap: Floats | None = None
+    """The corner or the point of an edge that it has snapped to."""
 
     @property
     def rounded(self) -> Floats:
-        """The position, to a decimetre."""
-        return self.point.round(1)
+        """The point that it has snapped to, or else its position to a decimetre."""
+        return self.point.round(1) if self.snap is None else self.snap
 
 
 def nearest(points: Floats, point: Floats, reach_m: float) -> int | None:
@@ -66,6 +69,12 @@ class Tool:
 
     def marks(self) -> Marks:
         return Marks()
+
+    def snap(self, pointer: Pointer) -> Floats | None:
+        """Return the point to snap to, if any: on the edge of the buildable land for turbines, or else on a layer."""
+        if self.adds_turbines:
+            return snapping.to_buildable_edge(self.view, pointer.point, self.reach_m)
+        return snapping.to_layers(self.view, pointer.point, self.reach_m)
 
     def hover(self, pointer: Pointer) -> None:
         """Follow the pointer while no button is down."""

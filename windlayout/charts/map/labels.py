@@ -1,0 +1,173 @@
+"""The map's labels. They are placed together, in order of importance, so that none covers another or a turbine."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPixmap
+
+from windlayout.charts import style
+from windlayout.charts.map.layer import PixelLayer
+from windlayout.charts.map.placement import Box, Room
+from windlayout.core.arrays import Floats
+
+_MAX_TRIED = 250  # of one family; more would not fit, and would slow a zoom
+_MAX_WITH_LEADERS = 120
+_MAX_LETTERS = 40
+
+
+class Labels(NamedTuple):
+    """A family of labels: one for each of some points. Only the texts of those in view are asked for."""
+
+    points: Floats
+    text: Callable[[int], str]
+    clearance_px: float
+    """How far from its point a label stands."""
+    symbol_px: float = 0.0
+    """Half the size of the symbol at each point, which labels keep off."""
+    order: np.ndarray | None = None
+    """The indices of the points that want a label, the most important first. None stands for all."""
+    ink: QColor = style.INK
+    fill: Callable[[int], QColor] = lambda index: style.HALO
+    is_major: bool = False
+    """True for turbines. Their labels are bold, and may cover other symbols, while nothing covers theirs."""
+
+
+class _Place(NamedTuple):
+    family: int
+    number: int
+    offset: tuple[float, float]
+    """From the point to the label's top left corner, in pixels."""
+    has_leader: bool
+
+
+class Label(NamedTuple):
+    text: str
+    box: Box
+    ink: int
+    fill: int
+    is_bold: bool
+    leader: tuple[float, float] | None
+    """The pixel that a line ties it to, if it stands away from its point."""
+
+
+class LabelLayer(PixelLayer):
+    def __init__(self, families: Callable[[], Sequence[Labels]], plates: Callable[[], Iterable[QRectF]]) -> None:
+        """Make the layer. `plates` gives the areas that the legend and its like cover."""
+        super().__init__()
+        self._families = families
+        self._plates = plates
+        self._places: list[_Place] = []
+        self._sizes: list[int] = []
+        self._placed_for: object = None
+        self.labels: list[Label] = []
+        self.setFlag(self.GraphicsItemFlag.ItemHasNoContents, False)
+
+    def renew(self) -> None:
+        """Place all labels afresh, when the map is next painted."""
+        self._placed_for = None
+        self._redraw()
+
+    def follow(self) -> None:
+        """Keep each label on its side of its point, as during a drag, and repaint only those that changed."""
+        families = self._families()
+        if self._placed_for is None or [len(family.points) for family in families] != self._sizes:
+            self.renew()
+            return
+        old, self.labels = self.labels, self._written(families)
+        viewport = self.getViewWidget().viewport()
+        for label in set(old).symmetric_difference(self.labels):
+            reach = Room.LEADER_PX + 12 if label.leader else 1
+            viewport.update(QRectF(*label.box).toAlignedRect().adjusted(-reach, -reach, reach, reach))
+
+    def _place(self, width: int, height: int) -> None:
+        families = self._families()
+        room = Room(width, height)
+        for plate in self._plates():
+            room.take(Box(*plate.toAlignedRect().getRect()))
+        pixels = [self._pixels(family.points) for family in families]
+        in_view = [((points >= 0) & (points < (width, height))).all(axis=1) for points in pixels]
+        for family, points, is_seen in zip(families, pixels, in_view, strict=True):
+            room.take_symbols(points[is_seen], family.symbol_px, may_be_covered=not family.is_major)
+        self._sizes = list(map(len, pixels))
+        self._places = []
+        for rank, (family, points, is_seen) in enumerate(zip(families, pixels, in_view, strict=True)):
+            order = np.arange(len(points)) if family.order is None else family.order
+            wanted = order[is_seen[order]][:_MAX_TRIED].tolist()
+            # Leaders come last, so that none takes the place right beside another point.
+            for has_leader in (False, True)[: 1 + (len(wanted) <= _MAX_WITH_LEADERS)]:
+                left_out = []
+                for number in wanted:
+                    size = _size(_short(family.text(number)), family.is_major)
+                    x, y = points[number].tolist()
+                    if box := room.place(x, y, size, family.clearance_px, has_leader, family.is_major):
+                        self._places.append(_Place(rank, number, (box.left - x, box.top - y), has_leader))
+                    else:
+                        left_out.append(number)
+                wanted = left_out
+        self.labels = self._written(families)
+
+    def _written(self, families: Sequence[Labels]) -> list[Label]:
+        pixels = [self._pixels(family.points) for family in families]
+        labels = []
+        for rank, number, (right, down), has_leader in self._places:
+            family = families[rank]
+            x, y = pixels[rank][number].tolist()
+            if text := _short(family.text(number)):
+                box = Box(round(x + right), round(y + down), *_size(text, family.is_major))
+                colours = family.ink.rgba(), family.fill(number).rgba()
+                labels.append(Label(text, box, *colours, family.is_major, (x, y) if has_leader else None))
+        return labels
+
+    def _draw(self, painter: QPainter) -> None:
+        size = self.getViewWidget().viewport().size()
+        if (key := (self._matrix.tolist(), size)) != self._placed_for:
+            self._placed_for = key
+            self._place(size.width(), size.height())
+        painter.setPen(style.pen(style.INK))
+        for label in self.labels:
+            if label.leader:
+                point, end = np.array(label.leader), np.array(label.box.nearest_to(*label.leader))
+                start = point + (end - point) * min(5 / max(np.hypot(*(end - point)), 1), 1)
+                painter.drawLine(QPointF(*start), QPointF(*end))
+        if style.is_recording(painter):
+            for label in self.labels:
+                _paint(painter, QRectF(*label.box), label.text, label.ink, label.fill, label.is_bold)
+            return
+        ratio = painter.device().devicePixelRatioF()
+        for text, box, ink, fill, is_bold, _ in self.labels:
+            painter.drawPixmap(box.left, box.top, _sprite(text, ink, fill, is_bold, ratio))
+
+
+def _short(text: str) -> str:
+    return text if len(text) <= _MAX_LETTERS else f"{text[: _MAX_LETTERS - 1]}…"
+
+
+def _font(is_bold: bool) -> QFont:
+    font = style.small_font(0.8)
+    font.setBold(is_bold)
+    return font
+
+
+@lru_cache(maxsize=8192)
+def _size(text: str, is_bold: bool) -> tuple[int, int]:
+    metrics = QFontMetrics(_font(is_bold))
+    return metrics.horizontalAdvance(text) + 5, metrics.height()
+
+
+def _paint(painter: QPainter, box: QRectF, text: str, ink: int, fill: int, is_bold: bool) -> None:
+    style.use(painter, None, QColor.fromRgba(fill))
+    painter.drawRoundedRect(box, 2.5, 2.5)
+    painter.setFont(_font(is_bold))
+    painter.setPen(QColor.fromRgba(ink))
+    painter.drawText(box, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextSingleLine, text)
+
+
+@lru_cache(maxsize=2048)
+def _sprite(text: str, ink: int, fill: int, is_bold: bool, ratio: float) -> QPixmap:
+    size = _size(text, is_bold)
+    with style.sprite(*size, ratio) as (picture, painter):
+        _paint(painter, QRectF(0, 0, *size), text, ink, fill, is_bold)
+    return picture
