@@ -119,7 +119,7 @@ class Document(QObject):
         """Make an edit that can be undone."""
         if state.fleet.turbines and not self.state.fleet.turbines:  # the first turbine may give the site its place
             state = state.in_true_projection()
-        if state != self.state:
+        if state != self.state or state.layer_styles != self.state.layer_styles:
             self.undo_stack.push(_Edit(self, text, state))
         else:
             self.preview(None)

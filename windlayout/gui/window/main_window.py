@@ -27,6 +27,7 @@ from windlayout.gui.widgets.forms import column_layout
 from windlayout.gui.widgets.messages import LOG, show_error
 from windlayout.gui.widgets.theme import apply_theme
 from windlayout.gui.window.assumptions_tab import AssumptionsTab
+from windlayout.gui.window.attribute_table import AttributeTable
 from windlayout.gui.window.copy_menu import CopyMenu
 from windlayout.gui.window.direction_bar import DirectionBar
 from windlayout.gui.window.edit_commands import EditCommands
@@ -71,6 +72,7 @@ class MainWindow(QMainWindow):
         self.profile = ProfileTab(document)
         self.profile.mark_on(view)
         self.layers = LayersPanel(document, view)
+        self.attributes = AttributeTable(document, view, self.work)
         self.properties = SelectionPanel(document, energy)
         self.status = StatusBar(document, energy)
         self.tool_bar = ToolBar(document, view, self._show_profile)
@@ -99,6 +101,7 @@ class MainWindow(QMainWindow):
         self.workbench.add_tab(self.profile, "Section", "The ground and the wakes, along the wind or a drawn line")
         self.assumptions = AssumptionsTab(document)
         self.links = Links(self.workbench, self.tables.turbines)
+        self.workbench.add_tab(self.attributes, "Attributes", "The features of a layer: sort, filter and select them")
         self.workbench.add_tab(self.assumptions, "Assumptions", "What the results rest on, and where each is changed")
         self.workbench.add_tab(self.tables.warnings, "Warnings", "The warnings that apply now")
         self.workbench.add_tab(self.tables.log, "Log", "All warnings and errors since the program started")
@@ -137,6 +140,8 @@ class MainWindow(QMainWindow):
         self.map.pointed.connect(self._show_position)
         self.map.stepped.connect(self.direction_bar.step)
         self.layers.edit_asked.connect(self.importer.change)
+        self.layers.table_asked.connect(self.attributes.show_layer)
+        self.layers.table_asked.connect(lambda: self._show_table(self.attributes))
         self.layers.removal_asked.connect(self.importer.remove)
         self.steps.rail.end_with(actions["report"])
         self.steps.enlarge.setDefaultAction(actions["large panel"])

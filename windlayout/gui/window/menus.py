@@ -168,6 +168,8 @@ class Menus:
         menu.addAction(switch("rings", "Spacing &rings", view.rings, "O", "circle-double"))
         self._add(menu, "legend", "Le&gend", view.toggle_legend).setCheckable(True)
         self.actions["legend"].setChecked(True)
+        self._add(menu, "snap", "S&nap to corners and edges", view.toggle_snapping, "Shift+S", "magnet")
+        self.actions["snap"].setCheckable(True)
         losses = {False: "Loss in this &direction", True: "Loss over the &year"}
         self._add_choice(menu.addMenu("&Colour turbines by"), losses, False, window.wake_layers.colour_by_year)
         menu.addSeparator()

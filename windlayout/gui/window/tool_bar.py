@@ -27,14 +27,14 @@ _GROUPS = (
     ("undo", "redo"),
     ("zoom farm", "zoom site"),
     ("select", "band", "measure", "profile"),
-    ("parcel", "zone", "vertices", "receptor"),
+    ("parcel", "zone", "vertices", "receptor", "snap"),
     ("add", "row", "grid"),
 )
 
 
 class ToolBar(QToolBar):
     def __init__(self, document: Document, view: MapCanvas, show_profile: Callable[[Floats], None]) -> None:
-        super().__init__("Tools", movable=False, iconSize=QSize(22, 22))
+        super().__init__("Tools", movable=False, iconSize=QSize(20, 20))
         self.setObjectName("Tools")
         self._document, self._view = document, view
         self._row, self._grid, self._zone = RowTool(document, view), GridTool(document, view), ZoneTool(document, view)

@@ -80,6 +80,7 @@ class LiveSiting(QObject):
                 # Each turbine's figure is at its own worst speed, and means nothing without the limit there.
                 tags[turbine.id] = Tag.of(check, f"{{:.1f}} / {check.limit:.1f} %")
         self._view.turbulence.show_tags(places, tags)
+        self._view.receptors.topic = "flicker" if self.flicker.result else "noise"
         self._view.receptors.show_tags(self._view.receptors.places, self._receptor_tags())
         self.changed.emit()
 
