@@ -1,7 +1,9 @@
 """Maps and charts as pictures: recorded once, then replayed into a PNG, an SVG or a PDF."""
 
 import contextlib
+import os
 import re
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -20,11 +22,14 @@ from windlayout.project.state import State
 
 PICTURE_FORMATS = {".png": "PNG picture", ".svg": "SVG drawing", ".pdf": "PDF"}
 _SIZE_PX = (1400, 1000)
+_DISPLAY_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
 
 
 def application() -> object:
     """Return the Qt application, starting it if need be. Keep a reference for as long as you draw."""
-    return QApplication.instance() or QApplication(["windlayout"])
+    # Qt aborts where it finds no display. Windows and macOS always have a platform, and only there are their fonts.
+    is_headless = sys.platform not in ("win32", "darwin") and not any(map(os.environ.get, _DISPLAY_VARIABLES))
+    return QApplication.instance() or QApplication(["windlayout", *(["-platform", "offscreen"] if is_headless else [])])
 
 
 @contextlib.contextmanager

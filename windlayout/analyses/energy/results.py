@@ -114,8 +114,8 @@ def _turbines(state: State, result: AepResult) -> Iterator[Block]:
     columns = columns_for(tables.TURBINE, "type", "x", "y", "ground_m", "hub_height_m", "air_density")
     yield Table(columns, records(result.turbines), caption=f"Positions in {state.coordinates.description}")
     yields = tables.yields(result)
-    columns = [column for column in yields.columns if column.key != "type"]
-    yield Table(columns, yields.rows, caption="Each turbine's wind and energy. Net is before the other losses")
+    figures = [column for column in yields.columns if column.key != "type"]
+    yield Table(figures, yields.rows, caption="Each turbine's wind and energy. Net is before the other losses")
     yield Figure("Each turbine's loss to wakes in a year.", lambda: plots.wake_losses(result), 200)
 
 

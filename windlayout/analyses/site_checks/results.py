@@ -29,7 +29,17 @@ from windlayout.analyses.site_checks.tables import (
 )
 from windlayout.core.arrays import Floats
 from windlayout.core.assumptions import Assumption, assumption_rows
-from windlayout.core.description import VERDICT_SIGNS, Block, Figure, Heading, Section, Text, formatted, named
+from windlayout.core.description import (
+    VERDICT_SIGNS,
+    Block,
+    Figure,
+    Heading,
+    Highlight,
+    Section,
+    Text,
+    formatted,
+    named,
+)
 from windlayout.core.errors import InputError, listing
 from windlayout.core.jobs import CancelToken
 from windlayout.core.json_values import JsonObject, json_ready
@@ -143,7 +153,7 @@ class SiteChecks:
             blocks.append(
                 Text(f"The checks at the receptors are incomplete: {listing(missing)} could not be calculated.")
             )
-        highlights = (
+        highlights: tuple[Highlight, ...] = (
             *reporting.receptor_counts(self.assessment, self.noise, self.flicker),
             *reporting.turbine_counts(self.state, self.turbines.suitability if self.turbines else None),
             *reporting.main_assumptions(self.assumptions),
