@@ -22,6 +22,7 @@ from windlayout.models.energy.analysis import TurbineFlow
 from windlayout.models.energy.result import AepResult
 from windlayout.models.turbine.layout import Turbine
 from windlayout.project.answers import Answers
+from windlayout.project.cover import COVER
 from windlayout.project.edits import importing, receptors
 from windlayout.project.exports import exporting
 from windlayout.project.file import loading
@@ -291,6 +292,36 @@ class Project:
     def export(self, path: File, table: str = "turbines") -> None:
         """Write any format of `windlayout export`, as the extension says. `table` is for CSV."""
         exporting.export(self._state, Path(path), table, exports=exports())
+
+    def with_cover(
+        self,
+        *,
+        title: str | None = None,
+        client: str | None = None,
+        author: str | None = None,
+        revision: str | None = None,
+        logo: File | None = None,
+    ) -> "Project":
+        """Change what the report's cover says. An empty text removes a value."""
+        cover = self._state.get(COVER).overruled(
+            title=title, client=client, author=author, revision=revision, logo=logo
+        )
+        return Project(self._state.set(COVER, cover))
+
+    def report(self, path: File, sections: Sequence[str] = ()) -> list[str]:
+        """Write the report as PDF, DOCX or HTML, as the extension says, and return its warnings.
+
+        `sections` are those of `windlayout report`; by default, all. Call it in the main thread, since Qt draws.
+        """
+        from windlayout.charts.picture import application
+        from windlayout.report import assembly
+
+        out = Path(path)
+        exporting.check_target(self._state, out, tuple(assembly.FORMATS))
+        _application = application()
+        names = [sections] if isinstance(sections, str) else sections
+        content = assembly.content_of(Evaluator(self._state), names, out)
+        return [*content.warnings, *assembly.write_report(content, out)]
 
     def __repr__(self) -> str:
         return f"<Project {self.name!r}: {len(self.turbines)} turbines, {self._state.settings.wake}>"

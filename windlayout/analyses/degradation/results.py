@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from windlayout.analyses.base import Evaluator, ReportSection, listing_settings
+from windlayout.analyses.base import Evaluator, ReportSection
 from windlayout.analyses.degradation import tables
 from windlayout.analyses.degradation.assumed import prediction_assumptions, study_assumptions
 from windlayout.analyses.degradation.run import COMPARISON, STUDY, Comparison
-from windlayout.analyses.degradation.settings import DEGRADATION, has_scada
+from windlayout.analyses.degradation.settings import has_scada
 from windlayout.core.assumptions import Assumption, assumption_rows
-from windlayout.core.description import Block, Figure, Heading, Section, Text
+from windlayout.core.description import Block, Column, Figure, Heading, Section, Summary, Text, source_table
 from windlayout.core.json_values import JsonObject, json_ready
 from windlayout.core.lazy import LazyModule
 from windlayout.core.notices import Notice, texts
@@ -54,19 +55,24 @@ class DegradationResults(NamedTuple):
             "capacity factor, in points a year. A change in the nacelle anemometer would look like ageing."
         )
         blocks: list[Block] = [Text(method)]
+        highlights = []
         if rate := study.rate:
+            figure = f"{rate.points_per_year:.3f} ± {rate.margin:.3f}"
+            highlights.append(
+                Summary([Column("rate", "Yearly fall of the capacity factor", "points")], {"rate": figure})
+            )
             blocks += [
-                Text(f"The farm loses {rate.points_per_year:.3f} ± {rate.margin:.3f} points a year."),
+                Text(f"The farm loses {figure} points a year."),
                 Figure("The farm's capacity factor.", lambda: plots.trend(study.series[Method.NACELLE], rate), 230),
             ]
-        blocks.append(tables.rates_table(study))
+        blocks.append(replace(tables.rates_table(study), caption="Each turbine's rate of degradation"))
         if study.rates:
             blocks += [Heading("Rates by four methods, in points a year"), tables.methods_table(study)]
         if with_years:
             blocks += [Heading("Yearly energy"), tables.years_table(study.turbines.values())]
         if wakes := self.comparison.wakes:
             blocks += [Heading(f"Measured wakes of {len(wakes.pairs)} pairs"), tables.wake_models_table(wakes)]
-        return Section(blocks, self.notices, self.assumptions)
+        return Section(blocks, self.notices, self.assumptions, highlights)
 
     def to_dict(self, with_bins: bool = False) -> JsonObject:
         study, wakes = self.study, self.comparison.wakes
@@ -157,4 +163,13 @@ def _describe(evaluate: Evaluator) -> Section:
     return DegradationResults.of(evaluate).section()
 
 
-SECTIONS = (ReportSection("degradation", "Degradation", _describe, has_scada, listing_settings(DEGRADATION)),)
+def _sources(state: State) -> list[Block]:
+    sources = {
+        "Rates of degradation": "Shin (2015), a Jeju National University study by the nacelle wind speed",
+        "The method of bins, air density and measurement sectors": "IEC 61400-12-1",
+        "The nacelle transfer function and terrain classes": "IEC 61400-12-2",
+    }
+    return [source_table(sources, "Sources of the study of degradation")]
+
+
+SECTIONS = (ReportSection("degradation", "Degradation", _describe, has_scada, _sources),)

@@ -2,19 +2,19 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from windlayout.analyses.base import Evaluator, ReportSection, listing_settings
+from windlayout.analyses.base import Evaluator, ReportSection
 from windlayout.analyses.loads import tables
 from windlayout.analyses.loads.assumed import campaign_assumptions, extremes_assumptions
 from windlayout.analyses.loads.run import CAMPAIGN, EXTREMES, ExtremeLoads, MeasuredLoads, climate_of
 from windlayout.analyses.loads.settings import LOAD_SETTINGS, LoadSettings
 from windlayout.core.assumptions import Assumption, assumption_rows
-from windlayout.core.description import Block, Figure, Heading, Section, Text
+from windlayout.core.description import Block, Column, Figure, Heading, Section, Summary, Text, source_table
 from windlayout.core.jobs import CancelToken
 from windlayout.core.json_values import JsonObject, json_ready
 from windlayout.core.lazy import LazyModule
@@ -107,7 +107,10 @@ class CampaignResults:
         return json_ready(data | {"assumptions": assumption_rows(self.assumptions), "warnings": texts(self.notices)})
 
     def section(self) -> Section:
-        return Section(list(self._blocks()), self.notices, self.assumptions)
+        campaign = self.measured.campaign
+        files = f"{len(campaign.counted):,} of {len(campaign.entries):,}"
+        headline = Summary([Column("files", "Files of measured loads that count")], {"files": files})
+        return Section(list(self._blocks()), self.notices, self.assumptions, [headline])
 
     def _blocks(self) -> Iterator[Block]:
         campaign = self.measured.campaign
@@ -118,12 +121,12 @@ class CampaignResults:
         )
         if uncounted := [entry for entry in campaign.entries if not campaign.counts(entry)]:
             which = f"The first {_MAX_LISTED_FILES} files" if len(uncounted) > _MAX_LISTED_FILES else "The files"
-            yield Text(f"{which} that do not count:")
-            yield tables.file_table(uncounted[:_MAX_LISTED_FILES], campaign, {})
+            yield Text(f"{which} that do not count are listed below.")
+            yield replace(tables.file_table(uncounted[:_MAX_LISTED_FILES], campaign, {}), caption="Files left out")
         if campaign.counted:
             yield Figure("The capture matrix.", lambda: plots.capture_matrix(self.capture_matrix), 230)
-        yield tables.capture_table(self.capture_matrix)
-        yield tables.lifetime_table(self.lifetime)
+        yield replace(tables.capture_table(self.capture_matrix), caption="Files captured and needed, by wind speed")
+        yield replace(tables.lifetime_table(self.lifetime), caption="Equivalent loads over the lifetime")
         for channel in campaign.fatigue_channels[:_MAX_CHARTS] if campaign.counted else ():
             caption = f"Equivalent loads of {channel.name}."
             yield Figure(caption, lambda channel=channel: plots.equivalent_loads(campaign, channel), 210)
@@ -200,7 +203,9 @@ class ExtremesResults:
                 blocks.append(
                     Figure(f"{load.channel}. Poor fits are dashed.", lambda load=load: plots.exceedance(load))
                 )
-            blocks.append(tables.fit_table(load, self.settings))
+            blocks.append(
+                replace(tables.fit_table(load, self.settings), caption=f"Fits to the peaks of {load.channel}")
+            )
         return Section(blocks, self.notices, self.assumptions)
 
 
@@ -222,8 +227,16 @@ def _describe(evaluate: Evaluator) -> Section:
     return section
 
 
-SECTIONS = (
-    ReportSection(
-        "loads", "Loads", _describe, lambda state: state.get(LOAD_SETTINGS).is_in_use, listing_settings(LOAD_SETTINGS)
-    ),
-)
+def _sources(state: State) -> list[Block]:
+    settings = state.get(LOAD_SETTINGS)
+    sources = {}
+    if settings.has("campaign"):
+        sources["Rainflow counting"] = "ASTM E1049-85 (2011), with the residue as half cycles"
+        sources["The capture matrix"] = "IEC 61400-13; its counts are not confirmed against the standard's text"
+    if settings.has("runs"):
+        sources["The 50-year load"] = "IEC 61400-1, edition 3, Annex F"
+        sources["The fits and the factor c"] = "Kim, Nam, Eum and Kim (2012), J. Korean Solar Energy Society 32(1)"
+    return [source_table(sources, "Sources of the analysis of loads")]
+
+
+SECTIONS = (ReportSection("loads", "Loads", _describe, lambda state: state.get(LOAD_SETTINGS).is_in_use, _sources),)
