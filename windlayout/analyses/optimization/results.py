@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from windlayout.analyses.base import ReportSection
-from windlayout.analyses.energy.results import has_energy, methods, overview
+from windlayout.analyses.energy.methods import methods
+from windlayout.analyses.energy.results import has_energy, overview
 from windlayout.analyses.optimization.outcomes import Outcome
 from windlayout.analyses.optimization.settings import OPTIMIZER, SearchRecord, searches_by_layout
 from windlayout.analyses.site_checks.assumed import flicker_assumptions, noise_assumptions, turbulence_assumptions
 from windlayout.core.assumptions import Assumption
-from windlayout.core.description import Block, Column, Figure, Row, Section, Table, Text
+from windlayout.core.description import Block, Column, Figure, Row, Section, Table, Text, basis_table
 from windlayout.core.errors import listing
 from windlayout.core.json_values import JsonObject
 from windlayout.core.lazy import LazyModule
@@ -20,8 +21,8 @@ from windlayout.formats.tables.results import column_for, columns_for
 from windlayout.models.optimize.objectives import OBJECTIVES, Score
 from windlayout.models.optimize.registry import OPTIMIZERS
 from windlayout.project.assumptions import setting_assumption, setting_assumptions
-from windlayout.project.exports.tables import setting_rows, settings_table
 from windlayout.project.farm_assumptions import area_assumptions, rule_assumptions
+from windlayout.project.fields import settings_of
 from windlayout.project.state import State
 
 if TYPE_CHECKING:
@@ -141,7 +142,8 @@ def _searches(state: State) -> Iterator[Block]:
             f"settings of that time. {' '.join(_record_sentences(record))}"
         )
         yield Figure("The search's progress.", lambda record=record: plots.FitnessChart(record.history), 220)
-        yield settings_table(setting_rows("optimiser", record.settings))
+        settings = setting_assumptions(record.settings, settings_of(type(record.settings)))
+        yield basis_table(settings, f"The settings of the search for {name}")
 
 
 SECTIONS = (

@@ -1,11 +1,11 @@
 """The tables that need no analysis: a project's layout and its settings."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from windlayout import __version__
-from windlayout.core.description import Row, Table, formatted
-from windlayout.formats.tables.results import DataTable, columns_for
+from windlayout.core.description import Row, formatted
+from windlayout.formats.tables.results import DataTable
 from windlayout.models.wake.registry import WAKE_MODELS
 from windlayout.project.fields import settings_of
 from windlayout.project.record import Record
@@ -40,20 +40,6 @@ def setting_rows(group: str, record: Record) -> Iterator[Row]:
         if (value := getattr(record, key)) is not None:
             plain = formatted(value, "g") if isinstance(value, tuple) else value
             yield {"group": group, "key": key, "setting": setting.title, "value": plain, "unit": setting.unit}
-
-
-def settings_table(rows: Iterable[Row]) -> Table:
-    """Return rows of `setting_rows` as a table to read, with each value beside its unit."""
-    readable = [
-        {
-            "group": row["group"].capitalize(),
-            "setting": row["setting"],
-            "value": f"{formatted(row['value'])} {row['unit']}".strip(),
-        }
-        for row in rows
-        if row["value"] != ""
-    ]
-    return Table(columns_for("group", "setting", "value"), readable)
 
 
 def project_rows(state: State) -> list[Row]:
