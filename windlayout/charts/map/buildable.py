@@ -29,4 +29,5 @@ class Buildable(NamedTuple):
         boundary = state.site.boundary
         barred = None if area is boundary else shapely.difference(boundary, area)
         edges = shapely.STRtree(shapely.get_rings(shapely.get_parts(area)))
-        return cls(area.area, *(Drawing.of(shapely.normalize([shape])) for shape in (barred, area)), checker, edges)
+        dimmed, filled = (Drawing.of(shapely.normalize([shape])) for shape in (barred, area))
+        return cls(area.area, dimmed, filled, checker, edges)

@@ -1,7 +1,6 @@
 """The map's layers of turbines and their wakes."""
 
-import os
-import string
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from types import MappingProxyType
@@ -14,7 +13,7 @@ from PySide6.QtGui import QColor, QPainter, QPixmap
 
 from windlayout.charts import style
 from windlayout.charts.map.labels import Labels
-from windlayout.charts.map.layer import PixelLayer, in_view, segments, square
+from windlayout.charts.map.layer import PixelLayer, in_view, segments, square, within
 from windlayout.charts.map.swatches import HALO_PX, draw_hub
 from windlayout.charts.style import pen, sprite
 from windlayout.core.arrays import Bools, Bounds, Floats
@@ -116,8 +115,7 @@ class TurbineLayer(PixelLayer):
     def shows_waked_parts(self, bounds: Bounds) -> bool:
         if self._rotors is None or self._rotor_px().max(initial=0) <= self._radius_px():
             return False
-        ends = self._rotors.outline.waked_parts.reshape(-1, 2)
-        return bool(((ends >= bounds[:2]) & (ends <= bounds[2:])).all(axis=1).any())
+        return bool(within(bounds, self._rotors.outline.waked_parts).any())
 
     def labels(self) -> Iterator[Labels]:
         """Yield the labels of the farm's turbines, the selected first, and then those of its neighbours."""
@@ -134,7 +132,7 @@ class TurbineLayer(PixelLayer):
         texts = _numbers_of(rotors) if count > _MAX_UNCROWDED else rotors.labels
         yield Labels(farm, texts.__getitem__, clearance_px, symbol_px, order, ink, lambda _: fill, True)
         shown = np.flatnonzero(self.neighbours.rgbs != HIDDEN)
-        names = [self.neighbours.labels[index] for index in shown]
+        names = [self.neighbours.labels[index] for index in shown.tolist()]
         yield Labels(others[shown], names.__getitem__, clearance_px, symbol_px, np.flatnonzero(list(map(bool, names))))
 
     def _rotor_px(self) -> Floats:
@@ -201,9 +199,11 @@ class TurbineLayer(PixelLayer):
 
 def _numbers_of(rotors: Rotors) -> list[str]:
     """Return the labels without the words that all begin with, as 7 for WTG 7. The selected keep theirs."""
-    start = len(os.path.commonprefix(list(rotors.labels)).rstrip(string.digits))
+    words = re.split("[0-9]", rotors.labels[0], maxsplit=1)[0]
+    if not all(label.startswith(words) and label != words for label in rotors.labels):
+        return list(rotors.labels)
     labels = zip(rotors.labels, rotors.selected.tolist(), strict=True)
-    return [label[start:] if label[start : start + 1].isdigit() and not whole else label for label, whole in labels]
+    return [label if is_selected else label.removeprefix(words) for label, is_selected in labels]
 
 
 def _stamp(painter: QPainter, centres: Floats, radius: float, rgb: int) -> None:

@@ -9,7 +9,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPixmap
 
 from windlayout.charts import style
-from windlayout.charts.map.layer import PixelLayer
+from windlayout.charts.map.layer import PixelLayer, within
 from windlayout.charts.map.placement import Box, Room
 from windlayout.core.arrays import Floats
 
@@ -86,9 +86,10 @@ class LabelLayer(PixelLayer):
         families = self._families()
         room = Room(width, height)
         for plate in self._plates():
-            room.take(Box(*plate.toAlignedRect().getRect()))
+            area = plate.toAlignedRect()
+            room.take(Box(area.x(), area.y(), area.width(), area.height()))
         pixels = [self._pixels(family.points) for family in families]
-        in_view = [((points >= 0) & (points < (width, height))).all(axis=1) for points in pixels]
+        in_view = [within((0, 0, width - 1, height - 1), points) for points in pixels]
         for family, points, is_seen in zip(families, pixels, in_view, strict=True):
             room.take_symbols(points[is_seen], family.symbol_px, may_be_covered=not family.is_major)
         self._sizes = list(map(len, pixels))

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QPainter, QPolygonF
 
-from windlayout.core.arrays import Floats
+from windlayout.core.arrays import Bools, Bounds, Floats
 
 NO_POINTS = np.empty((0, 2))
 _MAX_PATCHES = 24
@@ -73,8 +73,8 @@ class PixelLayer(MapLayer):
         super().paint(painter)
 
     def _count_in_view(self, points: Floats) -> int:
-        low, high = np.transpose(self.getViewBox().viewRange())
-        return int(((points >= low) & (points <= high)).all(axis=1).sum())
+        (west, east), (south, north) = self.getViewBox().viewRange()
+        return int(within((west, south, east, north), points).sum())
 
     def _pixels(self, points: Floats) -> Floats:
         return points * self._matrix[0] + self._matrix[1]
@@ -89,6 +89,11 @@ class PixelLayer(MapLayer):
 def segments(pixels: Floats) -> list[QLineF]:
     """Return the segments of lines given as [line, point, (x, y)]."""
     return [QLineF(*ends) for ends in np.dstack([pixels[:, :-1], pixels[:, 1:]]).reshape(-1, 4).tolist()]
+
+
+def within(bounds: Bounds, points: ArrayLike) -> Bools:
+    places = np.reshape(points, (-1, 2))
+    return np.asarray(((places >= bounds[:2]) & (places <= bounds[2:])).all(axis=1))
 
 
 def in_view(painter: QPainter, pixels: Floats, margin: float = 0.0) -> Any:

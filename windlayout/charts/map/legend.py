@@ -4,17 +4,16 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
 from PySide6.QtGui import QColor
 
 from windlayout.charts import style
 from windlayout.charts.map.decorations import Ramp
 from windlayout.charts.map.input_layers import LINE_WIDTHS_PX, ZONE_FILL_ALPHA, faded
+from windlayout.charts.map.layer import within
 from windlayout.charts.map.looks import MapInput, Slot, legend_text
 from windlayout.charts.map.siting_layers import RECEPTOR_COLOURS
 from windlayout.charts.map.static_layers import LineLayer
 from windlayout.charts.map.swatches import Shape, Symbol
-from windlayout.core.arrays import Bools, Bounds
 from windlayout.models.checks import Verdict
 
 if TYPE_CHECKING:
@@ -38,20 +37,15 @@ def input_symbol(view: "MapView", one: MapInput) -> Symbol:
     return Symbol(legend_text(one), colour.rgba(), LINE_WIDTHS_PX.get(one.slot, 1.0), shape)
 
 
-def _within(bounds: Bounds, points: ArrayLike) -> Bools:
-    places = np.reshape(points, (-1, 2))
-    return ((places >= bounds[:2]) & (places <= bounds[2:])).all(axis=1)
-
-
 def _of_the_farm(view: "MapView") -> Iterator[Symbol]:
     bounds = view.shown_bounds
     state = view.scene_shown.state
     look = view.looks["Turbines"]
-    has_turbines = look.in_legend and _within(bounds, state.points).any()
+    has_turbines = look.in_legend and within(bounds, state.points).any()
     for layer, is_present, text, colour, width, shape in (
         (view.turbines, has_turbines, look.title, QColor("white"), 1, Shape.TURBINE),
         (view.turbines, view.turbines.shows_waked_parts(bounds), "Waked part of a rotor", style.WAKED, 3, Shape.LINE),
-        (view.faults, _within(bounds, view.faults.points).any(), "Breaks a rule", style.FAULT, 2, Shape.RING),
+        (view.faults, within(bounds, view.faults.points).any(), "Breaks a rule", style.FAULT, 2, Shape.RING),
         (view.wakes, state.fleet.turbines, "Wake edge", style.WAKE_EDGE, 1, Shape.LINE),
         (view.links, view.links.links, "Loss suffered, MWh a year", style.LOSS_SUFFERED, 3, Shape.LINE),
         (view.links, view.links.links, "Loss caused, MWh a year", style.LOSS_CAUSED, 3, Shape.LINE),
@@ -71,7 +65,7 @@ def _of_receptors(view: "MapView") -> Iterator[Symbol]:
     look = view.looks["Receptors"]
     if not (layer.isVisible() and look.in_legend and layer.places):
         return
-    seen = np.unique(layer.severities[_within(view.shown_bounds, layer.points)])
+    seen = np.unique(layer.severities[within(view.shown_bounds, layer.points)])
     for verdict in (list(Verdict)[severity] for severity in seen):
         outcome = f"{layer.topic} {verdict}".strip()
         text = look.title if verdict is Verdict.NO_DATA else f"{look.title}: {outcome}"
@@ -87,7 +81,7 @@ def _of_inputs(view: "MapView") -> Iterator[Symbol]:
         if isinstance(item, LineLayer):
             is_seen = item.isVisible() and item.is_seen_in(bounds)
         else:
-            is_seen = bool(_within(bounds, view.points_of(one)).any())
+            is_seen = bool(within(bounds, view.points_of(one)).any())
         if is_seen:
             yield input_symbol(view, one)
 

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QAbstractItemView, QMenu, QSlider, QTreeWidget, QT
 from windlayout.charts import style
 from windlayout.charts.map.input_drawings import WITH_FEATURES
 from windlayout.charts.map.legend import input_symbol
+from windlayout.charts.map.looks import Slot
 from windlayout.charts.map.swatches import Symbol, draw_swatch
 from windlayout.charts.map.view import MapView
 from windlayout.core.arrays import Bounds
