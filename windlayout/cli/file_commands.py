@@ -101,8 +101,9 @@ def export(
         Path,
         typer.Option(
             metavar="FILE",
-            help="A table (.csv), all results (.xlsx), a drawing (.dxf, .shp, .geojson, .kml), a raster (.tif), the "
-            "flow model's wind (.wrg), the plant as windIO (.yaml), the project (.toml), or its bundle (.zip).",
+            help="A table (.csv), all results (.xlsx), a drawing (.gpkg, .shp, .dxf, .geojson, .kml), a raster "
+            "(.tif), the flow model's wind (.wrg), the plant as windIO (.yaml), the project (.toml), or its "
+            "bundle (.zip).",
         ),
     ],
     table: Annotated[
@@ -117,19 +118,29 @@ def export(
         str,
         typer.Option(
             metavar="NAME,...",
-            help="For a drawing, any of turbines, neighbours, boundary, buildable, wakes and contours; by default all. "
-            "For a raster: resource, slope, elevation, noise or flicker.",
+            help="For a drawing, any of turbines, neighbours, boundary, buildable, wakes, contours, zones, receptors, "
+            "noise and flicker; by default all, but isolines only if there are receptors. "
+            "For a raster: resource, slope, elevation, wakes, noise or flicker.",
         ),
     ] = "",
     direction: _Direction = None,
+    speed: Annotated[
+        float | None, typer.Option(metavar="M/S", help="The free speed for which wakes are written; by default 8.")
+    ] = None,
+    sectors: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Sum directions into so many sectors. --direction picks one of them."),
+    ] = None,
     out_crs: Annotated[str | None, typer.Option(metavar="EPSG:N", help="The CRS of a drawing or raster.")] = None,
     cell: Annotated[float | None, typer.Option(metavar="M", help="A raster's cell size.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Write the layout, its results, a drawing, a raster or the project."""
+    from windlayout.models.energy.by_sector import checked_sectors
     from windlayout.project.exports import exporting
 
-    options = exporting.ExportOptions(_names(layers), _checked_direction(direction), out_crs, cell)
+    sector_count = 0 if sectors is None else checked_sectors(sectors).size
+    options = exporting.ExportOptions(_names(layers), _checked_direction(direction), out_crs, cell, speed, sector_count)
     state = console.run(source.load)
     written = console.run(
         lambda report, token: exporting.export(state, out, table, options, report, token, registry.exports())

@@ -16,8 +16,19 @@ from windlayout.core.crs import are_coordinates
 from windlayout.core.errors import InputError, listing
 from windlayout.formats.gis.part_names import TURBINE_NAME as TURBINE_NAME
 
-LAYERS = ("turbines", "neighbours", "boundary", "buildable", "wakes", "contours")
-TURBINES, NEIGHBOURS, BOUNDARY, BUILDABLE, WAKES, CONTOURS = LAYERS
+LAYERS = (
+    "turbines",
+    "neighbours",
+    "boundary",
+    "buildable",
+    "wakes",
+    "contours",
+    "zones",
+    "receptors",
+    "noise",
+    "flicker",
+)
+TURBINES, NEIGHBOURS, BOUNDARY, BUILDABLE, WAKES, CONTOURS, ZONES, RECEPTORS, NOISE, FLICKER = LAYERS
 POINTS, LINES, POLYGONS = range(3)
 Value = str | float | bool | None
 

@@ -15,7 +15,10 @@ from windlayout.formats.gis.features import (
     BOUNDARY,
     BUILDABLE,
     CONTOURS,
+    FLICKER,
+    NOISE,
     WAKES,
+    ZONES,
     Family,
     Feature,
     FeatureFile,
@@ -28,7 +31,15 @@ from windlayout.formats.gis.rings import line_or_point
 from windlayout.formats.reading import ReadOptions
 
 # KML writes a colour as alpha, blue, green, red.
-_COLOURS = {BOUNDARY: "ff6e0f7a", BUILDABLE: "ff3b7a0b", WAKES: "ffc6832b", CONTOURS: "a0325470"}
+_COLOURS = {
+    BOUNDARY: "ff6e0f7a",
+    BUILDABLE: "ff3b7a0b",
+    WAKES: "ffc6832b",
+    CONTOURS: "a0325470",
+    ZONES: "ff2b39c0",
+    NOISE: "ff0e7fff",
+    FLICKER: "ffbd6794",
+}
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 _NO_SHAPES = {
     "NetworkLink": ("link to another file (NetworkLink)", "links to other files (NetworkLink)"),
@@ -134,8 +145,8 @@ def kml_of(features: Sequence[Feature], name: str) -> bytes:
         for _, shape, fields, *_ in members:
             placemark = _add(folder, "Placemark")
             known = {key: value for key, value in fields.items() if value is not None}
-            if "id" in known:
-                _add(placemark, "name", str(known["id"]))
+            if label := known.get("id", known.get("name")):
+                _add(placemark, "name", str(label))
                 # Without a description, viewers would show the data as HTML.
                 lines = (
                     f"{key}: {value:.7g}" if isinstance(value, float) else f"{key}: {value}"

@@ -15,7 +15,9 @@ from windlayout.formats.gis import part_names as names
 from windlayout.formats.gis.dxf_entities import FACES, FILLS
 from windlayout.formats.gis.features import (
     BUILDABLE,
+    FLICKER,
     LAYERS,
+    NOISE,
     POLYGONS,
     WAKES,
     Family,
@@ -171,7 +173,7 @@ def _zones(parts: Parts, candidates: Sequence[Feature]) -> Sequence[Feature]:
     dropped = {*contours, *(layer for layer in layers if is_named(titles[layer], names.CONTOUR_NAME))}
     dropped |= {layer for layer in layers if _is_the_site_s_own(titles[layer], layers[layer])}
     if is_an_export(parts):
-        dropped |= {layer for layer in layers if layer.casefold() in (BUILDABLE, WAKES)}
+        dropped |= {layer for layer in layers if layer.casefold() in (BUILDABLE, WAKES, NOISE, FLICKER)}
     if not _has_usable_names(parts):
         return _on_layers(candidates, layers.keys() - dropped) or candidates
     features = [one for one in candidates if one.layer not in dropped or is_named(one.name, *_ZONES)]

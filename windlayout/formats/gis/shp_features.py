@@ -29,6 +29,18 @@ SHORT_NAMES = {
     "turbulence_pct": "turb_pct",
     "direction_deg": "dir_deg",
     "elevation_m": "elev_m",
+    "sector_width_deg": "sector_deg",
+    "sector_gross_mwh": "sec_gross",
+    "sector_net_mwh": "sec_net",
+    "sector_loss_pct": "sec_loss",
+    "noise_limit_dba": "noiselimit",
+    "noise_verdict": "noise_chk",
+    "flicker_hours_per_year": "shade_h",
+    "flicker_minutes_per_day": "shade_min",
+    "flicker_days_per_year": "shade_days",
+    "flicker_limit_hours": "max_h",
+    "flicker_limit_minutes": "max_min",
+    "flicker_verdict": "shade_chk",
 }
 """Short names for the fields, since a shapefile allows ten characters."""
 _MAX_TEXT_BYTES = 254
@@ -108,7 +120,7 @@ def _write(writer: shapefile.Writer, features: Sequence[Feature]) -> None:
     for name in names:
         values = [feature.fields[name] for feature in features]
         short = SHORT_NAMES.get(name, name)
-        if isinstance(values[0], str):
+        if any(isinstance(value, str) for value in values):
             writer.field(short, "C", min(max(1, *(len(str(value).encode()) for value in values)), _MAX_TEXT_BYTES))
         else:
             writer.field(short, *(("L", 1) if isinstance(values[0], bool) else ("N", 20, 6)))

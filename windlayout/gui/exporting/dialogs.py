@@ -7,10 +7,12 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 from windlayout.analyses.registry import exports
 from windlayout.core.errors import InputError
 from windlayout.formats.gis import features
+from windlayout.gui.document import Document
 from windlayout.gui.widgets.boxes import ChoiceBox, Number, NumberBox
 from windlayout.gui.widgets.form_dialog import FormDialog
-from windlayout.project.exports.exporting import DRAWINGS, IN_DEGREES, ExportOptions, target_crs
-from windlayout.project.state import State
+from windlayout.project.exports.drawings import usual_layers
+from windlayout.project.exports.exporting import DRAWINGS, IN_DEGREES, WAKED_SPEEDS, ExportOptions, target_crs
+from windlayout.project.exports.rasters import waked_speeds
 
 _OWN_SYSTEM = "The project's own"
 
@@ -32,25 +34,42 @@ def ticked(boxes: Mapping[str, QCheckBox]) -> list[str]:
     return names
 
 
+def shown_options(document: Document) -> ExportOptions:
+    """Return the options that export the direction, the speed and the sector that the window shows."""
+    return ExportOptions(
+        direction_deg=document.direction_deg, speed_ms=document.speed_ms, sector_count=document.sector_count
+    )
+
+
+def _in_the_wind(document: Document) -> str:
+    return f" in {document.speed_ms:g} m/s from {document.direction_name}"
+
+
+def raster_titles(document: Document) -> dict[str, str]:
+    """Return the titles of the rasters that the project can give, by their names."""
+    state = document.state
+    titles = {name: raster.title for name, raster in exports().rasters.items() if raster.is_available(state)}
+    if (wakes := waked_speeds(document.wind_shown)).is_available(state):
+        titles[WAKED_SPEEDS] = wakes.title + _in_the_wind(document)
+    return titles
+
+
 class DrawingDialog(FormDialog[tuple[str, ExportOptions]]):
     """Asks what a drawing is to hold. The answer is the file's extension and the options."""
 
-    def __init__(self, parent: QWidget, state: State, direction_deg: float) -> None:
+    def __init__(self, parent: QWidget, document: Document) -> None:
         super().__init__(parent, "Export a drawing", "")
-        self._state, self._direction_deg = state, direction_deg
-        fleet, site = state.fleet, state.site
+        state = self._state = document.state
+        self._shown = shown_options(document)
         self.format = ChoiceBox(DRAWINGS, "GeoJSON and KML are always in WGS 84")
         self.form.addRow("Format", self.format)
-        layers = {
-            features.TURBINES: ("Turbines, with their results", fleet.turbines),
-            features.NEIGHBOURS: ("Neighbouring farms", fleet.neighbours),
-            features.BOUNDARY: ("Boundary", site.boundary),
-            features.BUILDABLE: ("Buildable area", site.boundary),
-            features.WAKES: (f"Wake lines in wind from {direction_deg:g}°", fleet.turbines),
-            features.CONTOURS: ("Contours", site.tin),
-        }
-        titles = {name: title for name, (title, _) in layers.items()}
-        self.layers = add_ticks(self.form, "Layers", titles, [name for name, (_, content) in layers.items() if content])
+        offered = exports().layers
+        titles = {name: layer.title for name, layer in offered.items()}
+        titles[features.WAKES] += _in_the_wind(document)
+        available = [name for name, layer in offered.items() if layer.is_available(state)]
+        self.layers = add_ticks(self.form, "Layers", titles, available)
+        for name in set(available).difference(usual_layers(state, offered)):
+            self.layers[name].setChecked(False)
         self.crs = self._add_crs(None, _OWN_SYSTEM)
         self.format.edited.connect(self._follow_format)
 
@@ -61,15 +80,16 @@ class DrawingDialog(FormDialog[tuple[str, ExportOptions]]):
     def _answer(self) -> tuple[str, ExportOptions]:
         suffix = self.format.currentData()
         layers = ticked(self.layers)
-        return suffix, ExportOptions(layers, self._direction_deg, target_crs(self._state, self.crs.value(), suffix))
+        return suffix, self._shown._replace(layers=layers, crs=target_crs(self._state, self.crs.value(), suffix))
 
 
 class RasterDialog(FormDialog[ExportOptions]):
-    def __init__(self, parent: QWidget, state: State) -> None:
+    def __init__(self, parent: QWidget, document: Document) -> None:
         super().__init__(parent, "Export a GeoTIFF", "")
-        self._state = state
+        self._state = document.state
+        self._shown = shown_options(document)
         self.layer = ChoiceBox(
-            {name: raster.title for name, raster in exports().rasters.items() if raster.is_available(state)},
+            raster_titles(document),
             "The quantity to write. The wind speed gets a band for each height.",
         )
         self.cell = NumberBox(Number(0.1, 10_000, 1, 5, "m", blank="To suit the site", first=10), "A pixel's width")
@@ -80,4 +100,4 @@ class RasterDialog(FormDialog[ExportOptions]):
 
     def _answer(self) -> ExportOptions:
         crs = target_crs(self._state, self.crs.value(), ".tif")
-        return ExportOptions([self.layer.currentData()], crs=crs, cell_m=self.cell.number)
+        return self._shown._replace(layers=[self.layer.currentData()], crs=crs, cell_m=self.cell.number)

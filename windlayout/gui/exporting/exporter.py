@@ -12,7 +12,7 @@ from windlayout.core.errors import InputError, listing
 from windlayout.formats.files import write_together
 from windlayout.formats.tables.results import DataTable
 from windlayout.gui.document import Document
-from windlayout.gui.exporting.dialogs import DrawingDialog, RasterDialog
+from windlayout.gui.exporting.dialogs import DrawingDialog, RasterDialog, raster_titles
 from windlayout.gui.exporting.report_dialog import write_report
 from windlayout.gui.file_work import FileWork
 from windlayout.gui.widgets.messages import ask, message_box, show_error
@@ -28,10 +28,16 @@ class Exporter:
         self._document, self._work = document, work
 
     def table(self, table: str) -> None:
-        self._export(f"Export {exports().tables[table].title.lower()}", "Tables", f"_{table}.csv", table)
+        self._export(
+            f"Export {exports().tables[table].title.lower()}", "Tables", f"_{table}.csv", table, self._in_sectors
+        )
 
     def workbook(self) -> None:
-        self._export("Export all results", "Excel workbooks", ".xlsx")
+        self._export("Export all results", "Excel workbooks", ".xlsx", options=self._in_sectors)
+
+    @property
+    def _in_sectors(self) -> ExportOptions:
+        return ExportOptions(sector_count=self._document.sector_count)
 
     def plant(self) -> None:
         self._export("Export the plant", "windIO", ".yaml")
@@ -40,15 +46,14 @@ class Exporter:
         self._export("Export the project with its files", "Bundles", ".zip")
 
     def raster(self) -> None:
-        state = self._document.state
-        if not exports().rasters_in(state):
+        if not raster_titles(self._document):
             self._refuse("There is no layer to write yet. Import terrain or a resource grid.")
-        elif options := RasterDialog(self._work.window, state).ask():
+        elif options := RasterDialog(self._work.window, self._document).ask():
             self._export("Export a GeoTIFF", "GeoTIFF", f"_{options.layers[0]}.tif", options=options)
 
     def drawing(self) -> None:
         state = self._document.state
-        if not (answer := DrawingDialog(self._work.window, state, self._document.direction_deg).ask()):
+        if not (answer := DrawingDialog(self._work.window, self._document).ask()):
             return
         suffix, options = answer
         if not (path := self._choose("Export a drawing", exporting.DRAWINGS[suffix], suffix)):
@@ -60,7 +65,7 @@ class Exporter:
                 written = Written([file for file in files if file.suffix == path.suffix], warnings)
                 self._work.run(lambda report, token: write_together(files), lambda _: self._confirm(written))
 
-        self._work.run(lambda report, token: exporting.drawing_files(state, path, options), write)
+        self._work.run(lambda report, token: exporting.drawing_files(state, path, options, exports(), token), write)
 
     def report(self) -> None:
         write_report(self._document, self._work)

@@ -35,10 +35,22 @@ def buildable_area(
         reach_m = max(zone.setback_m * _BUFFER_SCALE, _MIN_SETBACK_M)
         parts = shapely.get_parts(zone.shapes)
         near = parts[shapely.STRtree(parts).query(boundary.envelope, "dwithin", reach_m)]
-        area = area.difference(shapely.union_all(shapely.buffer(near, reach_m, quad_segs=_QUARTER_SEGMENTS)))
+        area = area.difference(_widened(near, reach_m))
     if tin and max_slope_deg is not None and not area.is_empty:
         area = area.intersection(gentle_ground(tin, area, max_slope_deg))
     return area if area is boundary else area.buffer(0)
+
+
+def excluded_land(zone: Zone) -> shapely.Geometry:
+    """Return all the land that a zone excludes with its setback. Without one, its points and lines exclude none."""
+    parts = shapely.get_parts(shapely.get_parts(zone.shapes))
+    if zone.setback_m:
+        return _widened(parts, zone.setback_m * _BUFFER_SCALE)
+    return shapely.union_all(parts[shapely.area(parts) > 0])
+
+
+def _widened(shapes: np.ndarray, reach_m: float) -> shapely.Geometry:
+    return shapely.union_all(shapely.buffer(shapes, reach_m, quad_segs=_QUARTER_SEGMENTS))
 
 
 def gentle_ground(tin: Tin, area: shapely.Geometry, max_slope_deg: float) -> shapely.Geometry:

@@ -12,10 +12,10 @@ from windlayout.core.notices import texts
 from windlayout.formats import archive, yaml_tree
 from windlayout.formats.companions import files_of
 from windlayout.formats.files import check_destination, is_same_file, sidecar, write_atomically, write_together
-from windlayout.formats.gis import features
 from windlayout.formats.gis.dxf_features import dxf_of
 from windlayout.formats.gis.geojson import geojson_of
 from windlayout.formats.gis.geotiff import geotiff_of
+from windlayout.formats.gis.gpkg_writing import gpkg_of
 from windlayout.formats.gis.kml import kml_of
 from windlayout.formats.gis.prj import crs_beside, prj_of
 from windlayout.formats.gis.shp_features import shapefiles_of
@@ -24,9 +24,11 @@ from windlayout.formats.tables.table import write_table
 from windlayout.formats.tables.xlsx import workbook_of
 from windlayout.formats.wind.tab import write_tab
 from windlayout.formats.wind.wrg import write_wrg
+from windlayout.models.energy.by_sector import checked_sectors
+from windlayout.models.energy.waked_field import WindShown
 from windlayout.models.mast.observed import ObservedWind
 from windlayout.project.exports import drawings
-from windlayout.project.exports.rasters import RASTERS, RasterExport
+from windlayout.project.exports.rasters import RASTERS, RasterExport, waked_speeds
 from windlayout.project.exports.tables import TableExport, layout_table
 from windlayout.project.exports.windio_plant import windio_of
 from windlayout.project.file.bundles import write_bundle
@@ -34,17 +36,21 @@ from windlayout.project.file.loading import document_for, save_state
 from windlayout.project.samples import SUFFIX
 from windlayout.project.state import State
 
-DRAWINGS = {".dxf": "DXF drawing", ".shp": "Shapefiles", ".geojson": "GeoJSON", ".kml": "KML"}
+DRAWINGS = {".dxf": "DXF drawing", ".gpkg": "GeoPackage", ".shp": "Shapefiles", ".geojson": "GeoJSON", ".kml": "KML"}
 IN_DEGREES = (".geojson", ".kml")
+WAKED_SPEEDS = "wakes"
+"""The name of the one raster that depends on the wind shown."""
+_SPEED_MS = 8.0
 _RASTERS = (".tif", ".tiff")
 _ALL = (".csv", ".xlsx", *DRAWINGS, *_RASTERS, ".wrg", *yaml_tree.SUFFIXES, SUFFIX, archive.SUFFIX)
 
 
 class Exports(NamedTuple):
-    """The tables and rasters on offer, by the names that `--table` and `--layers` take."""
+    """The tables, rasters and layers of drawings on offer, by the names that `--table` and `--layers` take."""
 
     tables: Mapping[str, TableExport]
     rasters: Mapping[str, RasterExport]
+    layers: Mapping[str, drawings.LayerExport] = drawings.LAYERS
 
     def rasters_in(self, state: State) -> list[str]:
         return [name for name, raster in self.rasters.items() if raster.is_available(state)]
@@ -58,10 +64,23 @@ class ExportOptions(NamedTuple):
     """What goes into a drawing or a raster."""
 
     layers: Sequence[str] = ()
-    """By default a drawing has all its layers, and a raster the wind, or else the slope."""
+    """By default a drawing has its usual layers, and a raster the wind, or else the slope."""
     direction_deg: float | None = None
     crs: str | None = None
     cell_m: float | None = None
+    speed_ms: float | None = None
+    sector_count: int = 0
+    """The number of sectors into which directions are summed, in tables too; or 0 for single directions."""
+
+    def wind(self, state: State) -> WindShown:
+        """Return the wind for which wakes are written: by default 8 m/s from the prevailing direction."""
+        direction_deg = state.prevailing_direction_deg() if self.direction_deg is None else self.direction_deg % 360
+        if self.sector_count:
+            sectors = checked_sectors(self.sector_count)
+            direction_deg = float(sectors.centres_deg[sectors.index_of(direction_deg)])
+        if self.speed_ms is not None and not 0 <= self.speed_ms <= 100:
+            raise InputError("The wind speed must be between 0 and 100 m/s.")
+        return WindShown(direction_deg, _SPEED_MS if self.speed_ms is None else self.speed_ms, self.sector_count)
 
 
 class Written(NamedTuple):
@@ -107,12 +126,14 @@ def export(
     suffix = path.suffix.lower()
     token = token or CancelToken()
     if suffix in DRAWINGS:
-        files, warnings = drawing_files(state, path, options)
+        files, warnings = drawing_files(state, path, options, exports, token)
         write_together(files)
         return Written([file for file, content in files.items() if content is not None], warnings)
-    if suffix not in _RASTERS and options != _NO_OPTIONS:
+    if options.sector_count and suffix not in (".csv", ".xlsx", *_RASTERS):
+        raise InputError("Sectors are for tables, drawings and GeoTIFFs.", path)
+    if suffix not in _RASTERS and options._replace(sector_count=0) != _NO_OPTIONS:
         raise InputError(
-            "Layers, a direction, a coordinate system and a cell size are for drawings and GeoTIFFs.", path
+            "Layers, a direction, a speed, a coordinate system and a cell size are for drawings and GeoTIFFs.", path
         )
     notices = state.input_notices
     if suffix == ".wrg":
@@ -129,13 +150,15 @@ def export(
         write_atomically(path, _raster(state, options, exports, token))
     elif suffix == ".xlsx":
         sheets = {
-            item.sheet: item.make(state) for item in exports.tables.values() if item.sheet and item.in_workbook(state)
+            item.sheet: item.made(state, options.sector_count)
+            for item in exports.tables.values()
+            if item.sheet and item.in_workbook(state)
         }
         notices += tuple(notice for sheet in sheets.values() for notice in sheet.notices)
         sheets["Warnings"] = DataTable(["warning"], [[text] for text in texts(notices)])
         write_atomically(path, workbook_of(sheets))
     else:
-        data = exports.tables[table].make(state)
+        data = exports.tables[table].made(state, options.sector_count)
         notices += tuple(data.notices)
         write_table(path, data.keys, data.rows)
     return Written([path], texts(notices))
@@ -146,7 +169,9 @@ def target_crs(state: State, asked: str | None, suffix: str) -> str | None:
     own = state.coordinates.crs
     wanted = crs_tools.normalise(asked) if asked else crs_tools.WGS84 if suffix in IN_DEGREES else own
     if suffix in IN_DEGREES and wanted != crs_tools.WGS84:
-        raise InputError(f"{DRAWINGS[suffix]} is always in WGS 84. For another system, write a shapefile.")
+        raise InputError(
+            f"{DRAWINGS[suffix]} is always in WGS 84. For another system, write a GeoPackage or a shapefile."
+        )
     if wanted and state.crs is None:
         reason = ", as this format needs" if suffix in IN_DEGREES else ""
         raise InputError(
@@ -158,18 +183,23 @@ def target_crs(state: State, asked: str | None, suffix: str) -> str | None:
     return wanted
 
 
-def drawing_files(state: State, path: Path, options: ExportOptions) -> tuple[dict[Path, bytes | None], tuple[str, ...]]:
+def drawing_files(
+    state: State, path: Path, options: ExportOptions, exports: Exports, token: CancelToken
+) -> tuple[dict[Path, bytes | None], tuple[str, ...]]:
     """Return a drawing's files and its warnings. A file that is to be deleted, such as an outdated .prj, has None."""
     check_target(state, path, tuple(DRAWINGS))
+    if path.with_name(f"{path.name}-wal").exists():  # SQLite would lay that journal over the new file
+        raise InputError("The file is open in another program. Close it there, or choose another name.", path)
     suffix = path.suffix.lower()
     warnings = list(state.warnings)
     crs = target_crs(state, options.crs, suffix)
-    direction_deg = state.prevailing_direction_deg() if options.direction_deg is None else options.direction_deg % 360
-    layers = features.checked_layers(options.layers or features.LAYERS)
-    found = drawings.features_of(state, layers, direction_deg, crs, warnings)
+    drawing = drawings.Drawing(state, options.wind(state), token, warnings)
+    found = drawings.features_of(drawing, options.layers, exports.layers, crs)
     files: dict[Path, bytes | None]
     if suffix == ".shp":
         files = shapefiles_of(found, crs, path)
+    elif suffix == ".gpkg":
+        files = {path: gpkg_of(found, crs)}
     elif suffix == ".dxf":
         files = {path: dxf_of(found, crs is None or crs_tools.is_metric(crs)), path.with_suffix(".prj"): prj_of(crs)}
     else:
@@ -196,9 +226,10 @@ def _raster(state: State, options: ExportOptions, exports: Exports, token: Cance
     if options.cell_m and crs and not crs_tools.is_metric(crs):
         raise InputError("A cell size in metres needs a coordinate system in metres.")
     name = next(iter(options.layers or exports.rasters_in(state)), "slope")
-    if name not in exports.rasters:
-        raise InputError(f"There is no layer '{name}' for a GeoTIFF. There are {listing(exports.rasters)}.")
-    raster = exports.rasters[name]
+    rasters = {**exports.rasters, WAKED_SPEEDS: waked_speeds(options.wind(state))}
+    if name not in rasters:
+        raise InputError(f"There is no layer '{name}' for a GeoTIFF. There are {listing(rasters)}.")
+    raster = rasters[name]
     return geotiff_of(*raster.sampled(state, options.cell_m, crs, token), raster.unit, crs)
 
 

@@ -10,13 +10,16 @@ from windlayout.core.arrays import Floats
 from windlayout.core.crs import Reprojection
 from windlayout.core.errors import InputError
 from windlayout.core.jobs import CancelToken
+from windlayout.models.energy.aep import checked_conditions
+from windlayout.models.energy.waked_field import WakedField, WindShown
 from windlayout.models.terrain.relief import slope_deg
-from windlayout.models.terrain.surface import Lattice
+from windlayout.models.terrain.surface import Lattice, bounds_of, with_margin
 from windlayout.models.terrain.tin import Tin
 from windlayout.project.exports.drawings import LONGEST_EDGE_M
 from windlayout.project.state import State
 
 _POINTS_AT_ONCE = 20_000
+_WAKE_MARGIN_DIAMETERS = 15
 _MAX_PIXELS = 25_000_000
 
 
@@ -83,6 +86,29 @@ def _of_terrain(title: str, unit: str, sample: Callable[[Tin, Floats], Floats]) 
         lambda state: _terrain(state).outline,
         lambda state, points, token: {title: sample(_terrain(state), points)},
     )
+
+
+def waked_speeds(wind: WindShown) -> RasterExport:
+    """Return the raster of the speed among the wakes in this wind, at the commonest hub height."""
+
+    def bands(state: State, points: Floats, token: CancelToken) -> dict[str, Floats]:
+        farm = state.farm()
+        field = WakedField(farm, checked_conditions(farm), wind)
+        height_m = state.default_hub_height_m
+        speeds_ms = []
+        for part in np.array_split(points, len(points) // _POINTS_AT_ONCE + 1):
+            token.check()
+            speeds_ms.append(field.speeds_ms(part, height_m))
+        half_width = f" ± {180 / wind.sector_count:g}°" if wind.sector_count else ""
+        title = f"Wind speed at {height_m:g} m in {wind.speed_ms:g} m/s from {wind.direction_deg:g}°{half_width}"
+        return {title: np.concatenate(speeds_ms)}
+
+    return RasterExport("Wind speed among the wakes", "m/s", 400, _around_the_farm, bands)
+
+
+def _around_the_farm(state: State) -> shapely.Geometry:
+    margin_m = _WAKE_MARGIN_DIAMETERS * float(state.farm().diameter_m.max())
+    return shapely.box(*with_margin(bounds_of(state.points), margin_m))
 
 
 RASTERS = {

@@ -24,6 +24,11 @@ class TableExport(NamedTuple):
     sheet: str = ""
     """Its name in the workbook of all results. Without one, the workbook leaves it out."""
     in_workbook: Callable[[State], bool] = lambda state: True
+    make_in_sectors: Callable[[State, int], DataTable] | None = None
+    """For a table by direction: the same, summed into so many sectors."""
+
+    def made(self, state: State, sector_count: int) -> DataTable:
+        return self.make_in_sectors(state, sector_count) if sector_count and self.make_in_sectors else self.make(state)
 
 
 def layout_table(state: State) -> DataTable:
