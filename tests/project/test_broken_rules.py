@@ -47,6 +47,7 @@ def test_each_breach_has_its_distance_and_its_limit():
         ("D", "spacing", "E", 300, 378),
     ]
     assert broken[2].text == "Turbine C is 30.0 m from Zone 1, and the setback is 50 m."
+    assert state.aep().to_dict()["broken_rules"][4]["limit_m"] == 378
     assert {one.text for one in broken} <= set(state.aep().warnings)
 
 

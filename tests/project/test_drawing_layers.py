@@ -11,7 +11,6 @@ from pyogrio import list_layers
 from pyogrio.raw import read
 
 from windlayout.analyses.registry import exports
-from windlayout.analyses.site_checks.drawings import LAYER_EXPORTS
 from windlayout.analyses.site_checks.receptors import ReceptorAssessment
 from windlayout.core.errors import InputError
 from windlayout.core.jobs import CancelToken, ignore_progress
@@ -35,8 +34,7 @@ def state(gasiri):
 
 
 def written(state, path, **options):
-    offered = exports()._replace(layers={**exports().layers, **LAYER_EXPORTS})
-    return export(state, path, "turbines", ExportOptions(**options), exports=offered)
+    return export(state, path, "turbines", ExportOptions(**options), exports=exports())
 
 
 def by_gdal(path, layer=None):
@@ -95,3 +93,9 @@ def test_a_geopackage_that_is_open_elsewhere_is_left_alone(state, tmp_path):
     (tmp_path / "farm.gpkg-wal").touch()
     with pytest.raises(InputError, match="open in another program"):
         written(state, tmp_path / "farm.gpkg")
+
+
+@pytest.mark.parametrize(("table", "rows"), [("sectors", 12), ("turbine-sectors", 36)])
+def test_a_table_by_direction_takes_the_sectors(state, tmp_path, table, rows):
+    export(state, tmp_path / "a.csv", table, ExportOptions(sector_count=12), exports=exports())
+    assert len((tmp_path / "a.csv").read_text().splitlines()) == 1 + rows

@@ -51,17 +51,19 @@ def _assumption_export(state: "State") -> "DataTable":
 
 
 def exports() -> "Exports":
-    """Return all the tables and rasters that can be exported."""
+    """Return all the tables, rasters and layers of drawings that can be exported."""
     from windlayout.project.exports.exporting import BUILT_IN_EXPORTS
     from windlayout.project.exports.tables import TableExport
 
     tables: dict[str, Any] = {}
     rasters = dict(BUILT_IN_EXPORTS.rasters)
+    layers = dict(BUILT_IN_EXPORTS.layers)
     for analysis in ANALYSES:
+        layers |= analysis.part("drawings", "LAYER_EXPORTS", {})
         tables |= analysis.part("results", "TABLE_EXPORTS", {})
         rasters |= analysis.part("results", "RASTER_EXPORTS", {})
     tables["assumptions"] = TableExport("Assumptions", _assumption_export, "Assumptions")
-    return BUILT_IN_EXPORTS._replace(tables=tables | dict(BUILT_IN_EXPORTS.tables), rasters=rasters)
+    return BUILT_IN_EXPORTS._replace(tables=tables | dict(BUILT_IN_EXPORTS.tables), rasters=rasters, layers=layers)
 
 
 def open_project(

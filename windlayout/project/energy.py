@@ -12,7 +12,7 @@ from windlayout.core.notices import texts
 from windlayout.models.energy.aep import annual_energy, checked_conditions
 from windlayout.models.energy.farm import Farm, SiteConditions
 from windlayout.models.energy.result import AepResult
-from windlayout.project.broken_rules import rule_warnings
+from windlayout.project.broken_rules import broken_rules, rule_warnings
 from windlayout.project.farm_assumptions import (
     flow_assumptions,
     turbine_assumptions,
@@ -39,7 +39,8 @@ def energy_of(inputs: EnergyInputs) -> AepResult:
     farm = inputs.wind_farm.farm()
     terms = assessment_terms(inputs.wind_farm.settings, inputs.losses, inputs.uncertainties)
     result = annual_energy(farm, terms, partial(_warnings, inputs.wind_farm, farm), partial(_assumptions, inputs))
-    return replace(result, _shown=inputs.wind_farm.site.inputs.coordinates.shown_turbines)
+    shown = inputs.wind_farm.site.inputs.coordinates.shown_turbines
+    return replace(result, _shown=shown, _find_broken_rules=partial(broken_rules, inputs.wind_farm))
 
 
 def energy_assumptions(inputs: EnergyInputs) -> list[Assumption]:

@@ -231,9 +231,17 @@ def _section(
     return ReportSection(name, title, describe, applies, methods)
 
 
-def _export(title: str, sheet: str, table_of: Callable[[AepResult], DataTable]) -> TableExport:
+def _export(
+    title: str, sheet: str, table_of: Callable[[AepResult], DataTable], by_direction: bool = False
+) -> TableExport:
+    def table(result: AepResult) -> DataTable:
+        return table_of(result)._replace(notices=tables.notices_of(result))
+
     return TableExport(
-        title, lambda state: table_of(state.aep())._replace(notices=tables.notices_of(state.aep())), sheet
+        title,
+        lambda state: table(state.aep()),
+        sheet,
+        make_in_sectors=(lambda state, count: table(state.aep().in_sectors(count))) if by_direction else None,
     )
 
 
@@ -261,8 +269,12 @@ TABLE_EXPORTS = {
     "turbines": _export(
         "Turbines with their results", "Turbines", lambda result: DataTable.of(records(result.turbines))
     ),
-    "sectors": _export("Results by direction", "Sectors", lambda result: DataTable.of(records(result.sectors))),
-    "turbine-sectors": _export("Each turbine by direction", "Turbine by sector", tables.turbines_by_direction),
+    "sectors": _export(
+        "Results by direction", "Sectors", lambda result: DataTable.of(records(result.sectors)), by_direction=True
+    ),
+    "turbine-sectors": _export(
+        "Each turbine by direction", "Turbine by sector", tables.turbines_by_direction, by_direction=True
+    ),
     "power-curve": _export("Park power curve", "Park power curve", tables.power_curve),
     "nearest": TableExport(
         "Nearest neighbours", lambda state: DataTable.described(tables.nearest(state.fleet)), "Nearest neighbours"

@@ -18,7 +18,6 @@ from windlayout.gui.document import Document
 from windlayout.gui.live import Live, if_all_known, quick
 from windlayout.gui.map.canvas import MapCanvas
 from windlayout.models.terrain.tin import Tin
-from windlayout.project.settings import RULES, Settings
 from windlayout.project.site import Site
 from windlayout.project.wind_farm import WindFarm
 
@@ -90,7 +89,7 @@ class SiteLayers(QObject):
 
     def _rules(self) -> tuple[WindFarm]:
         state = self._document.state
-        return (WindFarm(site=state.site, settings=Settings(**state.settings.picked(RULES))),)
+        return (state.rules_alone,)
 
     def _terrain_for(self, layer: QGraphicsObject) -> Tin | None:
         return self._document.state.site.tin if layer.isVisible() else None

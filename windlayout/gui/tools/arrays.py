@@ -83,7 +83,9 @@ class RowTool(PathTool):
         barred = np.zeros(len(points), dtype=bool)
         if pattern.only_allowed and (checker := self.view.buildable.checker):
             others = positions(fleet.all_turbines), fleet.sizes_m[0]
-            barred = checker.barred(points) | checker.crowded(points, turbine_type.diameter_m, *others)
+            barred = checker.barred(points, turbine_type.diameter_m) | checker.crowded(
+                points, turbine_type.diameter_m, *others
+            )
         allowed = points[~barred]
         turbines = moved_to([fleet.new_turbine(turbine_type.name, 0, 0)] * len(allowed), allowed)
         return fleet.extended(turbines), points[barred]

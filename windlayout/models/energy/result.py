@@ -9,6 +9,7 @@ import numpy as np
 
 from windlayout.core.arrays import Floats, read_only
 from windlayout.core.assumptions import Assumption, assumption_rows, weakest_first
+from windlayout.models.constraints.broken_rules import BrokenRule
 from windlayout.models.energy import analysis
 from windlayout.models.energy.analysis import PowerCurve, WakeShare
 from windlayout.models.energy.assessment import Assessment, AssessmentTerms, assess
@@ -82,6 +83,7 @@ class AepResult(Figures):
 
     _find_warnings: Callable[[], Iterable[str]] = field(repr=False, compare=False)
     _find_assumptions: FindAssumptions | None = field(default=None, repr=False, compare=False)
+    _find_broken_rules: Callable[[], tuple[BrokenRule, ...]] = field(default=tuple, repr=False, compare=False)
     _terms: AssessmentTerms = field(repr=False, compare=False)
     _farm: Farm = field(repr=False, compare=False)
     _place: SiteConditions = field(repr=False, compare=False)
@@ -108,6 +110,11 @@ class AepResult(Figures):
         is_coarse = directions < MIN_DIRECTIONS and not (resource.speed_table and directions == resource.sectors.size)
         has_one_each = self._sectors is not None and directions <= self._sectors.size < MAX_SECTORS
         return (*self._find_warnings(), *([centres_alone(directions)] if is_coarse or has_one_each else []))
+
+    @cached_property
+    def broken_rules(self) -> tuple[BrokenRule, ...]:
+        """Each breach of the boundary, a zone, the slope limit or the spacing, with its distance and its limit."""
+        return self._find_broken_rules()
 
     @cached_property
     def assumptions(self) -> tuple[Assumption, ...]:
@@ -206,6 +213,7 @@ class AepResult(Figures):
                 key: list(value) if isinstance(value, tuple) else value
                 for key, value in asdict(self.assessment).items()
             },
+            "broken_rules": [breach.to_dict() for breach in self.broken_rules],
             "assumptions": assumption_rows(self.assumptions),
             "warnings": list(self.warnings),
         }
