@@ -36,7 +36,7 @@ class BarChart(Chart):
     def __init__(self, x_label: str, y_label: str) -> None:
         super().__init__(x_label, y_label, key_rows=0)
         self.setMinimumHeight(100 if x_label else 80)
-        self.getAxis("left").setWidth(56)
+        self.getAxis("left").setWidth(64)
         self.names: Sequence[str] = ()
         self.bars = pg.BarGraphItem(x=[], height=[], width=0.8, pen=pg.mkPen(None))
         self.addItem(self.bars)

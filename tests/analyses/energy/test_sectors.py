@@ -1,6 +1,5 @@
 """Inspecting in sectors, the vertical section and the comparison of layouts. The farm at sea is synthetic."""
 
-import json
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +10,6 @@ from windlayout import Turbine
 from windlayout.analyses.base import Evaluator
 from windlayout.analyses.energy.run import COMPARISON
 from windlayout.charts.farm_plots import short_names
-from windlayout.cli import main
 from windlayout.project.edits import layouts
 
 
@@ -87,10 +85,8 @@ def test_the_section_runs_along_the_wind_or_a_drawn_line_without_terrain(at_sea)
     assert not tab.chart.turbines.rotors
 
 
-def test_the_command_and_python_give_the_same_sectors(gasiri, capsys):
-    with pytest.raises(SystemExit, match="0"):
-        main(["aep", "gasiri", "--sectors", "16", "--json"])
-    printed = json.loads(capsys.readouterr().out)
+def test_the_command_and_python_give_the_same_sectors(gasiri, cli):
+    printed = cli("aep", "gasiri", "--sectors", "16", "--json")
     assert [row["direction_deg"] for row in printed["sectors"]] == [22.5 * index for index in range(16)]
     assert sum(row["net_mwh"] for row in printed["sectors"]) == pytest.approx(gasiri.aep().net_mwh)
     assert printed["sectors"] == gasiri.aep(sectors=16).to_dict()["sectors"]

@@ -1,7 +1,7 @@
 """The table of sectors by turbines, under the map."""
 
-from PySide6.QtCore import QModelIndex
-from PySide6.QtGui import QBrush, QPainter, QPalette
+from PySide6.QtCore import QModelIndex, QRect, Qt
+from PySide6.QtGui import QBrush, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import QHBoxLayout, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from windlayout.analyses.energy.sector_tables import BY_TURBINE, DEFAULT_SECTORS, YEAR, turbine_sector_table
@@ -14,7 +14,7 @@ from windlayout.gui.widgets.boxes import ChoiceBox
 from windlayout.gui.widgets.forms import column_layout
 from windlayout.gui.widgets.messages import plain_label
 from windlayout.gui.widgets.pages import Page, PageView
-from windlayout.gui.widgets.table import Index
+from windlayout.gui.widgets.table import Index, RecordTable
 from windlayout.models.wind.sectors import Sectors
 from windlayout.project.state import State
 
@@ -59,10 +59,13 @@ class SectorGrid(QWidget):
         is_shown = len(keys) == document.sector_count
         marked = 1 + document.sectors.index_of(document.direction_deg) if is_shown else None
         if marked and marked != self._shades.marked:
-            view.scrollTo(view.model().index(max(view.rowAt(0), 0), marked))
+            middle_px = view.horizontalHeader().sectionPosition(marked) - view.viewport().width() // 2
+            view.horizontalScrollBar().setValue(middle_px)
         self._shades.marked = marked
         self._shades.show_table(table, keys)
-        view.setItemDelegate(self._shades)
+        if view.itemDelegate() is not self._shades:
+            view.setItemDelegate(self._shades)
+            _PinnedIds(view)
         view.viewport().update()
 
     def _go_to(self, index: QModelIndex) -> None:
@@ -75,6 +78,38 @@ class SectorGrid(QWidget):
 
 def _table(state: State, count: int, key: str) -> Table:
     return turbine_sector_table(state.aep(), count, key)
+
+
+class _PinnedIds(QWidget):
+    """Keeps the turbines' ids in sight while the table is scrolled sideways."""
+
+    def __init__(self, view: RecordTable) -> None:
+        super().__init__(view)
+        self._view = view
+        self.hide()
+        for bar in (view.horizontalScrollBar(), view.verticalScrollBar()):
+            bar.valueChanged.connect(self._place)
+            bar.rangeChanged.connect(self._place)
+        view.model().dataChanged.connect(self._place)
+
+    def _place(self, *_: object) -> None:
+        area = self._view.viewport().geometry()
+        self.setGeometry(area.left(), area.top(), self._view.columnWidth(0), area.height())
+        self.setVisible(self._view.horizontalScrollBar().value() > 0)
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        view = self._view
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), self.palette().window())
+            for row in range(max(view.rowAt(0), 0), view.model().rowCount()):
+                if (top := view.rowViewportPosition(row)) > self.height():
+                    break
+                cell = QRect(3, top, self.width() - 3, view.rowHeight(row))
+                text = self.fontMetrics().elidedText(
+                    view.model().index(row, 0).data(), Qt.TextElideMode.ElideMiddle, cell.width()
+                )
+                painter.drawText(cell, Qt.AlignmentFlag.AlignVCenter, text)
 
 
 class _Shades(QStyledItemDelegate):
