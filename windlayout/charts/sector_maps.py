@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QImage, QMouseEvent, QPainter, QPaintEvent, QPalette, QPixmap, QTransform
+from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QPalette, QPixmap, QTransform
 from PySide6.QtWidgets import QWidget
 
 from windlayout.charts import style
@@ -16,6 +17,7 @@ from windlayout.core.arrays import Bounds, Floats
 from windlayout.models.energy.result import SectorResult
 
 _GAP_PX = 3
+_SHADES = [style.LOSSES.mapToQColor(share) for share in np.linspace(0, 1, 16).tolist()]
 
 
 class SectorMapData(NamedTuple):
@@ -119,18 +121,30 @@ class SectorMaps(QWidget):
         west, _, east, north = data.bounds
         scale = area.width() / (east - west)
         radius = float(np.clip(area.width() / math.sqrt(len(data.points)) / 5, 1, min(area.width() / 24, 7)))
-        colours = style.LOSSES.mapToQColor(np.clip(data.loss_pct[index] / data.max_loss_pct, 0, 1))
-        painter.setPen(style.pen(style.INK) if radius > 2 else Qt.PenStyle.NoPen)
-        for points, fills in ((data.neighbours, [style.NEIGHBOUR] * len(data.neighbours)), (data.points, colours)):
-            for (x, y), fill in zip(((points - (west, north)) * (scale, -scale)).tolist(), fills, strict=True):
-                if area.contains(centre := area.topLeft() + QPointF(x, y)):
-                    painter.setBrush(fill)
-                    painter.drawEllipse(centre, radius, radius)
+        own, neighbours = (
+            (points - (west, north)) * (scale, -scale) + (area.left(), area.top())
+            for points in (data.points, data.neighbours)
+        )
+        painter.setClipRect(area)
+        if radius > 2:
+            _draw_dots(painter, np.vstack([own, neighbours]), radius + 1, style.INK)
+        _draw_dots(painter, neighbours, radius, style.NEIGHBOUR)
+        shades = np.round((len(_SHADES) - 1) * np.clip(data.loss_pct[index] / data.max_loss_pct, 0, 1)).astype(int)
+        for shade in np.unique(shades).tolist():
+            _draw_dots(painter, own[shades == shade], radius, _SHADES[shade])
+        painter.setClipping(False)
         # An arrow flies in with the wind, from the map's edge.
         turn = QTransform().translate(area.center().x(), area.center().y()).rotate(data.sectors[index].direction_deg)
         edge, size = -area.width() / 2 + 1, min(area.width() / 8, 14)
         style.use(painter, None, style.INK)
         painter.drawPolygon(turn.map(style.polygon((0, edge + size), (size / 3, edge), (-size / 3, edge))))
+
+
+def _draw_dots(painter: QPainter, centres: Floats, radius: float, colour: QColor) -> None:
+    """Draw discs in one call. The smallest are squares, which look the same and are much quicker."""
+    if len(centres):
+        painter.setPen(style.pen(colour, 2 * radius, cap=style.Cap.RoundCap if radius > 2 else style.Cap.SquareCap))
+        painter.drawPoints(pg.functions.arrayToQPolygonF(*centres.T))
 
 
 def _captions(painter: QPainter, sectors: Sequence[SectorResult], width_px: float) -> list[str]:

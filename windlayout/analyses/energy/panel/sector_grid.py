@@ -18,7 +18,8 @@ from windlayout.gui.widgets.table import Index, RecordTable
 from windlayout.models.wind.sectors import Sectors
 from windlayout.project.state import State
 
-_DARKEST = 0.5  # of the scale of losses, on which dark text is still legible
+# Dark text is legible on the lighter half of the scale of losses.
+_FILLS = [QBrush(style.LOSSES.mapToQColor(step / 48)) for step in range(25)]
 
 
 class SectorGrid(QWidget):
@@ -133,7 +134,7 @@ class _Shades(QStyledItemDelegate):
         row = self._rows.get(index.sibling(index.row(), 0).data())
         if row and 1 <= index.column() <= len(self._keys):
             share = (row[self._keys[index.column() - 1]] - self._low) / self._span
-            option.backgroundBrush = QBrush(style.LOSSES.mapToQColor(_DARKEST * share))
+            option.backgroundBrush = _FILLS[round(share * (len(_FILLS) - 1))]
             option.palette.setColor(QPalette.ColorRole.Text, style.INK)
             option.state &= ~QStyle.StateFlag.State_Selected
 
