@@ -86,9 +86,8 @@ def test_a_setback_is_stated_with_the_turbine_that_breaks_it(farm):
         "at least 700 m away",
         "500.0 m at Turbine 4",
         "fail",
-        "500.0 m at Turbine 4",
     ]
-    assert (spacing["Worst"], spacing["Verdict"]) == ("12.00 diameters at Turbine 4", "pass")
+    assert (spacing["Worst"], spacing["Verdict"]) == ("12.00 diameters between Turbine 4 and Turbine 10", "pass")
     assert content.chapters[0].blocks[0].text == "Failed: setback from houses.csv at 1 of 3 turbines."
 
 
@@ -97,7 +96,7 @@ def test_a_turbine_inside_a_zone_without_a_setback_fails(farm):
     lake = Zone(shapely.box(570, -50, 700, 50), 0, "the lake")
     project = Project(replace(state, site=replace(state.site, zones=(lake,))))
     row, _ = rows_of(content_for(project, "site"), "Each rule")
-    assert (row["Verdict"], row["Broken"]) == ("fail", "30.0 m over the edge at Turbine 10")
+    assert (row["Verdict"], row["Worst"]) == ("fail", "30.0 m inside at Turbine 10")
 
 
 def test_the_first_page_counts_the_verdicts_of_the_siting_command(gasiri):

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from PySide6.QtGui import QPicture
 
-from windlayout.charts.map.farm_layers import Losses
+from windlayout.charts.map.farm_layers import Losses, Rotors
 from windlayout.charts.map.view import MapView
 from windlayout.charts.picture import map_of, recorded
 from windlayout.models.terrain.surface import bounds_of, with_margin
@@ -35,6 +35,13 @@ def page_map(state: State, with_receptors: bool = False) -> Iterator[MapView]:
 def without_wakes(view: MapView) -> None:
     """Take the wakes and their losses off a map that is about something else."""
     view.wakes.hide()
+    state, direction_deg, speed_ms, *_ = view.scene_shown
+    outline = state.wake_outline(direction_deg, speed_ms)
+    labels = [turbine.id for turbine in state.fleet.turbines]
+    none = np.zeros(len(labels), dtype=bool)
+    view.turbines.show_rotors(
+        Rotors(outline._replace(waked_parts=outline.waked_parts[:0]), direction_deg, labels, none, none, False)
+    )
     view.show_losses(Losses())
 
 

@@ -82,11 +82,6 @@ def formatted(value: Any, number_format: str = "") -> str:
     return format(0, number_format) if text.startswith("-") and not text.strip("-0.,") else text
 
 
-def named(kind: str, name: str) -> str:
-    """Return how a sentence calls a turbine or a receptor: by its name, after its kind if that is a number."""
-    return f"{kind} {name}" if name[:1].isdigit() else name
-
-
 @dataclass(frozen=True)
 class Text:
     text: str

@@ -1,21 +1,21 @@
 """The chapter on the site and its constraints. It describes the project itself, and so belongs to no analysis."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from windlayout.analyses.base import Evaluator, ReportSection
 from windlayout.charts.print_map import site_map
 from windlayout.core import crs as crs_tools
-from windlayout.core.arrays import Bools, Floats
-from windlayout.core.description import Block, CheckCount, Column, Figure, Heading, Section, Summary, Table, Text, named
-from windlayout.core.errors import listing, spanned
+from windlayout.core.description import Block, CheckCount, Column, Figure, Heading, Section, Summary, Table, Text
+from windlayout.core.errors import named, spanned
 from windlayout.models.checks import Verdict
-from windlayout.models.constraints.rules import ROUNDING_M
+from windlayout.models.constraints.broken_rules import BrokenRule, Rule, at_a_zone, at_the_boundary
 from windlayout.models.terrain.relief import slope_deg
 from windlayout.models.turbine.layout import positions
+from windlayout.project.broken_rules import broken_rules
 from windlayout.project.farm_assumptions import rule_assumptions
 from windlayout.project.state import State
 
@@ -37,71 +37,68 @@ _RULES = (
     Column("limit", "Limit"),
     Column("worst", "Worst"),
     Column("verdict", "Verdict", verdict_key="verdict"),
-    Column("broken_by", "Broken"),
 )
 
 
 class _Rule(NamedTuple):
-    """A rule of the layout, with its value at each turbine."""
-
     title: str
     limit: str
-    values: Floats
-    unit: str
-    margins: Floats
-    """How far each turbine is within the limit. It is negative past it, and NaN where that is not known."""
+    worst: str
+    breaches: list[BrokenRule]
 
-    @property
-    def is_broken(self) -> Bools:
-        return ~(self.margins >= 0)
-
-    def at(self, state: State, index: int) -> str:
-        value, turbine = self.values[index], named("turbine", state.fleet.turbines[index].id)
-        if np.isnan(value):
-            return f"not known at {turbine}"
-        amount = f"{abs(value):,.{2 if self.unit == ' diameters' else 1}f}{self.unit}"
-        return f"{amount}{' over the edge' if value < 0 else ''} at {turbine}"
+    def verdicts(self, ids: Sequence[str]) -> list[Verdict]:
+        """Return each turbine's verdict. Both of a pair that stands too close fail."""
+        failing = {breach.turbine for breach in self.breaches}
+        failing |= {breach.subject or "" for breach in self.breaches if breach.rule == "spacing"}
+        return [Verdict.FAIL if name in failing else Verdict.PASS for name in ids]
 
 
-def _distances_m(shapes: shapely.Geometry, points: Floats) -> Floats:
-    """Return each point's distance from the shapes. Inside a polygon it is negative, and to the polygon's edge."""
-    places = shapely.points(points)
-    parts = shapely.get_parts(shapes)
-    distances_m = shapely.distance(shapes, places)
-    areas = parts[shapely.area(parts) > 0]
-    for point, area in shapely.STRtree(areas).query(places, "within").T:
-        distances_m[point] = min(distances_m[point], -shapely.distance(areas[area].boundary, places[point]))
-    return distances_m
+def _nearest(kept: Iterable[BrokenRule], wrong_side: str) -> str:
+    """Return the least distance that a turbine keeps. Every turbine breaks an endless setback, and so gives its own."""
+    nearest = min(kept, key=lambda breach: breach.distance_m or 0)
+    distance_m = nearest.distance_m or 0
+    return f"{abs(distance_m):,.1f} m{wrong_side if distance_m < 0 else ''} at {named('turbine', [nearest.turbine])}"
 
 
 def _rules(state: State) -> Iterator[_Rule]:
     site, settings, points = state.site, state.settings, state.points
+    ids = [turbine.id for turbine in state.fleet.turbines]
+    broken = broken_rules(state.wind_farm)
+
+    def breaches(*rules: Rule) -> list[BrokenRule]:
+        return [breach for breach in broken if breach.rule in rules]
+
     if site.boundary:
-        inside_m = -_distances_m(site.boundary, points)
-        setback_m = settings.boundary_setback_m
-        limit = f"at least {setback_m:g} m inside" if setback_m else "inside"
-        yield _Rule("Boundary", limit, inside_m, " m", inside_m - setback_m + ROUNDING_M)
-    for zone in site.zones:
-        apart_m = _distances_m(zone.shapes, points)
+        limit = f"at least {settings.boundary_setback_m:g} m inside" if settings.boundary_setback_m else "inside"
+        if settings.rotor_inside_boundary:
+            limit += ", with the whole rotor"
+        worst = _nearest(at_the_boundary(ids, points, site.boundary, math.inf, np.zeros(len(ids))), " outside")
+        yield _Rule("Boundary", limit, worst, breaches("boundary", "boundary_setback", "rotor_inside"))
+    for zone in (zone for zone in site.zones if not zone.shapes.is_empty):
         limit = f"at least {zone.setback_m:g} m away" if zone.setback_m else "outside"
-        yield _Rule(f"Setback from {zone.name}", limit, apart_m, " m", apart_m - zone.setback_m + ROUNDING_M)
+        worst = _nearest(at_a_zone(ids, points, zone._replace(setback_m=math.inf)), " inside")
+        yield _Rule(f"Setback from {zone.name}", limit, worst, list(at_a_zone(ids, points, zone)))
     if site.boundary and site.tin and settings.max_slope_deg is not None:
-        slopes = slope_deg(site.tin, points)
-        yield _Rule("Slope", f"at most {settings.max_slope_deg:g}°", slopes, "°", settings.max_slope_deg - slopes)
+        slopes_deg = slope_deg(site.tin, points)
+        steepest = int(slopes_deg.argmax())
+        slope = "not known" if np.isnan(slopes_deg[steepest]) else f"{slopes_deg[steepest]:.1f}°"
+        worst = f"{slope} at {named('turbine', [ids[steepest]])}"
+        yield _Rule("Slope", f"at most {settings.max_slope_deg:g}°", worst, breaches("slope"))
     if len(state.fleet.all_turbines) > 1:
-        yield _spacing(state)
+        yield _Rule("Spacing", f"at least {state.spacing()}", _tightest_pair(state), breaches("spacing"))
 
 
-def _spacing(state: State) -> _Rule:
-    spacing, count = state.spacing(), len(state.fleet.turbines)
-    points = spacing.to_circular(positions(state.fleet.all_turbines))
-    apart_m = np.linalg.norm(points - points[:count, None], axis=2)
-    np.fill_diagonal(apart_m, np.inf)
-    diameters_m = state.fleet.sizes_m[0]
-    larger_m = np.maximum(diameters_m, diameters_m[:count, None])
-    margins_m = (apart_m - spacing.across * larger_m).min(axis=1) + ROUNDING_M
-    title = "Spacing" if spacing.along == spacing.across else "Spacing, scaled to that across the wind"
-    return _Rule(title, f"at least {spacing}", (apart_m / larger_m).min(axis=1), " diameters", margins_m)
+def _tightest_pair(state: State) -> str:
+    """Return the distance of the pair that has the least room for the spacing, in diameters of its larger rotor."""
+    turbines, count = state.fleet.all_turbines, len(state.fleet.turbines)
+    points = positions(turbines)
+    larger_m = np.maximum(state.fleet.sizes_m[0], state.fleet.sizes_m[0, :count, None])
+    circular = state.spacing().to_circular(points)
+    room = np.linalg.norm(circular - circular[:count, None], axis=2) / larger_m
+    np.fill_diagonal(room, np.inf)
+    one, other = divmod(int(room.argmin()), len(turbines))
+    diameters = math.dist(points[one], points[other]) / larger_m[one, other]
+    return f"{diameters:.2f} diameters between {named('turbine', [turbines[one].id, turbines[other].id])}"
 
 
 def _facts(state: State) -> Summary:
@@ -132,30 +129,27 @@ def _describe(evaluate: Evaluator) -> Section:
         _facts(state),
         Figure("The layout and its constraints.", lambda: site_map(state)),
     ]
-    rows, broken = [], []
-    for rule in _rules(state):
-        order = np.argsort(np.nan_to_num(rule.margins, nan=-np.inf), kind="stable").tolist()
-        breaches = [rule.at(state, index) for index in order if rule.is_broken[index]]
-        verdict = Verdict.FAIL if breaches else Verdict.PASS
-        row = {"title": rule.title, "limit": rule.limit, "worst": rule.at(state, order[0]), "verdict": verdict.value}
-        rows.append(row | {"broken_by": listing(breaches)})
-        if breaches:
-            verdicts = [Verdict.FAIL if is_broken else Verdict.PASS for is_broken in rule.is_broken]
-            broken.append(CheckCount(rule.title, "turbines", verdicts, rule.limit, row["worst"]))
-    if not rows:
+    if not (rules := list(_rules(state))):
         return Section(blocks)
     about = "Distances are from the middle of the tower."
     if not state.site.boundary:
         about += " The project has no boundary."
+    rows = [rule._asdict() | {"verdict": "fail" if rule.breaches else "pass"} for rule in rules]
     blocks += [
         Heading("Constraints"),
         Text(about),
         Table(_RULES, rows, caption="Each rule of the layout, and its limit"),
     ]
-    whole = CheckCount(
-        "Rules of the layout", "turbines", [Verdict.PASS] * len(state.fleet.turbines), "see the constraints"
-    )
-    return Section(blocks, assumptions=list(rule_assumptions(state)), highlights=broken or [whole])
+    if breaches := [{"rule": rule.title, "text": breach.text} for rule in rules for breach in rule.breaches]:
+        blocks.append(Table((Column("rule", "Rule"), Column("text", "Breach")), breaches, caption="Broken rules"))
+    ids = [turbine.id for turbine in state.fleet.turbines]
+    broken = [
+        CheckCount(rule.title, "turbines", rule.verdicts(ids), rule.limit, rule.worst)
+        for rule in rules
+        if rule.breaches
+    ]
+    all_kept = CheckCount("Rules of the layout", "turbines", [Verdict.PASS] * len(ids), "see the constraints")
+    return Section(blocks, assumptions=list(rule_assumptions(state)), highlights=broken or [all_kept])
 
 
 SITE = ReportSection("site", "The site and its constraints", _describe, lambda state: bool(state.fleet.turbines))

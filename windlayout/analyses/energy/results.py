@@ -12,8 +12,8 @@ from windlayout.analyses.energy.methods import main_assumptions, methods, wind_s
 from windlayout.analyses.energy.run import COMPARISON, ENERGY
 from windlayout.analyses.energy.sector_tables import sector_table
 from windlayout.core.assumptions import Assumption
-from windlayout.core.description import Block, Column, Figure, Highlight, Row, Section, Summary, Table, Text, named
-from windlayout.core.errors import spanned
+from windlayout.core.description import Block, Column, Figure, Highlight, Row, Section, Summary, Table, Text
+from windlayout.core.errors import named, spanned
 from windlayout.core.lazy import LazyModule
 from windlayout.core.notices import Notice
 from windlayout.formats.tables.results import DataTable, columns_for
@@ -131,7 +131,7 @@ def _wind(state: State, result: AepResult) -> Iterator[Block]:
     sectors = state.conditions.resource.sectors
     middle = state.fleet.turbines[int(np.hypot(*(state.points - state.points.mean(axis=0)).T).argmin())]
     rose = state.rose_at(middle)
-    name = named("turbine", middle.id)
+    name = named("turbine", [middle.id])
     where = f"the hub of {name}, {state.fleet.hub_height_m(middle):g} m high in the middle of the farm"
     wind = {
         "source": wind_source(state).value,

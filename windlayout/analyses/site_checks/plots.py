@@ -211,7 +211,7 @@ def impact_map(assessment: ReceptorAssessment, name: str, token: CancelToken) ->
     return Impact(raster, Drawing.of(np.array(shapes, dtype=object)), Marks(labels=labels))
 
 
-def impact_picture(state: State, impact: Impact, verdicts: Sequence[Verdict]) -> QPicture:
+def impact_picture(state: State, impact: Impact, topic: str, verdicts: Sequence[Verdict]) -> QPicture:
     """Draw the project's map with a layer of noise or flicker and each receptor's verdict, for the report."""
     with page_map(state, with_receptors=True) as view:
         without_wakes(view)
@@ -220,5 +220,6 @@ def impact_picture(state: State, impact: Impact, verdicts: Sequence[Verdict]) ->
         view.impact.show()
         view.impact.show_impact(impact)
         tags = {home.id: Tag("", verdict) for home, verdict in zip(state.receptors, verdicts, strict=True)}
+        view.receptors.topic = topic
         view.receptors.show_tags(view.receptors.places, tags)
         return recorded(view)

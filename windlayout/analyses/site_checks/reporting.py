@@ -9,8 +9,8 @@ from windlayout.analyses.site_checks.receptors import ReceptorAssessment
 from windlayout.analyses.site_checks.settings import SITING
 from windlayout.analyses.site_checks.tables import CHECKS
 from windlayout.core.assumptions import Assumption
-from windlayout.core.description import Block, CheckCount, Heading, Table, Text, named, source_table
-from windlayout.core.errors import spanned
+from windlayout.core.description import Block, CheckCount, Heading, Table, Text, source_table
+from windlayout.core.errors import named, spanned
 from windlayout.models.checks import Check, Verdict, worst
 from windlayout.models.receptor_checks import FlickerTimes, NoiseLevels
 from windlayout.models.suitability.assessment import Suitability
@@ -33,7 +33,7 @@ def _count(title: str, kind: str, ids: Sequence[str], checks: Sequence[Check], u
     limit = f"{check.limit:{style}}{unit}"
     if len({f"{other.limit:{style}}" for other in checks if other.verdict is not Verdict.NO_DATA}) > 1:
         limit += ", and varies"
-    return CheckCount(title, f"{kind}s", verdicts, limit, f"{check.value:{style}}{unit} at {named(kind, name)}")
+    return CheckCount(title, f"{kind}s", verdicts, limit, f"{check.value:{style}}{unit} at {named(kind, [name])}")
 
 
 def turbine_counts(state: State, checked: Suitability | None) -> Iterator[CheckCount]:

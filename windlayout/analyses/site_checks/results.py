@@ -38,9 +38,8 @@ from windlayout.core.description import (
     Section,
     Text,
     formatted,
-    named,
 )
-from windlayout.core.errors import InputError, listing
+from windlayout.core.errors import InputError, listing, named
 from windlayout.core.jobs import CancelToken
 from windlayout.core.json_values import JsonObject, json_ready
 from windlayout.core.lazy import LazyModule
@@ -181,7 +180,9 @@ class SiteChecks:
         yield self._map("hours", [Verdict(row["flicker_verdict"]) for row in table.rows])
         hours = np.array([check.value for check in times.yearly])
         for index in np.argsort(-hours, kind="stable")[: min(np.count_nonzero(hours), _MAX_CALENDARS)].tolist():
-            caption = f"When {named('receptor', self.assessment.receptors[index].id)} is shaded, and by which turbines."
+            caption = (
+                f"When {named('receptor', [self.assessment.receptors[index].id])} is shaded, and by which turbines."
+            )
             yield Figure(
                 caption, lambda index=index: plots.flicker_calendar(self.assessment, times.shadows[index]), 220
             )
@@ -189,7 +190,9 @@ class SiteChecks:
     def _map(self, name: str, verdicts: list[Verdict]) -> Figure:
         return Figure(
             _MAP_CAPTIONS[name],
-            lambda impact: plots.impact_picture(self.state, impact, verdicts),
+            lambda impact: plots.impact_picture(
+                self.state, impact, "noise" if name == "noise" else "flicker", verdicts
+            ),
             prepare=lambda token: plots.impact_map(self.assessment, name, token),
         )
 
@@ -224,7 +227,7 @@ def _suitability(checked: Suitability) -> Iterator[Block]:
         yield Text(_ABOUT_CORRECTIONS)
         yield replace(corrections_table(checked), caption="What raises the ambient turbulence")
     index = int(checked.model.usage(checked.effective.sigma_ms).max(axis=1).argmax())
-    name = named("turbine", checked.farm.turbines[index].id)
+    name = named("turbine", [checked.farm.turbines[index].id])
     caption = f"The most turbulence for the class, at {name}. The Wöhler exponent is {checked.model.exponent:g}."
     yield Figure(caption, lambda: plots.check_chart(checked, "turbulence", index), 230)
 
