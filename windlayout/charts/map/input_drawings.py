@@ -71,7 +71,8 @@ def input_drawings(requests: Iterable[Request], crs: str | None, token: CancelTo
     drawings = {}
     for request in requests:
         token.check()
-        drawings[request.key] = _kept_drawing(request, crs)
+        with contextlib.suppress(InputError):  # one that cannot be projected must not keep the others off the map
+            drawings[request.key] = _kept_drawing(request, crs)
     return drawings
 
 

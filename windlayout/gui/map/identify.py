@@ -18,6 +18,7 @@ _MAX_THINGS = 3
 _MAX_ATTRIBUTES = 8
 _MAX_LETTERS = 60
 _LINE_REACH_PX = 5
+_FOUND_AT_EDGES = (Slot.BOUNDARY, Slot.ROUGHNESS)  # or else a tooltip would come up wherever the pointer rests
 _Thing = tuple[str, Sequence[tuple[str, str]]]
 """A heading, and rows of a title and a value."""
 
@@ -45,13 +46,22 @@ def _things(view: MapView, point: Floats) -> Iterator[_Thing]:
         if one.slot is Slot.MASTS and one.look.visible and nearest(view.points_of(one), point, reach_m) is not None:
             yield f"Mast {one.name}", ()
     place = shapely.Point(point)
+    near_m = _LINE_REACH_PX * view.pixel_m
     for one, drawing in view.inputs.shown():
-        found = drawing.index.query_nearest(place, max_distance=_LINE_REACH_PX * view.pixel_m)
-        if len(found):
-            features = drawing.features
-            index = found[np.argmin(shapely.area(features.shapes[found]))]  # the smallest of overlapping areas
-            attributes = [pair for pair in zip(features.titles, features.rows[index], strict=True) if pair[1]]
-            yield legend_text(one), attributes[:_MAX_ATTRIBUTES]
+        found = drawing.index.query_nearest(place, max_distance=near_m)
+        if not len(found):
+            continue
+        features = drawing.features
+        index = found[np.argmin(shapely.area(features.shapes[found]))]  # the smallest of overlapping areas
+        shape = features.shapes[index]
+        if one.slot in _FOUND_AT_EDGES and shape.area and not shapely.dwithin(_rings(shape), place, near_m).any():
+            continue
+        attributes = [pair for pair in zip(features.titles, features.rows[index], strict=True) if pair[1]]
+        yield legend_text(one), attributes[:_MAX_ATTRIBUTES]
+
+
+def _rings(shape: shapely.Geometry) -> np.ndarray:
+    return shapely.get_rings(shapely.get_parts(shape))
 
 
 def _turbine(view: MapView, point: Floats, reach_m: float) -> Iterator[_Thing]:

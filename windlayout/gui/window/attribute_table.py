@@ -28,6 +28,7 @@ from windlayout.project.file.sources import ExclusionSource
 from windlayout.project.layer import Layer
 from windlayout.project.layer_features import LayerFeatures
 from windlayout.project.site import setback_m
+from windlayout.project.state import State
 
 _MAX_ROWS = 2000  # more would be slow to sort
 _NO_FEATURES = LayerFeatures()
@@ -136,6 +137,7 @@ class AttributeTable(QWidget):
         old, self.table = self.table, RecordTable(self._columns)
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.table.chosen.connect(lambda numbers: self._select({number - 1 for number in numbers}))
+        self.table.horizontalHeader().sortIndicatorChanged.connect(lambda: self._show_rows(self.selected))
         self.table.doubleClicked.connect(self._zoom)
         self._column.replaceWidget(old, self.table)
         old.hide()
@@ -220,4 +222,11 @@ class AttributeTable(QWidget):
         distance_m = self.setback.value()
         selection = self._document.state, layer, self._features, sorted(self.selected), distance_m
         job = partial(with_selection_setback, *selection, condition=self._filter.condition)
-        self._work.run(job, partial(self._document.apply, f"Keep {distance_m:g} m clear of the selected features"))
+        features = "feature" if len(self.selected) == 1 else "features"
+        what = f"{distance_m:g} m clear of {len(self.selected):,} {features} of {layer.source.path.name}"
+
+        def apply(state: State) -> None:
+            self._document.apply(f"Keep {what}", state)
+            self._work.told.emit(f"Turbines must now keep {what}.")
+
+        self._work.run(job, apply)
