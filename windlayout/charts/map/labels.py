@@ -33,6 +33,8 @@ class Labels(NamedTuple):
     fill: Callable[[int], QColor] = lambda index: style.HALO
     is_major: bool = False
     """True for turbines. Their labels are bold, and may cover other symbols, while nothing covers theirs."""
+    urgent: int = 0
+    """So many at the start of `order` get their room before the others are tried, if need be over a symbol."""
 
 
 class _Place(NamedTuple):
@@ -96,18 +98,20 @@ class LabelLayer(PixelLayer):
         self._places = []
         for rank, (family, points, is_seen) in enumerate(zip(families, pixels, in_view, strict=True)):
             order = np.arange(len(points)) if family.order is None else family.order
-            wanted = order[is_seen[order]][:_MAX_TRIED].tolist()
-            # Leaders come last, so that none takes the place right beside another point.
-            for has_leader in (False, True)[: 1 + (len(wanted) <= _MAX_WITH_LEADERS)]:
-                left_out = []
-                for number in wanted:
-                    size = _size(_short(family.text(number)), family.is_major)
-                    x, y = points[number].tolist()
-                    if box := room.place(x, y, size, family.clearance_px, has_leader, family.is_major):
-                        self._places.append(_Place(rank, number, (box.left - x, box.top - y), has_leader))
-                    else:
-                        left_out.append(number)
-                wanted = left_out
+            for tier, may_cover in ((order[: family.urgent], True), (order[family.urgent :], family.is_major)):
+                wanted = tier[is_seen[tier]][:_MAX_TRIED].tolist()
+                # Leaders come last, so that none takes the place right beside another point.
+                attempts = ((False, family.is_major), (True, may_cover))
+                for has_leader, covers in attempts if len(wanted) <= _MAX_WITH_LEADERS else attempts[:1]:
+                    left_out = []
+                    for number in wanted:
+                        size = _size(_short(family.text(number)), family.is_major)
+                        x, y = points[number].tolist()
+                        if box := room.place(x, y, size, family.clearance_px, has_leader, covers):
+                            self._places.append(_Place(rank, number, (box.left - x, box.top - y), has_leader))
+                        else:
+                            left_out.append(number)
+                    wanted = left_out
         self.labels = self._written(families)
 
     def _written(self, families: Sequence[Labels]) -> list[Label]:

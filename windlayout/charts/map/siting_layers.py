@@ -94,8 +94,8 @@ class ReceptorLayer(TagLayer):
         """Return the ids with the verdicts' signs, the worst first. Where there is room, the figures are added."""
         count = self._count_in_view(self.points)
         order = np.argsort(-self.severities, kind="stable")
+        failing = self.severities == _SEVERITIES[Verdict.FAIL]
         if count > _MAX_HOUSES:
-            failing = self.severities == _SEVERITIES[Verdict.FAIL]
             order = np.flatnonzero(failing & (self._count_in_view(self.points[failing]) <= _MAX_NAMED_AMONG_DOTS))
 
         def text(index: int) -> str:
@@ -104,7 +104,8 @@ class ReceptorLayer(TagLayer):
             return " ".join(filter(None, [self.names[index], sign, figure if count <= _MAX_WITH_FIGURES else ""]))
 
         symbol_px = 2 if count > _MAX_HOUSES else 4
-        return Labels(self.points, text, 7, symbol_px, order if self.is_labelled else order[:0], fill=self._fill)
+        order = order if self.is_labelled else order[:0]
+        return Labels(self.points, text, 7, symbol_px, order, fill=self._fill, urgent=int(failing.sum()))
 
     def _show_verdicts(self) -> None:
         old_points, self._drawn_points = self._drawn_points, self.points

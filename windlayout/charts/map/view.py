@@ -1,4 +1,4 @@
-"""The map: north up, at equal scale, with one graphics item for each layer."""
+"""The map, with one graphics item for each layer."""
 
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -11,14 +11,15 @@ import shapely
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QPainter, QPolygonF
-from PySide6.QtWidgets import QGraphicsView
 
 from windlayout.charts import style
-from windlayout.charts.map import decorations, legend
+from windlayout.charts.map import decorations
 from windlayout.charts.map.backdrop import Backdrop, make_backdrop, polylines
 from windlayout.charts.map.buildable import Buildable
+from windlayout.charts.map.corners import Corners
 from windlayout.charts.map.decorations import ROSE_RADIUS_PX
 from windlayout.charts.map.farm_layers import Losses, Rotors, TurbineLayer, WakeLayer
+from windlayout.charts.map.frame import MapFrame
 from windlayout.charts.map.grid import GridLayer
 from windlayout.charts.map.input_drawings import InputDrawing, input_drawings, requests_for
 from windlayout.charts.map.input_layers import InputLayers, faded, mast_marks, neighbour_marks
@@ -44,8 +45,6 @@ from windlayout.project.layer import Layer
 from windlayout.project.state import State
 
 DEFAULT_SPEED_MS = 8.0
-_MIN_VIEW_M = 600.0
-_GRID_NUMBERS_PX = 10
 
 
 class Scene(NamedTuple):
@@ -60,7 +59,7 @@ def _styled_inputs(state: State) -> tuple[object, ...]:
     return state.site.inputs, state.fleet.neighbours, state.layer_styles
 
 
-class MapView(pg.GraphicsView):
+class MapView(MapFrame):
     backdrop_changed = Signal()
     buildable_changed = Signal()
     arranged = Signal()
@@ -68,12 +67,8 @@ class MapView(pg.GraphicsView):
     """The inputs' layers, their drawings or any layer's look has changed."""
 
     def __init__(self) -> None:
-        super().__init__(background=style.PAPER)
-        self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
-        self.box = pg.ViewBox(lockAspect=True, enableMenu=False, defaultPadding=0)
-        self.box.disableAutoRange()
-        self.box.setLimits(minXRange=5, minYRange=5, maxXRange=1e8, maxYRange=1e8)
-        self.setCentralItem(self.box)
+        super().__init__()
+        self.corners = Corners(self)
 
         self.relief, self.resource, self.speeds, self.slopes, self.gains = (RasterLayer() for _ in range(5))
         self.inputs = InputLayers()
@@ -91,7 +86,7 @@ class MapView(pg.GraphicsView):
         self.rings, self.near_rings, self.faults = RingLayer(), RingLayer(), FaultLayer()
         self._rules = RuleLayers(self.rings, self.near_rings, self.faults)
         self.proposal, self.best, self.marks = ProposalLayer(), MarkLayer(), MarkLayer()
-        self.labels = LabelLayer(self._label_families, self._plates)
+        self.labels = LabelLayer(self._label_families, self.corners.plates)
         slots = self.inputs.groups
         self.zones, self.roughness = slots[Slot.ZONES], slots[Slot.ROUGHNESS]
         self.allowed = LineLayer(pen(style.INK))
@@ -142,7 +137,6 @@ class MapView(pg.GraphicsView):
         self.data_tests: dict[pg.GraphicsObject, Callable[[State], object]] = {}
         """For an analysis's layers, whether a project has anything for them to show."""
         self.mesh_is_too_fine = False
-        self._rose = QPolygonF()
         self._is_empty = True
         self._wanted_height_m: float | None = None
         self._wanted_quantity = MEAN_SPEED
@@ -150,8 +144,6 @@ class MapView(pg.GraphicsView):
         """The text that is shown while the map is empty."""
         self.hint = self._notice = ""
         self._hint_colour = style.INK
-        self._has_legend = True
-        self._legend_area = QRectF()
         self.looks = dict(KEPT_LOOKS)
         """The looks of the map's own layers that the project keeps."""
         for layer in (self.turbines, self.receptors, self.masts, self.grid):
@@ -269,11 +261,11 @@ class MapView(pg.GraphicsView):
 
     def show_rose(self, frequency: Sequence[float]) -> None:
         reach = ROSE_RADIUS_PX * np.array(frequency) / max(frequency, default=1)
-        self._rose = petals(Sectors(len(reach)), reach) if len(reach) else QPolygonF()
+        self.corners.rose = petals(Sectors(len(reach)), reach) if len(reach) else QPolygonF()
         self.viewport().update()
 
     def toggle_legend(self) -> None:
-        self._has_legend = not self._has_legend
+        self.corners.has_legend = not self.corners.has_legend
         self.viewport().update()
 
     def show_hint(self, text: str, is_refusal: bool = False) -> None:
@@ -352,27 +344,6 @@ class MapView(pg.GraphicsView):
         rasters = self.backdrop.resource
         return self._wanted_height_m if self._wanted_height_m in rasters else max(rasters, default=None)
 
-    def zoom_to(self, bounds: Bounds | None, margin: float = 0.15) -> None:
-        west, south, east, north = bounds or (0, 0, 0, 0)
-        width, height = (max(span * (1 + 2 * margin), _MIN_VIEW_M) for span in (east - west, north - south))
-        self.box.setRange(QRectF((west + east - width) / 2, (south + north - height) / 2, width, height))
-
-    def position_at(self, pixel: QPointF) -> tuple[float, float]:
-        point = self.box.mapSceneToView(self.viewportTransform().inverted()[0].map(pixel))
-        return point.x(), point.y()
-
-    def pixel_at(self, x: float, y: float) -> QPointF:
-        return self.viewportTransform().map(self.box.mapViewToScene(QPointF(x, y)))
-
-    @property
-    def shown_bounds(self) -> Bounds:
-        (west, east), (south, north) = self.box.viewRange()
-        return west, south, east, north
-
-    @property
-    def pixel_m(self) -> float:
-        return self.box.viewRect().width() / max(self.box.width(), 1)
-
     def bounds_of(self, name: str) -> Bounds | None:
         layer = self.layers[name]
         state = self.scene_shown.state
@@ -394,45 +365,15 @@ class MapView(pg.GraphicsView):
         is_on_it = self.scene_shown.state.fleet.turbines and math.hypot(offset.x(), offset.y()) <= ROSE_RADIUS_PX + 6
         return direction_of(offset) if is_on_it or anywhere else None
 
-    def _legend(self) -> tuple[decorations.Legend, QRectF]:
-        """Return the legend, and the part of the map in whose corner it stands."""
-        room = QRectF(self.viewport().rect()).adjusted(_GRID_NUMBERS_PX if self.grid.isVisible() else 0, 0, 0, 0)
-        entries = (legend.symbols(self), legend.ramps(self)) if self._has_legend else ([], [])
-        return decorations.Legend.fitting(room, *entries), room
-
-    def _corners(self) -> list[QRectF]:
-        """Return the areas of the scale bar, the compass and the legend."""
-        view = QRectF(self.viewport().rect())
-        has_wind = bool(self.scene_shown.state.fleet.turbines)
-        scale_bar = decorations.scale_bar_area(view, self.fontMetrics(), self.pixel_m)
-        return [scale_bar, decorations.compass_area(view, self.fontMetrics(), has_wind), self._legend_area]
-
-    def _plates(self) -> list[QRectF]:
-        """Return the areas that labels keep out of."""
-        key, room = self._legend()
-        self._legend_area = key.area(room)
-        inset = _GRID_NUMBERS_PX + 4
-        edges = [QRectF(0, 0, self.width(), inset), QRectF(0, 0, inset, self.height())]
-        return self._corners() + (edges if self.grid.isVisible() else [])
-
     def drawForeground(self, painter: QPainter, rect: QRectF | QRect) -> None:
         view = QRectF(self.viewport().rect())
-        direction_deg = self.scene_shown.direction_deg if self.scene_shown.state.fleet.turbines else None
         painter.save()
         painter.resetTransform()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if self._is_empty:
             painter.setPen(style.INK)
             painter.drawText(view, Qt.AlignmentFlag.AlignCenter, self.welcome)
-        decorations.draw_scale_bar(painter, view, self.pixel_m)
-        decorations.draw_compass(painter, view, direction_deg, self._rose)
-        key, room = self._legend()
-        key.draw(painter, room)
-        if key.area(room) != self._legend_area:  # the labels were placed around another legend
-            self._legend_area = key.area(room)
-            self.labels.renew()
-        if self.grid.isVisible():
-            self.grid.draw_numbers(painter, view, self._corners())
+        self.corners.draw(painter)
         if text := self.hint or self._notice:
             decorations.draw_hint(painter, view, text, self._hint_colour)
         painter.restore()

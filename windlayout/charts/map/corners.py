@@ -1,0 +1,57 @@
+"""Arranges what lies over the map: the scale bar, the compass, the legend and the grid's numbers."""
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter, QPolygonF
+
+from windlayout.charts.map import decorations, legend
+
+if TYPE_CHECKING:
+    from windlayout.charts.map.view import MapView
+
+_GRID_NUMBERS_PX = 14
+
+
+class Corners:
+    def __init__(self, view: "MapView") -> None:
+        self._view = view
+        self.has_legend = True
+        self.rose = QPolygonF()
+        self._legend_area = QRectF()
+
+    def plates(self) -> list[QRectF]:
+        """Return the areas that labels keep out of."""
+        view = self._view
+        key, room = self._legend()
+        self._legend_area = key.area(room)
+        edges = [QRectF(0, 0, view.width(), _GRID_NUMBERS_PX), QRectF(0, 0, _GRID_NUMBERS_PX, view.height())]
+        return self._areas() + (edges if view.grid.isVisible() else [])
+
+    def draw(self, painter: QPainter) -> None:
+        view = self._view
+        whole = QRectF(view.viewport().rect())
+        scene = view.scene_shown
+        decorations.draw_scale_bar(painter, whole, view.pixel_m)
+        decorations.draw_compass(painter, whole, scene.direction_deg if scene.state.fleet.turbines else None, self.rose)
+        key, room = self._legend()
+        key.draw(painter, room)
+        if key.area(room) != self._legend_area:  # the labels were placed around another legend
+            self._legend_area = key.area(room)
+            view.labels.renew()
+        if view.grid.isVisible():
+            view.grid.draw_numbers(painter, whole, self._areas())
+
+    def _legend(self) -> tuple[decorations.Legend, QRectF]:
+        """Return the legend, and the part of the map in whose corner it stands."""
+        view = self._view
+        room = QRectF(view.viewport().rect()).adjusted(_GRID_NUMBERS_PX if view.grid.isVisible() else 0, 0, 0, 0)
+        entries = (legend.symbols(view), legend.ramps(view)) if self.has_legend else ([], [])
+        return decorations.Legend.fitting(room, *entries), room
+
+    def _areas(self) -> list[QRectF]:
+        view = self._view
+        whole = QRectF(view.viewport().rect())
+        has_wind = bool(view.scene_shown.state.fleet.turbines)
+        scale_bar = decorations.scale_bar_area(whole, view.fontMetrics(), view.pixel_m)
+        return [scale_bar, decorations.compass_area(whole, view.fontMetrics(), has_wind), self._legend_area]

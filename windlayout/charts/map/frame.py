@@ -1,0 +1,41 @@
+"""The map's frame: north up, at equal scale, and the passage between metres and pixels."""
+
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtWidgets import QGraphicsView
+
+from windlayout.charts import style
+from windlayout.core.arrays import Bounds
+
+_MIN_VIEW_M = 600.0
+
+
+class MapFrame(pg.GraphicsView):
+    def __init__(self) -> None:
+        super().__init__(background=style.PAPER)
+        self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
+        self.box = pg.ViewBox(lockAspect=True, enableMenu=False, defaultPadding=0)
+        self.box.disableAutoRange()
+        self.box.setLimits(minXRange=5, minYRange=5, maxXRange=1e8, maxYRange=1e8)
+        self.setCentralItem(self.box)
+
+    def zoom_to(self, bounds: Bounds | None, margin: float = 0.15) -> None:
+        west, south, east, north = bounds or (0, 0, 0, 0)
+        width, height = (max(span * (1 + 2 * margin), _MIN_VIEW_M) for span in (east - west, north - south))
+        self.box.setRange(QRectF((west + east - width) / 2, (south + north - height) / 2, width, height))
+
+    def position_at(self, pixel: QPointF) -> tuple[float, float]:
+        point = self.box.mapSceneToView(self.viewportTransform().inverted()[0].map(pixel))
+        return point.x(), point.y()
+
+    def pixel_at(self, x: float, y: float) -> QPointF:
+        return self.viewportTransform().map(self.box.mapViewToScene(QPointF(x, y)))
+
+    @property
+    def shown_bounds(self) -> Bounds:
+        (west, east), (south, north) = self.box.viewRange()
+        return west, south, east, north
+
+    @property
+    def pixel_m(self) -> float:
+        return self.box.viewRect().width() / max(self.box.width(), 1)
