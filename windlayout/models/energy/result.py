@@ -3,13 +3,12 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from windlayout.core.arrays import Floats, read_only
 from windlayout.core.assumptions import Assumption, assumption_rows, weakest_first
-from windlayout.models.constraints.broken_rules import BrokenRule
 from windlayout.models.energy import analysis
 from windlayout.models.energy.analysis import PowerCurve, WakeShare
 from windlayout.models.energy.assessment import Assessment, AssessmentTerms, assess
@@ -26,6 +25,9 @@ from windlayout.models.energy.farm import Farm, FarmYield, SiteConditions
 from windlayout.models.turbine.layout import Turbine
 from windlayout.models.wind.sectors import Sectors
 from windlayout.models.wind.weibull import FREQUENCY
+
+if TYPE_CHECKING:
+    from windlayout.models.constraints.broken_rules import BrokenRule
 
 FindAssumptions = Callable[[Farm, SiteConditions], Iterable[Assumption]]
 
@@ -83,7 +85,7 @@ class AepResult(Figures):
 
     _find_warnings: Callable[[], Iterable[str]] = field(repr=False, compare=False)
     _find_assumptions: FindAssumptions | None = field(default=None, repr=False, compare=False)
-    _find_broken_rules: Callable[[], tuple[BrokenRule, ...]] = field(default=tuple, repr=False, compare=False)
+    _find_broken_rules: "Callable[[], tuple[BrokenRule, ...]]" = field(default=tuple, repr=False, compare=False)
     _terms: AssessmentTerms = field(repr=False, compare=False)
     _farm: Farm = field(repr=False, compare=False)
     _place: SiteConditions = field(repr=False, compare=False)
@@ -112,7 +114,7 @@ class AepResult(Figures):
         return (*self._find_warnings(), *([centres_alone(directions)] if is_coarse or has_one_each else []))
 
     @cached_property
-    def broken_rules(self) -> tuple[BrokenRule, ...]:
+    def broken_rules(self) -> "tuple[BrokenRule, ...]":
         """Each breach of the boundary, a zone, the slope limit or the spacing, with its distance and its limit."""
         return self._find_broken_rules()
 
