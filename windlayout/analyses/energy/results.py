@@ -54,6 +54,7 @@ _MASTS = (
 )
 _ABOUT_LEVELS = "P50 and P90 are the yearly energies, after all losses, that are exceeded with a chance of 50 and 90 %."
 _ABOUT_NET = "Net energy and its capacity factor are after wakes, and before the other losses."
+_CHECK_KEYS = ("broken_rules", "max_noise_dba", "noise_failures", "max_flicker_hours", "flicker_failures")
 
 
 def overview(result: AepResult) -> Section:
@@ -204,7 +205,15 @@ def _layouts(evaluate: Evaluator) -> Section:
         Notice("layout-without-energy", f"{layout.name}: {layout.problem}") for layout in layouts if layout.problem
     ]
     result = evaluate(ENERGY)
-    return Section([tables.comparison(layouts)], (*tables.notices_of(result), *problems), result.assumptions)
+    # All its columns are too many for a page.
+    whole = tables.comparison(layouts).brief()
+    energy = [column for column in whole.columns if column.key not in _CHECK_KEYS]
+    checks = [column for column in whole.columns if column.key in ("name", *_CHECK_KEYS)]
+    parts = [
+        Table(energy, whole.rows, caption="The layouts' turbines and energy. Net is before other losses."),
+        Table(checks, whole.rows, caption="The layouts against the rules, and the limits on noise and flicker."),
+    ]
+    return Section(parts, (*tables.notices_of(result), *problems), result.assumptions)
 
 
 def _table_of(caption: str, **values: np.ndarray) -> Table:

@@ -42,7 +42,7 @@ def shown_options(document: Document) -> ExportOptions:
 
 
 def _in_the_wind(document: Document) -> str:
-    return f" in {document.speed_ms:g} m/s from {document.direction_name}"
+    return f" in {document.speed_ms:g} m/s from {document.wind_shown.direction_name}"
 
 
 def raster_titles(document: Document) -> dict[str, str]:
