@@ -223,7 +223,7 @@ def test_a_shape_that_crosses_itself_is_refused_and_a_double_click_ends_a_good_o
     user.will(widen)
     user.click(rules.change)
     user.wait()
-    assert "exclusion zone, or on ground too steep: turbine 1." in user.window.tables.warnings.toPlainText()
+    assert "m from Zone 1, and the setback is" in user.window.tables.warnings.toPlainText()
     user.click(rules.remove)
     user.wait()
     assert site(user).zones == ()

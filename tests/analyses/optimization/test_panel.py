@@ -55,7 +55,7 @@ def test_an_exclusion_zone_is_drawn_kept_to_changed_and_removed(at_gasiri, tmp_p
     user.will(set_back(100))
     user.click(rules.change)
     user.wait()
-    assert [rules.zones.item(row).text() for row in range(rules.zones.count())] == ["house.csv, setback 100 m"]
+    assert list(map(list, rules.zones.results().rows)) == [[1, "house.csv", 100]]
     user.click(rules.remove)
     user.wait()
     assert "73.9 of 73.9 ha" in rules.summary.text()

@@ -77,7 +77,7 @@ def test_receptors_are_placed_moved_edited_imported_and_saved(at_sea, tmp_path):
     user.drop(write(tmp_path / "dwellings.csv", "id,x,y", "Far,560,-3000"))
     turn_to(user, "Noise")
     user.wait_for(lambda: panel.figure.text() == "1 pass, 1 fail")
-    assert user.cell(panel.content.table, "R1", "Limit").siblingAtColumn(3).data(Qt.ItemDataRole.ToolTipRole) == "fail"
+    assert user.cell(panel.content.table, "R1", "Verdict").data(Qt.ItemDataRole.ToolTipRole) == "fail"
 
     user.menu("File", "Save")
     assert [each["noise_limit_dba"] for each in Project.open(tmp_path / "sea.toml").siting()["receptors"]] == [37.5, 45]

@@ -22,6 +22,7 @@ from windlayout.charts.style import INK, VERDICTS
 from windlayout.core.description import VERDICT_SIGNS, Column, Table
 from windlayout.formats.tables.results import DataTable
 from windlayout.formats.tables.table import table_text
+from windlayout.models.checks import Verdict
 
 Record = Mapping[str, Any]
 Index = QModelIndex | QPersistentModelIndex
@@ -79,6 +80,8 @@ class _Model(QAbstractTableModel):
         if role == _ALIGNMENT:
             return _RIGHT if column.format else _CENTRE if column.verdict_key else None
         if role in _VERDICT_ROLES and (verdict := record.get(column.verdict_key)):
+            if verdict == Verdict.NO_DATA and role != _VERDICT_ROLES[-1]:
+                return None  # its colour is white, which glares in the dark theme
             return (VERDICTS[verdict], INK, str(verdict))[_VERDICT_ROLES.index(role)]
         if role == _EDIT:
             return "" if (value := column.value(record)) is None else str(value)

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from windlayout.core.arrays import Floats
-from windlayout.core.errors import named
+from windlayout.core.errors import named, titled
 from windlayout.models.constraints.buildable import Zone
 from windlayout.models.constraints.rules import ROUNDING_M
 from windlayout.models.constraints.spacing import Spacing
@@ -39,11 +39,6 @@ class BrokenRule:
         return asdict(self)
 
 
-def _turbine(name: str) -> str:
-    phrase = named("turbine", [name])
-    return phrase[0].upper() + phrase[1:]
-
-
 def at_the_boundary(
     ids: Sequence[str], points: Floats, boundary: shapely.Geometry, setback_m: float, radii_m: Floats
 ) -> Iterator[BrokenRule]:
@@ -63,7 +58,9 @@ def at_the_boundary(
         place = f"{out_m:,.1f} m outside" if rule == "boundary" else f"{in_m:,.1f} m inside"
         reason = "its rotor needs" if radius_m > setback_m else "the setback is"
         limit = f", and {reason} {limit_m:,g} m" if limit_m else ""
-        yield BrokenRule(name, rule, None, distance_m, limit_m, f"{_turbine(name)} is {place} the boundary{limit}.")
+        yield BrokenRule(
+            name, rule, None, distance_m, limit_m, f"{titled('Turbine', name)} is {place} the boundary{limit}."
+        )
 
 
 def at_a_zone(ids: Sequence[str], points: Floats, zone: Zone) -> Iterator[BrokenRule]:
@@ -73,7 +70,7 @@ def at_a_zone(ids: Sequence[str], points: Floats, zone: Zone) -> Iterator[Broken
         if distance_m < zone.setback_m - ROUNDING_M:
             where = f"{abs(distance_m):,.1f} m {'inside' if distance_m < 0 else 'from'} {zone.name}"
             limit = f"and the setback is {zone.setback_m:,g} m" if zone.setback_m else "which is excluded"
-            text = f"{_turbine(name)} is {where}, {limit}."
+            text = f"{titled('Turbine', name)} is {where}, {limit}."
             yield BrokenRule(name, "zone", zone.name, distance_m, zone.setback_m, text)
 
 
@@ -89,7 +86,7 @@ def on_steep_ground(ids: Sequence[str], points: Floats, tin: Tin, max_slope_deg:
     for name, found_deg in zip(ids, slope_deg(tin, points).tolist(), strict=True):
         if not found_deg <= max_slope_deg:
             ground = "ground whose slope is not known" if np.isnan(found_deg) else f"a slope of {found_deg:.1f}°"
-            text = f"{_turbine(name)} stands on {ground}, and the limit is {max_slope_deg:g}°."
+            text = f"{titled('Turbine', name)} stands on {ground}, and the limit is {max_slope_deg:g}°."
             yield BrokenRule(name, "slope", None, None, None, text)
 
 
@@ -105,7 +102,7 @@ def too_close(
         diameters = spacing.across * (distance_m / circular_m if circular_m else 1)
         limit_m = diameters * float(max(diameters_m[one], diameters_m[other]))
         text = (
-            f"{_turbine(ids[one])} is {distance_m:,.1f} m from {named('turbine', [ids[other]])}, "
+            f"{titled('Turbine', ids[one])} is {distance_m:,.1f} m from {named('turbine', [ids[other]])}, "
             f"and the spacing is {round(limit_m, 1):,g} m ({diameters:.3g} diameters)."
         )
         yield BrokenRule(ids[one], "spacing", ids[other], distance_m, limit_m, text)

@@ -10,7 +10,7 @@ from windlayout.gui.workbench import Workbench
 def install(workbench: Workbench) -> None:
     document = workbench.document
     view = workbench.view
-    rules = workbench.panels["Rules"] = RulesPanel(document, view)
+    rules = workbench.panels["Rules"] = RulesPanel(document, workbench.work)
     rules.add.clicked.connect(workbench.trigger("exclusion"))
     rules.draw.clicked.connect(workbench.trigger("zone"))
     rules.edit_asked.connect(workbench.importer.change)

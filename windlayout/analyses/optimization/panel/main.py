@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QProgressBar, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QProgressBar, QPushButton, QWidget
 
 from windlayout.analyses.optimization.outcomes import Outcome, pareto_front
 from windlayout.analyses.optimization.panel.search_form import SearchForm
@@ -21,9 +21,10 @@ from windlayout.core.notices import Notice, Scope
 from windlayout.formats.tables.results import column_for
 from windlayout.gui.document import Document
 from windlayout.gui.runner import Runner
-from windlayout.gui.widgets.forms import row_of, tipped
+from windlayout.gui.widgets.forms import column_layout, row_of, tipped
 from windlayout.gui.widgets.messages import explain, show_error
 from windlayout.gui.widgets.pages import Page, PageView
+from windlayout.gui.widgets.two_parts import TwoParts
 from windlayout.models.optimize.objectives import Score
 from windlayout.models.turbine.layout import Turbine, moved_to
 from windlayout.project.edits import layouts
@@ -41,12 +42,13 @@ _CHANGED = (
 )
 
 
-class OptimisePanel(QWidget):
+class OptimisePanel(TwoParts):
     proposed = Signal(object)
     """The moves to show as [turbine, (from, to), (x, y)], or None. A turbine that is to be removed goes to NaN."""
 
     def __init__(self, document: Document) -> None:
-        super().__init__()
+        settings, results = QWidget(), QWidget()
+        super().__init__(settings, results)
         self._document = document
         self._start = document.state
         """The project as it was when the run began."""
@@ -69,12 +71,12 @@ class OptimisePanel(QWidget):
         self.page = PageView()
         self.summary = self.page.caption
 
-        layout = QVBoxLayout(self)
-        layout.setSpacing(4)
-        layout.addWidget(self.form)
+        layout = column_layout(settings, self.form)
         layout.addLayout(row_of(self.run, self.pause, self.stop))
         layout.addLayout(row_of(self.keep, self.keep_apart, self.discard))
         layout.addWidget(self.progress)
+        layout.addStretch()
+        layout = column_layout(results)
         for chart in (self.chart, self.curve):
             layout.addWidget(chart, stretch=100)
         layout.addWidget(self.page, stretch=1)

@@ -1,5 +1,6 @@
 """The Siting panel's pages of input: receptors, turbine types and settings."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -7,13 +8,14 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractItemView, QPushButton, QWidget
 
 from windlayout.analyses.site_checks.settings import SITING, ReceptorSettings, SitingSettings, SuitabilitySettings
-from windlayout.core.description import Column
+from windlayout.core.description import Column, Table
 from windlayout.core.errors import InputError
 from windlayout.formats.tables.decimals import typed_number
 from windlayout.gui.document import Document
 from windlayout.gui.widgets.boxes import ChoiceBox
 from windlayout.gui.widgets.forms import SettingsForm, column_layout, stacked, tipped
 from windlayout.gui.widgets.messages import plain_label, show_error
+from windlayout.gui.widgets.row_filter import RowFilter
 from windlayout.gui.widgets.table import RecordTable
 from windlayout.project.declared import Declared
 from windlayout.project.edits import receptors
@@ -23,6 +25,8 @@ _TURBULENCE = ("edition", "iec_class", "wohler_exponent", "ambient")
 _HOW_TO_EDIT = "Double-click to edit. Leave it empty to use the project's setting."
 _COLUMNS = (
     Column("id", "Id", editable=True),
+    Column("noise_verdict", "Noise", verdict_key="noise_verdict"),
+    Column("flicker_verdict", "Flicker", verdict_key="flicker_verdict"),
     Column("noise_limit_dba", "Limit", "dB(A)", "g", _HOW_TO_EDIT, editable=True),
     Column("flicker_limit_hours", "Hours\na year", "", "g", _HOW_TO_EDIT, editable=True),
     Column("flicker_limit_minutes", "Min.\na day", "", "g", _HOW_TO_EDIT, editable=True),
@@ -53,7 +57,8 @@ class SitingForms:
         self.delete = tipped(QPushButton("Delete"), "Remove the receptors that are selected in the table")
         unconfirmed = plain_label("The limits are from public summaries of IEC 61400-1. Check them against its text.")
         receptor_page = QWidget()
-        column_layout(receptor_page, self.table, self.delete)
+        self.filter = RowFilter()
+        column_layout(receptor_page, self.filter, self.table, self.delete)
         self.pages = {
             "Receptors": receptor_page,
             "Turbine types": stacked(self.type, self.declared),
@@ -76,8 +81,19 @@ class SitingForms:
         self.type.offer({name: name for name in entries})
         self.declared.setEnabled(bool(entries))
         self.declared.display(entries[self.type.currentData()].declared if entries else Declared())
-        self._choose([receptor.id for receptor in state.receptors if receptor.id in self._chosen])
-        self.table.display(list(map(dict, state.coordinates.shown_receptors(state.receptors))), *self._chosen)
+
+    def display_receptors(self, verdicts: Mapping[str, Table]) -> None:
+        """List the receptors. `verdicts` has the tables of results that are ready, by the key of their verdict."""
+        state = self._document.state
+        rows = {shown.id: dict(vars(shown)) for shown in state.coordinates.shown_receptors(state.receptors)}
+        for key, table in verdicts.items():
+            for result in table.rows:
+                rows.get(result["id"], {})[key] = result[key]
+        kept = self.filter.kept(list(rows.values()), ("noise_verdict", "flicker_verdict"))
+        # What the filter hides must not be deleted with the selection.
+        chosen = set(self._chosen)
+        self._choose([row["id"] for row in kept if row["id"] in chosen])
+        self.table.display(kept, *self._chosen)
 
     def box_of_type(self, type_name: str, name: str) -> QWidget:
         """Choose a turbine type, and return the box of something that is declared of it."""

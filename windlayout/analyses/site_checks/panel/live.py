@@ -1,16 +1,25 @@
 """The site checks of what is shown, kept up with the project, and their marks on the map."""
 
+from collections.abc import Callable
+from typing import TypeVar
+
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
+from windlayout.analyses.base import Calculation
 from windlayout.analyses.site_checks import plots
 from windlayout.analyses.site_checks.receptors import ReceptorAssessment
-from windlayout.analyses.site_checks.run import FLICKER, NOISE, SUITABILITY
+from windlayout.analyses.site_checks.run import FLICKER, NOISE, SUITABILITY, FlickerResult, NoiseResult
+from windlayout.analyses.site_checks.tables import flicker_table, noise_table
 from windlayout.charts.map.siting_layers import Impact, Tag
 from windlayout.charts.map.view import MapView
+from windlayout.core.description import Table
+from windlayout.core.jobs import CancelToken, ProgressCallback
 from windlayout.gui.document import Document
 from windlayout.gui.live import Live
 from windlayout.models.checks import worst
+
+R = TypeVar("R", NoiseResult, FlickerResult)
 
 
 class LiveSiting(QObject):
@@ -29,8 +38,12 @@ class LiveSiting(QObject):
         self.suitability = Live.of(
             panel, document, SUITABILITY, *signals, is_wanted=lambda: self._topic == "suitability"
         )
-        self.noise = Live.of(view.viewport(), document, NOISE, *signals, is_wanted=lambda: document.shown.receptors)
-        self.flicker = Live.of(panel, document, FLICKER, *signals, is_wanted=self._is_flicker_wanted)
+        self._noise_on_map = Live.of(
+            view.viewport(), document, NOISE, *signals, is_wanted=lambda: document.shown.receptors
+        )
+        # A panel that is opened large hides the map. The two share one result through the document's cache.
+        self.noise = self._with_table(panel, NOISE, noise_table, self._is_noise_wanted)
+        self.flicker = self._with_table(panel, FLICKER, flicker_table, self._is_flicker_wanted)
         self._map = Live(
             view.viewport(),
             self._map_inputs,
@@ -39,12 +52,31 @@ class LiveSiting(QObject):
             view.impact.visibleChanged,
             show=self._show_map,
         )
-        for live in (self.suitability, self.noise, self.flicker):
+        for live in (self.suitability, self._noise_on_map, self.noise, self.flicker):
             live.changed.connect(self._mark)
         document.replaced.connect(view.impact.hide)
 
+    def _with_table(
+        self,
+        panel: QWidget,
+        calculation: Calculation[ReceptorAssessment, R],
+        table_of: Callable[..., Table],
+        is_wanted: Callable[[], bool],
+    ) -> Live[ReceptorAssessment, tuple[R, Table]]:
+        """Follow a result with its table, whose rows take too long for the window's thread if there are thousands."""
+        document = self._document
+
+        def run(inputs: ReceptorAssessment, report: ProgressCallback, token: CancelToken) -> tuple[R, Table]:
+            result = document.results.result(calculation, inputs, report, token)
+            return result, table_of(*result)
+
+        signals = document.shown_changed, self._choice_changed
+        live = Live(panel, lambda: calculation.select(document.shown) if is_wanted() else None, run, *signals)
+        document.results_dropped.connect(live.restart)
+        return live
+
     def show_topic(self, topic: str) -> None:
-        """Calculate `suitability` or `flicker` too, and put its figures on the map. Noise is always there."""
+        """Calculate what this page of the panel shows, and put its figures on the map. Noise is always there."""
         if topic != self._topic:
             self._topic = topic
             self._choice_changed.emit()
@@ -55,8 +87,15 @@ class LiveSiting(QObject):
         self._view.impact.setVisible(bool(name))
         self._choice_changed.emit()
 
+    def _is_noise_wanted(self) -> bool:
+        return self._topic in ("noise", "Receptors") and bool(self._document.shown.receptors)
+
     def _is_flicker_wanted(self) -> bool:
-        return self._topic == "flicker" and bool(self._document.shown.receptors) and not self._document.is_previewing
+        return (
+            self._topic in ("flicker", "Receptors")
+            and bool(self._document.shown.receptors)
+            and not self._document.is_previewing
+        )
 
     def _map_inputs(self) -> tuple[ReceptorAssessment, str] | None:
         if self._view.impact.isVisible() and not self._document.is_previewing:
@@ -85,13 +124,14 @@ class LiveSiting(QObject):
         self.changed.emit()
 
     def _receptor_tags(self) -> dict[str, Tag]:
-        if flicker := self.flicker.result:
+        if self.flicker.result:
+            flicker, _ = self.flicker.result
             checks = zip(flicker.assessment.receptors, flicker.times.yearly, flicker.times.daily, strict=True)
             return {
                 receptor.id: Tag(f"{year.value:.1f} h, {day.value:.0f} min", worst([year, day]))
                 for receptor, year, day in checks
             }
-        if noise := self.noise.result:
+        if noise := self._noise_on_map.result:
             levels = zip(noise.assessment.receptors, noise.levels.checks, strict=True)
             return {receptor.id: Tag.of(check, "{:.1f} dB") for receptor, check in levels}
         return {}

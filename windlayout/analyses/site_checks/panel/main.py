@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 
 from PySide6.QtCore import QModelIndex, QTimer
 from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
@@ -19,9 +20,11 @@ from windlayout.gui.widgets.boxes import ChoiceBox
 from windlayout.gui.widgets.forms import form_layout, row_of, tipped
 from windlayout.gui.widgets.messages import headline, plain_label
 from windlayout.gui.widgets.pages import Page, PageView
+from windlayout.gui.widgets.row_filter import RowFilter
 
 _RESULTS = {"suitability": "IEC suitability", "noise": "Noise", "flicker": "Shadow flicker"}
 _VERDICT_KEYS = {"suitability": "status", "noise": "noise_verdict", "flicker": "flicker_verdict"}
+_FIGURES = {"noise": "noise_dba", "flicker": "flicker_hours_per_year"}
 _NO_RECEPTORS = "There are no receptors yet. Place dwellings on the map, or import them. The Gasiri sample has some."
 _PACE_MS = 250
 
@@ -33,9 +36,11 @@ class SitingPanel(QWidget):
         self._view = view
         self._is_in_front = False
         self._receptor: str | None = None
+        self._unfiltered = Page("")
         self.live = LiveSiting(document, view, self)
         self.forms = SitingForms(document)
-        self.content = PageView(130)
+        self.content = PageView(110, sortable=True)
+        self.filter = RowFilter()
         self.page = ChoiceBox(_RESULTS | {name: name for name in self.forms.pages}, "What to show")
         self.topic = ChoiceBox({name: topic.title for name, topic in CHECKS.items()}, "Or click its column")
         self.map = ChoiceBox({"": "None"} | MAPS, "It is worked out again after each edit")
@@ -55,6 +60,7 @@ class SitingPanel(QWidget):
             self._form.addRow(title, box)
         layout.addLayout(self._form)
         layout.addWidget(self.figure)
+        layout.addWidget(self.filter)
         for widget in (self.content, *self.forms.pages.values()):
             layout.addWidget(widget, stretch=1)
         layout.addWidget(self.key)
@@ -66,6 +72,8 @@ class SitingPanel(QWidget):
         view.impact.visibleChanged.connect(self._show_the_map)
         self.content.picked.connect(self._pick)
         self.content.cell_clicked.connect(self._pick_topic)
+        self.filter.edited.connect(self._display_filtered)
+        self.forms.filter.edited.connect(self._refresh_soon)
         self._pace.timeout.connect(self._refresh)
         WhenSeen(self, self._refresh_soon, self.live.changed, document.view_changed)
 
@@ -79,7 +87,7 @@ class SitingPanel(QWidget):
     def show_on_the_map(self, is_in_front: bool) -> None:
         """Put the page's figures on the map while the panel is in front. Otherwise they would be in the way."""
         self._is_in_front, page = is_in_front, self.page.currentData()
-        self.live.show_topic(page if is_in_front and page in _RESULTS else "")
+        self.live.show_topic(page if is_in_front else "")
 
     def _turn_page(self) -> None:
         self.show_on_the_map(self._is_in_front)
@@ -115,12 +123,17 @@ class SitingPanel(QWidget):
         figure = _count(row[_VERDICT_KEYS[name]] for row in page.table.rows) if page.table else ""
         if isinstance(page.chart, DotChart) and page.chart is not self.content.chart:
             page.chart.picked.connect(self._pick)
-        self.content.display(page)
+        self._unfiltered = page
+        self._display_filtered()
         self.forms.display()
+        if name == "Receptors":
+            results = {"noise_verdict": self.live.noise.result, "flicker_verdict": self.live.flicker.result}
+            self.forms.display_receptors({key: result[1] for key, result in results.items() if result})
         self.figure.setText(figure)
         about_receptors = name in ("noise", "flicker", "Receptors")
         for widget, is_shown in (
             (self.figure, figure),
+            (self.filter, name in _FIGURES and page.table),
             (self.content, name in _RESULTS),
             (self.key, name == "suitability" and page.table),
             (self.place, about_receptors),
@@ -130,6 +143,14 @@ class SitingPanel(QWidget):
             widget.setVisible(bool(is_shown))
         self._form.setRowVisible(self.topic, name == "suitability")
         self._form.setRowVisible(self.map, name in ("noise", "flicker"))
+
+    def _display_filtered(self) -> None:
+        name, page = self.page.currentData(), self._unfiltered
+        if name in _FIGURES and page.table:
+            figure = next(column for column in page.table.columns if column.key == _FIGURES[name])
+            rows = self.filter.kept(page.table.rows, [_VERDICT_KEYS[name]], figure)
+            page = page._replace(table=replace(page.table, rows=rows))
+        self.content.display(page)
 
     def _results(self, name: str) -> Page:
         live = self.live
@@ -143,14 +164,14 @@ class SitingPanel(QWidget):
             return Page(_NO_RECEPTORS)
         if name == "noise":
             if live.noise.result:
-                return pages.noise_page(live.noise.result, self._receptor, self.content.chart)
+                return pages.noise_page(*live.noise.result, self._receptor, self.content.chart)
             return Page(live.noise.problem or "Calculating…")
         if live.flicker.result:
-            return pages.flicker_page(live.flicker.result, self._receptor)
+            return pages.flicker_page(*live.flicker.result, self._receptor)
         waiting = "Flicker is calculated when you let go." if self._document.is_previewing else "Calculating…"
         return Page(live.flicker.problem or waiting)
 
 
 def _count(verdicts: Iterable[str]) -> str:
     counts = Counter(verdicts)
-    return ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICT_SIGNS if counts[verdict])
+    return ", ".join(f"{counts[verdict]:,} {verdict}" for verdict in VERDICT_SIGNS if counts[verdict])

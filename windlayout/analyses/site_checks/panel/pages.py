@@ -1,15 +1,18 @@
 """The Siting panel's pages of results. Each is about one turbine or receptor: the one chosen, or else the worst."""
 
+from dataclasses import replace
+
 from windlayout.analyses.site_checks import plots
 from windlayout.analyses.site_checks.run import FlickerResult, NoiseResult, SuitabilityResult
-from windlayout.analyses.site_checks.tables import CHECKS, flicker_table, missing_checks, noise_table, turbine_rows
+from windlayout.analyses.site_checks.tables import CHECKS, missing_checks, turbine_rows
 from windlayout.core.description import VERDICT_SIGNS, Column, Table, formatted
-from windlayout.core.errors import listing
+from windlayout.core.errors import listing, titled
 from windlayout.gui.widgets.pages import Page
 from windlayout.models.checks import Verdict
 
 KEY = "   ".join(f"{VERDICT_SIGNS[verdict]} {verdict}" for verdict in (*list(Verdict)[1:], Verdict.NO_DATA))
 _MAX_WAKES = 2
+_DETAILS = ("flicker_days_per_year", "shadiest")
 _SIGNS = (
     Column("id", "Id"),
     *(
@@ -18,6 +21,15 @@ _SIGNS = (
     ),
 )
 """The panel is too narrow for all figures of a turbine, and shows their verdicts."""
+
+
+def _for_a_panel(table: Table) -> Table:
+    """Put the verdict beside the id, where no long name can push it out of sight."""
+    first, *others = table.columns
+    columns = (first, *sorted(others, key=lambda column: not column.verdict_key))
+    return replace(
+        table, columns=[replace(column, is_detail=True) if column.key in _DETAILS else column for column in columns]
+    )
 
 
 def suitability_page(result: SuitabilityResult, topic: str, turbine_id: str | None, last_chart: object) -> Page:
@@ -31,11 +43,11 @@ def suitability_page(result: SuitabilityResult, topic: str, turbine_id: str | No
     if check.verdict is Verdict.NO_DATA:
         is_unknown_everywhere = all(other.verdict is Verdict.NO_DATA for other in checks)
         reason = basis if is_unknown_everywhere else "it is not known at this turbine"
-        return Page(f"Turbine {ids[index]} has no data: {reason}.", None, table, turbine_id, result.notices)
+        return Page(f"{titled('Turbine', ids[index])} has no data: {reason}.", None, table, turbine_id, result.notices)
     unit = column.unit if column.unit in ("", "°") else f" {column.unit}"
     value, limit = (f"{formatted(figure, column.format)}{unit}" for figure in (check.value, check.limit))
     at = f" at {check.speed_ms:.3g} m/s" if check.speed_ms > 0 else ""
-    caption = f"Turbine {ids[index]}: {value}{at}, limit {limit}. It comes from {basis}."
+    caption = f"{titled('Turbine', ids[index])}: {value}{at}, limit {limit}. It comes from {basis}."
     if topic in ("turbulence", "extreme_turbulence") and (factor := checked.turbulence_factors[index]) != 1:
         caption += f" It includes a terrain factor of {factor:g}."
     if topic == "turbulence" and checked.depth.is_deep[index].any():
@@ -46,27 +58,27 @@ def suitability_page(result: SuitabilityResult, topic: str, turbine_id: str | No
     return Page(caption, plots.check_chart(checked, topic, index, last_chart), table, turbine_id, result.notices)
 
 
-def noise_page(result: NoiseResult, receptor_id: str | None, last_chart: object) -> Page:
+def noise_page(result: NoiseResult, table: Table, receptor_id: str | None, last_chart: object) -> Page:
     assessment, levels = result
     ids = [receptor.id for receptor in assessment.receptors]
     excess = [check.value - check.limit for check in levels.checks]
     index = ids.index(receptor_id) if receptor_id in ids else excess.index(max(excess))
     check = levels.checks[index]
-    caption = f"Receptor {ids[index]}: {check.value:.1f} dB(A), limit {check.limit:g} dB(A)."
+    caption = f"{titled('Receptor', ids[index])}: {check.value:.1f} dB(A), limit {check.limit:g} dB(A)."
     turbines = [turbine.id for turbine in assessment.fleet.all_turbines]
     chart = plots.loudest(turbines, levels.by_turbine_dba[index], check, last_chart)
-    return Page(caption, chart, noise_table(assessment, levels), receptor_id, tuple(assessment.notices()))
+    return Page(caption, chart, _for_a_panel(table), receptor_id, tuple(assessment.notices()))
 
 
-def flicker_page(result: FlickerResult, receptor_id: str | None) -> Page:
+def flicker_page(result: FlickerResult, table: Table, receptor_id: str | None) -> Page:
     assessment, times = result
     ids = [receptor.id for receptor in assessment.receptors]
     hours = [check.value for check in times.yearly]
     index = ids.index(receptor_id) if receptor_id in ids else hours.index(max(hours))
     year, day = times.yearly[index], times.daily[index]
     caption = (
-        f"Receptor {ids[index]}: {year.value:.1f} h a year, limit {year.limit:g} h; {day.value:.0f} min a day, "
-        f"limit {day.limit:g} min. This is the worst case, without clouds."
+        f"{titled('Receptor', ids[index])}: {year.value:.1f} h a year, limit {year.limit:g} h; "
+        f"{day.value:.0f} min a day, limit {day.limit:g} min. This is the worst case, without clouds."
     )
     chart = plots.flicker_calendar(assessment, times.shadows[index])
-    return Page(caption, chart, flicker_table(assessment, times), receptor_id, tuple(assessment.notices()))
+    return Page(caption, chart, _for_a_panel(table), receptor_id, tuple(assessment.notices()))
