@@ -9,11 +9,27 @@ from PySide6.QtGui import QPicture
 from windlayout.charts.map.farm_layers import Losses, Rotors
 from windlayout.charts.map.view import MapView
 from windlayout.charts.picture import map_of, recorded
+from windlayout.core.arrays import Bounds
 from windlayout.models.terrain.surface import bounds_of, with_margin
 from windlayout.project.state import State
 
-_SIZE_PX = (900, 900)  # it is printed smaller, so that its labels have the size of the text
+_SIZE_PX = (900, 820)  # it is printed smaller, so that its labels have the size of the text
 _NEAR_M = 1500
+_MARGIN = 1.16
+_MIN_HEIGHT_M = 600
+
+
+def page_bounds(state: State, with_receptors: bool) -> Bounds:
+    """Return what a page's map shows: the farm, and if wanted the receptors near it."""
+    farm = state.focus() or (0, 0, 0, 0)
+    points = np.reshape(farm, (2, 2))
+    if with_receptors and state.receptors:
+        homes = np.array([(home.x, home.y) for home in state.receptors])
+        reach = with_margin(farm, _NEAR_M)
+        points = np.vstack([points, homes[((homes >= reach[:2]) & (homes <= reach[2:])).all(axis=1)]])
+    pixel_m = max(_MARGIN * (np.ptp(points, axis=0) / _SIZE_PX).max(), _MIN_HEIGHT_M / _SIZE_PX[1])
+    middle = (points.min(axis=0) + points.max(axis=0)) / 2
+    return bounds_of(middle + np.outer([-0.5, 0.5], _SIZE_PX) * pixel_m)
 
 
 @contextlib.contextmanager
@@ -22,13 +38,7 @@ def page_map(state: State, with_receptors: bool = False) -> Iterator[MapView]:
     with map_of(state, state.prevailing_direction_deg(), None, _SIZE_PX) as view:
         view.grid.show()
         view.roughness.hide()
-        farm = state.focus() or (0, 0, 0, 0)
-        points = np.reshape(farm, (2, 2))
-        if with_receptors and state.receptors:
-            homes = np.array([(home.x, home.y) for home in state.receptors])
-            reach = with_margin(farm, _NEAR_M)
-            points = np.vstack([points, homes[((homes >= reach[:2]) & (homes <= reach[2:])).all(axis=1)]])
-        view.zoom_to(bounds_of(points), 0.1)
+        view.zoom_to(page_bounds(state, with_receptors), margin=0)
         yield view
 
 

@@ -17,6 +17,8 @@ Row = Mapping[str, Any]
 
 PAGE_WIDTH_PX = 800
 """The width of a figure in the report. It is printed 180 mm wide."""
+MAX_ROWS_IN_TEXT = 60
+"""The report moves a longer table to an appendix."""
 VERDICT_SIGNS = {"pass": "✓", "marginal": "!", "fail": "×", "incomplete": "?", "no data": "–"}
 _SIGNED_VERDICTS = ("marginal", "fail")
 

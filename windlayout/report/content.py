@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windlayout.core.description import Block, Column, Figure, Heading, Summary, Table, Text
+from windlayout.core.description import MAX_ROWS_IN_TEXT, Block, Column, Figure, Heading, Summary, Table, Text
 from windlayout.report.pictures import Picture, PrintedFigure
 
 VERDICT_FILLS = {"marginal": "#ffe9a8", "fail": "#ffc9bf", "incomplete": "#e4e0ee"}
 """The colour behind a cell that has this verdict."""
-_MAX_ROWS_IN_TEXT = 60
 _LINE_LETTERS = 118  # as many as fit across the page in a table's type
 _PADDING_LETTERS = 3
 MAX_WORD_LETTERS = 22
@@ -122,7 +121,7 @@ class Numbering:
             elif isinstance(block, Table | Summary):
                 table = (block if isinstance(block, Table) else _listed(block)).filled()
                 table = Table(table.columns, table.rows, caption=block.caption or title)
-                if number.isdigit() and len(table.rows) > _MAX_ROWS_IN_TEXT:
+                if number.isdigit() and len(table.rows) > MAX_ROWS_IN_TEXT:
                     self.long_tables.append(table)
                     name = printable(table.caption.rstrip("."))
                     yield Text(f"Appendix A has the table “{name}”, with {len(table.rows):,} rows.")

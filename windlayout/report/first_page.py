@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from windlayout.core.assumptions import Assumption
 from windlayout.core.description import (
@@ -38,9 +39,26 @@ def first_page(highlights: Sequence[Highlight]) -> Iterator[Block | Headlines]:
         yield from map(Text, _verdicts(checks))
     yield from (item for item in highlights if isinstance(item, Figure))
     if checks:
-        yield Table(_CHECK_COLUMNS, list(map(_check_row, checks)), caption="How many pass and fail each check")
+        yield Table(
+            _CHECK_COLUMNS,
+            list(map(_check_row, _unchecked_together(checks))),
+            caption="How many pass and fail each check",
+        )
     if assumptions := [item for item in highlights if isinstance(item, Assumption)]:
         yield basis_table(assumptions, "The assumptions that matter most")
+
+
+def _unchecked_together(checks: Sequence[CheckCount]) -> Iterator[CheckCount]:
+    """Yield the checks, but those without any data last, on one line for each kind of subject."""
+    unchecked = defaultdict(list)
+    for check in checks:
+        if set(check.verdicts) == {"no data"}:
+            unchecked[check.subjects, len(check.verdicts)].append(check)
+        else:
+            yield check
+    for first, *others in unchecked.values():
+        titles = [first.title, *(_in_a_sentence(check.title) for check in others)]
+        yield replace(first, title=listing(titles, len(titles)))
 
 
 def _check_row(check: CheckCount) -> Row:

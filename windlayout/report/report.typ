@@ -72,11 +72,13 @@
 #for chapter in report.chapters {
   if chapter.stands_alone { pagebreak(weak: true) }
   heading(chapter.heading)
-  for item in chapter.blocks {
+  for (index, item) in chapter.blocks.enumerate() {
     if item.kind == "Subheading" { heading(level: 2, item.number + " " + item.text) }
     else if item.kind == "Headlines" { headlines(item) }
     else if item.kind == "PrintedTable" { rows(item) }
     else if item.kind == "PrintedFigure" { picture(item) }
+    // The first words under a heading stay with what they introduce.
+    else if index == 0 or chapter.blocks.at(index - 1).kind == "Subheading" { block(sticky: true, item.text) }
     else { par(item.text) }
   }
   if chapter.stands_alone { pagebreak(weak: true) }

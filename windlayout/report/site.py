@@ -9,6 +9,7 @@ import numpy as np
 from windlayout.analyses.base import Evaluator, ReportSection
 from windlayout.charts.print_map import site_map
 from windlayout.core import crs as crs_tools
+from windlayout.core.assumptions import Basis
 from windlayout.core.description import Block, CheckCount, Column, Figure, Heading, Section, Summary, Table, Text
 from windlayout.core.errors import named, spanned
 from windlayout.models.checks import Verdict
@@ -17,6 +18,7 @@ from windlayout.models.terrain.relief import slope_deg
 from windlayout.models.turbine.layout import positions
 from windlayout.project.broken_rules import broken_rules
 from windlayout.project.farm_assumptions import rule_assumptions
+from windlayout.project.sourced import basis_of
 from windlayout.project.state import State
 
 _M2_PER_HA = 10_000
@@ -85,7 +87,8 @@ def _rules(state: State) -> Iterator[_Rule]:
         worst = f"{slope} at {named('turbine', [ids[steepest]])}"
         yield _Rule("Slope", f"at most {settings.max_slope_deg:g}°", worst, breaches("slope"))
     if len(state.fleet.all_turbines) > 1:
-        yield _Rule("Spacing", f"at least {state.spacing()}", _tightest_pair(state), breaches("spacing"))
+        default = " (default)" if basis_of(settings, "spacing_diameters") is Basis.ASSUMED else ""
+        yield _Rule("Spacing", f"at least {state.spacing()}{default}", _tightest_pair(state), breaches("spacing"))
 
 
 def _tightest_pair(state: State) -> str:

@@ -49,8 +49,8 @@ def docx_of(content: Content) -> bytes:
         heading = _heading(document, chapter.number, chapter.heading, 1)
         heading.paragraph_format.page_break_before = starts_page or chapter.stands_alone
         starts_page = chapter.stands_alone
-        for block in chapter.blocks:
-            _add_block(document, block)
+        for before, block in zip((None, *chapter.blocks), chapter.blocks, strict=False):
+            _add_block(document, block, is_under_heading=isinstance(before, Subheading | None))
     stream = BytesIO()
     document.save(stream)
     return stream.getvalue()
@@ -161,14 +161,15 @@ def _heading(document: Document, number: str, text: str, level: int) -> Paragrap
     return paragraph
 
 
-def _add_block(document: Document, block: PrintedBlock) -> None:
+def _add_block(document: Document, block: PrintedBlock, is_under_heading: bool) -> None:
     if isinstance(block, Subheading):
         _heading(document, block.number, f"{block.number} {block.text}", 2)
     elif isinstance(block, PrintedFigure):
         paragraph = document.add_paragraph()
         paragraph.paragraph_format.keep_with_next = True
         paragraph.paragraph_format.space_after = 0
-        paragraph.add_run().add_picture(BytesIO(block.picture("png").data), Mm(_WIDTH_MM))
+        shape = paragraph.add_run().add_picture(BytesIO(block.picture("png").data), Mm(_WIDTH_MM))
+        shape._inline.attrib.update({"distL": "0", "distR": "0"})  # or LibreOffice sets it 3 mm into the margin
         _caption(document, "Figure", block)
     elif isinstance(block, PrintedTable):
         _caption(document, "Table", block).paragraph_format.keep_with_next = True
@@ -176,7 +177,7 @@ def _add_block(document: Document, block: PrintedBlock) -> None:
     elif isinstance(block, Headlines):
         _add_headlines(document, block.lines)
     else:
-        document.add_paragraph(block.text)
+        document.add_paragraph(block.text).paragraph_format.keep_with_next = is_under_heading
 
 
 def _caption(document: Document, kind: str, block: PrintedFigure | PrintedTable) -> Paragraph:

@@ -28,7 +28,7 @@ def _bars(labels: Sequence[str], y_label: str) -> DotChart:
     """
     chart = DotChart("", y_label)
     widest_px = max(chart.fontMetrics().horizontalAdvance(line) for label in labels for line in label.splitlines())
-    step = math.ceil(len(labels) * (widest_px + 4) / (PAGE_WIDTH_PX - 70))
+    step = math.ceil(len(labels) * (widest_px + 10) / (PAGE_WIDTH_PX - 70))
     axis = chart.getAxis("bottom")
     axis.setTicks([list(enumerate(labels))[::step]])
     axis.setStyle(textFillLimits=[(0, 2)], hideOverlappingLabels=False)

@@ -11,16 +11,18 @@ from windlayout.analyses.energy import tables
 from windlayout.analyses.energy.methods import main_assumptions, methods, wind_source
 from windlayout.analyses.energy.run import COMPARISON, ENERGY
 from windlayout.analyses.energy.sector_tables import sector_table
-from windlayout.core.assumptions import Assumption
+from windlayout.core.assumptions import Assumption, Basis
 from windlayout.core.description import Block, Column, Figure, Highlight, Row, Section, Summary, Table, Text
-from windlayout.core.errors import named, spanned
+from windlayout.core.errors import listing, named, spanned
 from windlayout.core.lazy import LazyModule
 from windlayout.core.notices import Notice
 from windlayout.formats.tables.results import DataTable, columns_for
 from windlayout.models.energy.result import AepResult, records
 from windlayout.models.wind.weibull import FREQUENCY, sector_means_ms
+from windlayout.project.assumptions import setting_assumptions
 from windlayout.project.energy import energy_assumptions
 from windlayout.project.exports.tables import TableExport, energy_setting_rows, project_rows
+from windlayout.project.fields import settings_of
 from windlayout.project.masts import Mast
 from windlayout.project.state import State
 
@@ -193,6 +195,15 @@ def _park_curve(state: State, result: AepResult) -> Iterator[Block]:
     )
 
 
+def _yield(state: State, result: AepResult) -> Iterator[Block]:
+    """Yield the assessment, and say which of its losses and uncertainties are only defaults."""
+    yield from assessment(result).blocks
+    for topic, record in (("losses", state.losses), ("uncertainties", state.uncertainties)):
+        settings = setting_assumptions(record, settings_of(type(record)))
+        if defaults := [item.topic.lower() for item in settings if item.basis is Basis.ASSUMED]:
+            yield Text(f"These {topic} are defaults, and not the site's own: {listing(defaults, len(defaults))}.")
+
+
 def _spacing(state: State, result: AepResult) -> Iterator[Block]:
     yield replace(
         tables.nearest(state.fleet), caption="Each turbine's nearest neighbour. Diameters are of the larger rotor"
@@ -264,7 +275,7 @@ SECTIONS = (
     _section(
         "spacing", "Nearest neighbours", _spacing, lambda state: has_energy(state) and len(state.fleet.all_turbines) > 1
     ),
-    _section("yield", "Losses, and P50 to P99", lambda state, result: assessment(result).blocks),
+    _section("yield", "Losses, and P50 to P99", _yield),
     ReportSection(
         "layouts",
         "Layouts compared",

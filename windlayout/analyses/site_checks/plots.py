@@ -18,8 +18,8 @@ from windlayout.charts.map.backdrop import Drawing
 from windlayout.charts.map.mark_layers import Marks
 from windlayout.charts.map.siting_layers import Impact, Tag
 from windlayout.charts.picture import recorded
-from windlayout.charts.print_map import page_map, without_wakes
-from windlayout.core.arrays import Floats
+from windlayout.charts.print_map import page_bounds, page_map, without_wakes
+from windlayout.core.arrays import Bounds, Floats
 from windlayout.core.jobs import CancelToken
 from windlayout.models.checks import Check, Verdict
 from windlayout.models.flicker.shadows import DAYS, MINUTES_A_DAY, Shadows
@@ -183,18 +183,21 @@ def _name_ticks(chart: DotChart, names: Sequence[str]) -> None:
     chart.getAxis("bottom").setTicks([[(place, name[:8]) for place, name in enumerate(names)][::step]])
 
 
-def impact_map(assessment: ReceptorAssessment, name: str, token: CancelToken) -> Impact:
-    """Calculate one of `MAPS`. Noise has an isoline every 5 dB, and flicker one at the project's limit."""
+def impact_map(assessment: ReceptorAssessment, name: str, token: CancelToken, bounds: Bounds | None = None) -> Impact:
+    """Calculate one of `MAPS`. Noise has an isoline every 5 dB, and flicker one at the project's limit.
+
+    Without `bounds`, it reaches as far as the farm's own turbines matter.
+    """
     settings = assessment.settings
     if name == "noise":
-        bounds = assessment.noise_bounds()
+        bounds = bounds or assessment.noise_bounds()
         lattice = rasters.pixels(bounds, int(np.clip(1500 / len(assessment.fleet.all_turbines) ** 0.5, 60, 220)))
         values = assessment.noise_at(lattice.points(), token)
         lowest = min(35.0, settings.noise_limit_dba)
         scale = lowest, 60.0
         levels = sorted({*_NOISE_LINES_DBA, settings.noise_limit_dba})
     else:
-        lattice = rasters.pixels(assessment.flicker_bounds(), 320)
+        lattice = rasters.pixels(bounds or assessment.flicker_bounds(), 320)
         hours, minutes = assessment.flicker_at(lattice.points(), token)
         values, limit = (
             (minutes, settings.flicker_limit_minutes) if name == "minutes" else (hours, settings.flicker_limit_hours)
@@ -209,6 +212,11 @@ def impact_map(assessment: ReceptorAssessment, name: str, token: CancelToken) ->
     labels = [(line[(line @ (1, 1)).argmax()], f"{level:g}") for level, line in longest.items()]
     shapes = [shapely.LineString(line) for lines in isolines.values() for line in lines]
     return Impact(raster, Drawing.of(np.array(shapes, dtype=object)), Marks(labels=labels))
+
+
+def page_impact(state: State, name: str, token: CancelToken) -> Impact:
+    """Calculate one of `MAPS` over all of the report's map, so that no edge of it passes for quiet or unshaded."""
+    return impact_map(ReceptorAssessment.of(state), name, token, page_bounds(state, with_receptors=True))
 
 
 def impact_picture(state: State, impact: Impact, topic: str, verdicts: Sequence[Verdict]) -> QPicture:

@@ -9,15 +9,15 @@ from windlayout.analyses.site_checks.receptors import ReceptorAssessment
 from windlayout.analyses.site_checks.settings import SITING
 from windlayout.analyses.site_checks.tables import CHECKS
 from windlayout.core.assumptions import Assumption
-from windlayout.core.description import Block, CheckCount, Heading, Table, Text, source_table
+from windlayout.core.description import MAX_ROWS_IN_TEXT, Block, CheckCount, Heading, Table, Text, source_table
 from windlayout.core.errors import named, spanned
 from windlayout.models.checks import Check, Verdict, worst
 from windlayout.models.receptor_checks import FlickerTimes, NoiseLevels
 from windlayout.models.suitability.assessment import Suitability
 from windlayout.project.state import State
 
-_WORST_ROWS = 15
-_MAIN_ASSUMPTIONS = ("iec_class", "sound_power_dba")
+_WORST_ROWS = 10
+_OF_TYPES = {"iec_class": "IEC class", "sound_power_dba": "Sound power"}
 _LIMIT_SETTINGS = ("noise_limit_dba", "flicker_limit_hours", "flicker_limit_minutes")
 
 
@@ -65,13 +65,18 @@ def receptor_counts(
 
 
 def main_assumptions(assumptions: Sequence[Assumption]) -> Iterator[Assumption]:
-    """Yield the turbines' class and sound power, and the receptors' limits on one line for each basis."""
+    """Yield the turbines' class and sound power, the turbulence, and the receptors' limits by their basis."""
 
     def about(names: Sequence[str]) -> list[Assumption]:
         keyed = ((item, item.link.key) for item in assumptions if item.link)
         return [item for item, key in keyed if isinstance(key, tuple) and key[-1] in names]
 
-    yield from about(_MAIN_ASSUMPTIONS)
+    for name, topic in _OF_TYPES.items():
+        by_type = about([name])
+        if len({(item.value, item.basis) for item in by_type}) == 1:
+            by_type = [replace(by_type[0], topic=topic)]
+        yield from by_type
+    yield from about(["turbulence_intensity"])
     limits = about(_LIMIT_SETTINGS)
     for basis in dict.fromkeys(item.basis for item in limits):
         values = "; ".join(f"{item.topic}: {item.value}" for item in limits if item.basis is basis)
@@ -80,7 +85,7 @@ def main_assumptions(assumptions: Sequence[Assumption]) -> Iterator[Assumption]:
 
 def worst_first(table: Table, value_key: str, verdict_key: str) -> Iterator[Table]:
     """Yield the worst rows of a long table of receptors, and then all of it."""
-    if len(table.rows) > 4 * _WORST_ROWS:
+    if len(table.rows) > MAX_ROWS_IN_TEXT:
         rows = sorted(table.rows, key=lambda row: (row[verdict_key] != Verdict.FAIL, -(row[value_key] or 0)))
         yield replace(table, rows=rows[:_WORST_ROWS], caption=f"{table.caption}: the worst {_WORST_ROWS}")
     yield table

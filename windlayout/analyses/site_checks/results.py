@@ -169,15 +169,15 @@ class SiteChecks:
         yield Heading("Noise")
         yield Text(f"By ISO 9613-2 (1996), downwind of every turbine, and without barriers. {'; '.join(powers)}.")
         table = replace(noise_table(self.assessment, levels), caption="Noise at the receptors")
-        yield from reporting.worst_first(table, "noise_dba", "noise_verdict") if for_report else [table]
         yield self._map("noise", [check.verdict for check in levels.checks])
+        yield from reporting.worst_first(table, "noise_dba", "noise_verdict") if for_report else [table]
 
     def _flicker(self, times: FlickerTimes, for_report: bool) -> Iterator[Block]:
         yield Heading("Shadow flicker")
         yield Text("This is the worst case: the sun always shines, each rotor faces it, and nothing stands in the way.")
         table = replace(flicker_table(self.assessment, times), caption="Shadow flicker at the receptors")
-        yield from reporting.worst_first(table, "flicker_hours_per_year", "flicker_verdict") if for_report else [table]
         yield self._map("hours", [Verdict(row["flicker_verdict"]) for row in table.rows])
+        yield from reporting.worst_first(table, "flicker_hours_per_year", "flicker_verdict") if for_report else [table]
         hours = np.array([check.value for check in times.yearly])
         for index in np.argsort(-hours, kind="stable")[: min(np.count_nonzero(hours), _MAX_CALENDARS)].tolist():
             caption = (
@@ -193,7 +193,7 @@ class SiteChecks:
             lambda impact: plots.impact_picture(
                 self.state, impact, "noise" if name == "noise" else "flicker", verdicts
             ),
-            prepare=lambda token: plots.impact_map(self.assessment, name, token),
+            prepare=lambda token: plots.page_impact(self.state, name, token),
         )
 
 
@@ -216,7 +216,7 @@ def _suitability(checked: Suitability) -> Iterator[Block]:
         f"{VERDICT_SIGNS['marginal']} is marginal, and one with {VERDICT_SIGNS['fail']} fails. Turbulence and the "
         f"distribution are shown at their worst speed, and shear with the nearer of {min_shear:g} and {max_shear:g}."
     )
-    captions = ("Each turbine's verdict, turbulence and extreme wind", "The other conditions at each turbine")
+    captions = ("The verdict on all checks, turbulence and extreme wind", "The other conditions at each turbine")
     for table, caption in zip(suitability_tables(checked), captions, strict=False):
         yield replace(table, caption=caption)
     if missing := missing_checks(checked):
