@@ -10,7 +10,7 @@ from windlayout.analyses.site_checks.receptors import ReceptorAssessment
 from windlayout.analyses.site_checks.tables import receptor_rows
 from windlayout.core.arrays import Floats
 from windlayout.core.notices import texts
-from windlayout.formats.gis.features import FLICKER, NOISE, RECEPTORS, Feature
+from windlayout.formats.gis.features import FLICKER, NOISE, RECEPTORS, Feature, Value
 from windlayout.models.terrain.surface import Lattice
 from windlayout.project.exports.drawings import Drawing, LayerExport
 from windlayout.project.state import State
@@ -54,7 +54,12 @@ def _isolines(
     """Trace the usual levels and the project's limit."""
     tracer = contourpy.contour_generator(*lattice.axes, values.reshape(lattice.shape), line_type="Separate")
     for level in sorted({*levels, limit}):
-        fields = {"name": f"{level:g} {unit}", "level": level, "unit": unit, "is_limit": level == limit}
+        fields: dict[str, Value] = {
+            "name": f"{level:g} {unit}",
+            "level": level,
+            "unit": unit,
+            "is_limit": level == limit,
+        }
         lines = (shapely.LineString(np.asarray(line)) for line in tracer.lines(level) if len(line) > 1)
         yield from (Feature(layer, line, fields) for line in lines if line.length)
 

@@ -30,7 +30,8 @@ class FilePage(ImportDialog):
         super().__init__(parent, runner, proposal, state, len(sheets))
         self.setWindowFlags(Qt.WindowType.Widget)
         self.sheets = sheets
-        self.form.takeRow(self._uses).labelItem.widget().hide()
+        if main_label := self.form.takeRow(self._uses).labelItem.widget():
+            main_label.hide()
         for row, (box, label) in enumerate(self._labels.items()):  # the list of files has the main use
             self._uses.removeWidget(label)
             self._uses.removeWidget(box)

@@ -55,7 +55,7 @@ def features_of(
     state = drawing.state
     state.fleet.check_types()
     layers = features.checked_layers(layers) or usual_layers(state, offered) or list(offered)
-    found = []
+    found: list[Feature] = []
     for name in (name for name in offered if name in layers):
         drawing.token.check()
         if offered[name].is_available(state):
