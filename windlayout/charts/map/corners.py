@@ -26,7 +26,8 @@ class Corners:
         key, room = self._legend()
         self._legend_area = key.area(room)
         edges = [QRectF(0, 0, view.width(), _GRID_NUMBERS_PX), QRectF(0, 0, _GRID_NUMBERS_PX, view.height())]
-        return self._areas() + (edges if view.grid.isVisible() else [])
+        numbers = view.links.number_areas if view.links.isVisible() else ()
+        return [*self._areas(), *numbers, *(edges if view.grid.isVisible() else ())]
 
     def draw(self, painter: QPainter) -> None:
         view = self._view

@@ -124,7 +124,8 @@ class TurbineLayer(PixelLayer):
         farm, others = np.split(rotors.outline.rotors.mean(axis=1), [len(rotors.labels)])
         count = self._count_in_view(farm)
         symbol_px = self._radius_px() + 1
-        clearance_px = float(np.clip(self._rotor_px().max() / 2 + 3, symbol_px + 4, _FURTHEST_LABEL_PX))
+        least_px = symbol_px + 4 if count > _MAX_UNCROWDED else _REACH_PX - 1  # clear of the ring of a broken rule
+        clearance_px = float(np.clip(self._rotor_px().max() / 2 + 3, least_px, _FURTHEST_LABEL_PX))
         order = np.argsort(~rotors.selected, kind="stable")
         if count > _MAX_LABELS or not self.is_labelled:
             order = order[: int(rotors.selected.sum() == 1)]
@@ -207,6 +208,10 @@ def _numbers_of(rotors: Rotors) -> list[str]:
 
 
 def _stamp(painter: QPainter, centres: Floats, radius: float, rgb: int) -> None:
+    if style.is_recording(painter):
+        for x, y in centres.tolist():
+            draw_hub(painter, QPointF(x, y), radius, QColor(rgb))
+        return
     picture = _disc(radius, rgb, style.sprite_ratio(painter))
     draw = painter.drawPixmap
     for x, y in (centres - picture.deviceIndependentSize().width() / 2).tolist():

@@ -11,7 +11,7 @@ from windlayout.core.arrays import Bounds
 
 _FILL_ALPHA = 105
 _FILL_ALPHA_OF_ALL = 30  # where nothing is barred, the fill says little, and would only tint the wind and the ground
-_BARRED = QColor(60, 50, 60, 48)
+BARRED = QColor(60, 50, 60, 48)
 
 
 class LandLayer(LineLayer):
@@ -26,7 +26,7 @@ class LandLayer(LineLayer):
         alpha = _FILL_ALPHA if buildable.barred.lines else _FILL_ALPHA_OF_ALL
         self.fill = faded(colour, alpha if is_filled else 0)
         land = Stroke(buildable.land, pen(faded(colour, 255).darker(160)), self.fill)
-        self.show_strokes([Stroke(buildable.barred, None, _BARRED), land] if is_filled else [land])
+        self.show_strokes([Stroke(buildable.barred, None, BARRED), land] if is_filled else [land])
 
     def is_seen_in(self, bounds: Bounds) -> bool:
         """Return True if an edge of it lies within the bounds, or if it covers them whole."""

@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor
 from windlayout.charts import style
 from windlayout.charts.map.decorations import Ramp
 from windlayout.charts.map.input_layers import LINE_WIDTHS_PX, ZONE_FILL_ALPHA, faded
+from windlayout.charts.map.land_layer import BARRED
 from windlayout.charts.map.layer import within
 from windlayout.charts.map.looks import MapInput, Slot, legend_text
 from windlayout.charts.map.siting_layers import RECEPTOR_COLOURS
@@ -89,9 +90,12 @@ def _of_inputs(view: "MapView") -> Iterator[Symbol]:
 def _of_the_ground(view: "MapView") -> Iterator[Symbol]:
     bounds = view.shown_bounds
     look = view.looks["Buildable area"]
-    if view.barred.isVisible() and look.in_legend and view.buildable.area_m2 and view.barred.is_seen_in(bounds):
+    is_listed = view.barred.isVisible() and look.in_legend
+    if is_listed and view.buildable.area_m2 and view.barred.is_seen_in(bounds):
         text = f"{look.title}, {view.buildable.area_m2 / 1e4:,.1f} ha"
         yield Symbol(text, view.barred.fill.rgba(), shape=Shape.AREA)
+    if is_listed and view.barred.fill.alpha() and view.buildable.barred.reaches(bounds):
+        yield Symbol("Not buildable", BARRED.rgba(), shape=Shape.AREA)
     look = view.looks["Contours"]
     if view.contours.isVisible() and look.in_legend and view.contours.is_seen_in(bounds):
         interval_m = view.backdrop.contour_interval_m

@@ -129,7 +129,7 @@ def _slotted(state: State) -> Iterator[tuple[Slot, Any]]:
 
 def _title(name: str, item: Input | NeighbouringFarm) -> str:
     if isinstance(item, NeighbouringFarm):
-        return f"Neighbour {name}".strip()
+        return f"Neighbour {name}".replace("_", " ").strip()
     if not isinstance(item, Layer):
         return name
     path = item.source.path

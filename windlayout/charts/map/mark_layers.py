@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPolygonF
 
 from windlayout.charts import style
@@ -101,12 +101,17 @@ def _clearance(between_labels: QPointF) -> float:
 class LinkLayer(PixelLayer):
     """Arrows from the turbines that cast wakes to those that lose by them. They bend, so that opposite ones part."""
 
+    links_changed = Signal()
     links: Sequence[Link] = ()
+    number_areas: Sequence[QRectF] = ()
+    """The pixels that its numbers covered when it was last drawn."""
 
     def show_links(self, links: Sequence[Link]) -> None:
         if links != self.links:
             self.links = links
+            self.number_areas = ()
             self._redraw(links)
+            self.links_changed.emit()
 
     def _draw(self, painter: QPainter) -> None:
         labels: list[tuple[QPointF, float, QColor]] = []
@@ -131,6 +136,7 @@ class LinkLayer(PixelLayer):
             places = [arc.pointAtPercent(share if link.inward else 1 - share) for share in _LABEL_SHARES]
             room = [min((_clearance(place - other) for other, *_ in labels), default=1) for place in places]
             labels.append((places[int(np.argmax(room))], link.mwh, colour))
+        self.number_areas = [QRectF(place.x() - 18, place.y() - 8, 36, 16) for place, *_ in labels]
         for place, mwh, colour in reversed(labels):
             text = f"{mwh:,.0f}" if mwh >= 10 else f"{mwh:.1f}"
             draw_label(painter, place + QPointF(-4 * len(text), 4.5), text, colour)

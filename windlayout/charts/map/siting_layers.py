@@ -13,7 +13,7 @@ from windlayout.charts.map import rasters
 from windlayout.charts.map.backdrop import Drawing
 from windlayout.charts.map.labels import Labels
 from windlayout.charts.map.layer import NO_POINTS, PixelLayer, in_view
-from windlayout.charts.map.mark_layers import MarkLayer, Marks
+from windlayout.charts.map.mark_layers import Marks
 from windlayout.charts.map.static_layers import LineLayer, RasterLayer
 from windlayout.charts.map.swatches import HOUSE
 from windlayout.charts.style import pen
@@ -141,15 +141,24 @@ class Impact(NamedTuple):
 
 
 class ImpactLayer(RasterLayer):
+    impact_changed = Signal()
+    _levels = Marks()
+
     def __init__(self) -> None:
         super().__init__()
-        self.lines, self._labels = LineLayer(pen(style.INK)), MarkLayer()
-        for child in (self.lines, self._labels):
-            child.setParentItem(self)
-            child.setFlag(child.GraphicsItemFlag.ItemIgnoresParentOpacity)
+        self.lines = LineLayer(pen(style.INK))
+        self.lines.setParentItem(self)
+        self.lines.setFlag(self.GraphicsItemFlag.ItemIgnoresParentOpacity)
 
     def show_impact(self, impact: Impact | None) -> None:
         impact = impact or Impact()
         self.show_raster(impact.raster)
         self.lines.show_lines(*impact.lines)
-        self._labels.show_marks(impact.labels)
+        if impact.labels.labels or self._levels.labels:
+            self._levels = impact.labels
+            self.impact_changed.emit()
+
+    def labels(self) -> Labels:
+        """Return the levels of the isolines."""
+        levels = self._levels.labels
+        return Labels(np.reshape([place for place, _ in levels], (-1, 2)), lambda index: levels[index][1], 0)

@@ -117,9 +117,9 @@ class MapView(MapFrame):
             "Shaded relief": self.relief,
         }
         """The layers that the user can hide, by name, in their default order from the top down."""
-        for layer in (*self.layers.values(), self.near_rings, self.highlight):
+        for layer in (*self.layers.values(), self.near_rings, self.highlight, self.labels):
             self.box.addItem(layer, ignoreBounds=True)
-        for height, layer in enumerate([self.turbulence, self.labels, self.proposal, self.best, self.marks], 1):
+        for height, layer in enumerate([self.turbulence, self.proposal, self.best, self.marks], 1):
             self.box.addItem(layer, ignoreBounds=True)
             layer.setZValue(len(self.layers) + height)
         self.arrange((), {})
@@ -146,10 +146,12 @@ class MapView(MapFrame):
         self._hint_colour = style.INK
         self.looks = dict(KEPT_LOOKS)
         """The looks of the map's own layers that the project keeps."""
-        for layer in (self.turbines, self.receptors, self.masts, self.grid):
+        for layer in (self.turbines, self.receptors, self.masts, self.grid, self.impact, self.links):
             layer.visibleChanged.connect(self.labels.renew)
         for tagged in (self.receptors, self.turbulence):
-            tagged.tags_changed.connect(self._show_tags)
+            tagged.tags_changed.connect(self._keep_labels_up)
+        for signal in (self.links.links_changed, self.impact.impact_changed):
+            signal.connect(self._keep_labels_up)
 
     @property
     def order(self) -> list[str]:
@@ -170,6 +172,7 @@ class MapView(MapFrame):
             layer.setZValue(len(self.layers) - depth)
             layer.setOpacity(opacities.get(name, default_opacities.get(layer, 1.0)))
         self.near_rings.setZValue(self.rings.zValue())
+        self.labels.setZValue(self.turbines.zValue() + 0.5)  # under the reasons of a broken rule
         self.highlight.setZValue(self.receptors.zValue() - 0.5)
         self.arranged.emit()
 
@@ -241,7 +244,7 @@ class MapView(MapFrame):
         is_filled = not any(layer.isVisible() for layer in (self.speeds, self.gains, self.impact))
         self.barred.show_land(self.buildable, self.looks["Buildable area"].colour, is_filled)
 
-    def _show_tags(self) -> None:
+    def _keep_labels_up(self) -> None:
         if self.scene_shown.is_moving:
             self.labels.follow()
         else:
@@ -249,7 +252,8 @@ class MapView(MapFrame):
 
     def _label_families(self) -> list[Labels]:
         families = list(self.turbines.labels()) if self.turbines.isVisible() else []
-        families += [layer.labels() for layer in (self.turbulence, self.masts, self.receptors) if layer.isVisible()]
+        labelled = self.turbulence, self.impact, self.masts, self.receptors
+        families += [layer.labels() for layer in labelled if layer.isVisible()]
         return [*families, *self.inputs.labels()]
 
     def show_losses(self, losses: Losses) -> None:
