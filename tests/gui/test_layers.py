@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 import shapefile
+import shapely
 from PySide6.QtCore import QEvent, QPoint, QRect, Qt
 from PySide6.QtGui import QHelpEvent
 from PySide6.QtWidgets import QApplication, QToolTip
@@ -15,6 +16,7 @@ from tests.support import write
 from windlayout.charts import style
 from windlayout.charts.map import legend
 from windlayout.charts.map.grid import grid_lines
+from windlayout.charts.map.looks import map_inputs
 from windlayout.charts.map.siting_layers import Tag
 from windlayout.charts.picture import map_of
 from windlayout.core.errors import InputError
@@ -22,6 +24,7 @@ from windlayout.core.jobs import CancelToken, ignore_progress
 from windlayout.gui.runner import Runner
 from windlayout.models.checks import Verdict
 from windlayout.project.edits.importing import with_files
+from windlayout.project.edits.shapes import with_shape
 from windlayout.project.file.loading import open_state, save_state
 from windlayout.project.file.sources import ExclusionSource
 from windlayout.project.layer_styles import restyled
@@ -136,6 +139,21 @@ def test_a_group_hides_its_layers_and_brings_back_just_those(by_roads):
     assert [(one.layer, one.visible) for one in user.window.document.state.layer_styles] == [
         ("exclusion: roads.shp", False)
     ]
+
+
+def test_inputs_are_reordered_and_faded_in_the_project(by_roads):
+    user, panel = by_roads, by_roads.window.layers
+    document = user.window.document
+    document.apply("Draw", with_shape(document.state, "exclusion", shapely.box(700, 600, 900, 800)))
+    user.wait()
+    choose_layer(user, "roads.shp")
+    user.click(panel.down)
+    panel.opacity.setValue(40)
+    roads, drawn = (user.map.inputs.items[one.key] for one in map_inputs(document.state)[::-1][:2])
+    assert (roads.zValue() < drawn.zValue(), roads.opacity(), drawn.opacity()) == (True, 0.4, 1)
+    for _ in range(2):
+        user.undo()
+    assert (roads.zValue() > drawn.zValue(), roads.opacity()) == (True, 1)
 
 
 def test_the_legend_lists_only_what_is_in_view(by_roads):

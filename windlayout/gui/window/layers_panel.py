@@ -41,6 +41,7 @@ class _Tree(QTreeWidget):
         """Leave the rows as they are: the panel lists them again once the map has the new order."""
         dragged, target = self.currentItem(), self.itemAt(event.position().toPoint())
         event.setDropAction(Qt.DropAction.IgnoreAction)
+        event.ignore()
         self.setState(QAbstractItemView.State.NoState)
         self.viewport().update()
         if dragged and target and (group := dragged.parent()) and target.parent() is group:
