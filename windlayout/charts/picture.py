@@ -4,15 +4,20 @@ import contextlib
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QBuffer, QMarginsF, QPoint, QRect, QRectF, QSize, QSizeF, Qt
 from PySide6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter, QPicture, QPixmap
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication, QGraphicsItem, QGraphicsView, QWidget
 
+from windlayout.charts.map.backdrop import Backdrop, make_backdrop
+from windlayout.charts.map.buildable import Buildable
 from windlayout.charts.map.farm_layers import Losses
+from windlayout.charts.map.input_drawings import InputDrawing, input_drawings, requests_for
+from windlayout.charts.map.looks import map_inputs
 from windlayout.charts.map.rasters import speed_field
 from windlayout.charts.map.view import DEFAULT_SPEED_MS, MapView, Scene
 from windlayout.core.errors import InputError
@@ -45,14 +50,37 @@ def unseen(widget: QWidget, size_px: tuple[int, int]) -> Iterator[None]:
         widget.deleteLater()
 
 
+class StillLayers(NamedTuple):
+    """The map's layers that stand still. Preparing them takes a while, and can be done on a worker thread."""
+
+    backdrop: Backdrop
+    drawings: Mapping[str, InputDrawing]
+    buildable: Buildable
+
+    @classmethod
+    def of(cls, state: State, token: CancelToken) -> "StillLayers":
+        return cls(
+            make_backdrop(state.site, state.settings.contour_interval_m, token),
+            input_drawings(requests_for(map_inputs(state)), state.crs, token),
+            Buildable.of(state),
+        )
+
+
 @contextlib.contextmanager
 def map_of(
-    state: State, direction_deg: float, speed_ms: float | None, size_px: tuple[int, int] = _SIZE_PX
+    state: State,
+    direction_deg: float,
+    speed_ms: float | None,
+    size_px: tuple[int, int] = _SIZE_PX,
+    still: StillLayers | None = None,
 ) -> Iterator[MapView]:
     """Yield an off-screen map of a project. Given `speed_ms`, it also shows the waked wind speed."""
     view = MapView()
     with unseen(view, size_px):
-        view.show_site(state)
+        still = still or StillLayers.of(state, CancelToken())
+        view.show_backdrop(still.backdrop)
+        view.show_drawings(still.drawings)
+        view.show_buildable(still.buildable)
         view.show_scene(Scene(state, direction_deg, DEFAULT_SPEED_MS if speed_ms is None else speed_ms))
         with contextlib.suppress(InputError):  # a map needs no wind
             result = state.aep()

@@ -8,8 +8,9 @@ from PySide6.QtGui import QPicture
 
 from windlayout.charts.map.farm_layers import Losses, Rotors
 from windlayout.charts.map.view import MapView
-from windlayout.charts.picture import map_of, recorded
+from windlayout.charts.picture import StillLayers, map_of, recorded
 from windlayout.core.arrays import Bounds
+from windlayout.core.jobs import CancelToken
 from windlayout.models.terrain.surface import bounds_of, with_margin
 from windlayout.project.state import State
 
@@ -33,9 +34,9 @@ def page_bounds(state: State, with_receptors: bool) -> Bounds:
 
 
 @contextlib.contextmanager
-def page_map(state: State, with_receptors: bool = False) -> Iterator[MapView]:
+def page_map(state: State, still: StillLayers, with_receptors: bool = False) -> Iterator[MapView]:
     """Yield a map of the farm with a coordinate grid, and without the roughness, which would bury the rest."""
-    with map_of(state, state.prevailing_direction_deg(), None, _SIZE_PX) as view:
+    with map_of(state, state.prevailing_direction_deg(), None, _SIZE_PX, still) as view:
         view.grid.show()
         view.roughness.hide()
         view.zoom_to(page_bounds(state, with_receptors), margin=0)
@@ -55,17 +56,22 @@ def without_wakes(view: MapView) -> None:
     view.show_losses(Losses())
 
 
-def site_map(state: State) -> QPicture:
+def prepare(state: State, token: CancelToken) -> StillLayers:
+    """Do a map's slow work, on a worker thread."""
+    return StillLayers.of(state, token)
+
+
+def site_map(state: State, still: StillLayers) -> QPicture:
     """Draw the layout among its constraints and receptors."""
-    with page_map(state, with_receptors=True) as view:
+    with page_map(state, still, with_receptors=True) as view:
         without_wakes(view)
         view.resource.hide()
         return recorded(view)
 
 
-def wake_map(state: State) -> QPicture:
+def wake_map(state: State, still: StillLayers) -> QPicture:
     """Draw the wakes of the prevailing wind over the wind resource."""
-    with page_map(state) as view:
+    with page_map(state, still) as view:
         for layer in (view.barred, view.zones, view.receptors, view.faults):
             layer.hide()
         return recorded(view)

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from windlayout.analyses.base import Evaluator, ReportSection
-from windlayout.charts.print_map import site_map
+from windlayout.charts.print_map import prepare, site_map
 from windlayout.core import crs as crs_tools
 from windlayout.core.assumptions import Basis
 from windlayout.core.description import Block, CheckCount, Column, Figure, Heading, Section, Summary, Table, Text
@@ -130,7 +131,7 @@ def _describe(evaluate: Evaluator) -> Section:
     state = evaluate.state
     blocks: list[Block] = [
         _facts(state),
-        Figure("The layout and its constraints.", lambda: site_map(state)),
+        Figure("The layout and its constraints.", partial(site_map, state), prepare=partial(prepare, state)),
     ]
     if not (rules := list(_rules(state))):
         return Section(blocks)

@@ -110,7 +110,9 @@ def _summary(state: State, result: AepResult) -> Iterator[Block]:
     figures = {**result.summary(), **vars(result.assessment.exceedance[0])}
     yield Summary((*tables.HEADLINE, *levels), figures, "The farm's annual energy production (AEP)")
     caption = f"The wakes of the prevailing wind, from {state.prevailing_direction_deg():g}°."
-    yield Figure(caption, lambda: print_map.wake_map(state))
+    yield Figure(
+        caption, lambda still: print_map.wake_map(state, still), prepare=lambda token: print_map.prepare(state, token)
+    )
 
 
 def _turbines(state: State, result: AepResult) -> Iterator[Block]:

@@ -17,7 +17,7 @@ from windlayout.charts.map import rasters
 from windlayout.charts.map.backdrop import Drawing
 from windlayout.charts.map.mark_layers import Marks
 from windlayout.charts.map.siting_layers import Impact, Tag
-from windlayout.charts.picture import recorded
+from windlayout.charts.picture import StillLayers, recorded
 from windlayout.charts.print_map import page_bounds, page_map, without_wakes
 from windlayout.core.arrays import Bounds, Floats
 from windlayout.core.jobs import CancelToken
@@ -214,14 +214,18 @@ def impact_map(assessment: ReceptorAssessment, name: str, token: CancelToken, bo
     return Impact(raster, Drawing.of(np.array(shapes, dtype=object)), Marks(labels=labels))
 
 
-def page_impact(state: State, name: str, token: CancelToken) -> Impact:
+def page_impact(state: State, name: str, token: CancelToken) -> tuple[StillLayers, Impact]:
     """Calculate one of `MAPS` over all of the report's map, so that no edge of it passes for quiet or unshaded."""
-    return impact_map(ReceptorAssessment.of(state), name, token, page_bounds(state, with_receptors=True))
+    impact = impact_map(ReceptorAssessment.of(state), name, token, page_bounds(state, with_receptors=True))
+    return StillLayers.of(state, token), impact
 
 
-def impact_picture(state: State, impact: Impact, topic: str, verdicts: Sequence[Verdict]) -> QPicture:
+def impact_picture(
+    state: State, prepared: tuple[StillLayers, Impact], topic: str, verdicts: Sequence[Verdict]
+) -> QPicture:
     """Draw the project's map with a layer of noise or flicker and each receptor's verdict, for the report."""
-    with page_map(state, with_receptors=True) as view:
+    still, impact = prepared
+    with page_map(state, still, with_receptors=True) as view:
         without_wakes(view)
         for layer in (view.barred, view.zones, view.faults):
             layer.hide()

@@ -188,11 +188,10 @@ class SiteChecks:
             )
 
     def _map(self, name: str, verdicts: list[Verdict]) -> Figure:
+        topic = "noise" if name == "noise" else "flicker"
         return Figure(
             _MAP_CAPTIONS[name],
-            lambda impact: plots.impact_picture(
-                self.state, impact, "noise" if name == "noise" else "flicker", verdicts
-            ),
+            lambda prepared: plots.impact_picture(self.state, prepared, topic, verdicts),
             prepare=lambda token: plots.page_impact(self.state, name, token),
         )
 
