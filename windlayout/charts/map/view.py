@@ -14,14 +14,14 @@ from PySide6.QtGui import QPainter, QPolygonF
 
 from windlayout.charts import style
 from windlayout.charts.map import decorations
-from windlayout.charts.map.backdrop import Backdrop, make_backdrop, polylines
+from windlayout.charts.map.backdrop import Backdrop, polylines
 from windlayout.charts.map.buildable import Buildable
 from windlayout.charts.map.corners import Corners
 from windlayout.charts.map.decorations import ROSE_RADIUS_PX
 from windlayout.charts.map.farm_layers import Losses, Rotors, TurbineLayer, WakeLayer
 from windlayout.charts.map.frame import MapFrame
 from windlayout.charts.map.grid import GridLayer
-from windlayout.charts.map.input_drawings import InputDrawing, input_drawings, requests_for
+from windlayout.charts.map.input_drawings import InputDrawing
 from windlayout.charts.map.input_layers import InputLayers, faded, mast_marks, neighbour_marks
 from windlayout.charts.map.labels import LabelLayer, Labels
 from windlayout.charts.map.land_layer import LandLayer
@@ -36,7 +36,6 @@ from windlayout.charts.map.static_layers import LineLayer, RasterLayer
 from windlayout.charts.polar import direction_of, petals
 from windlayout.charts.style import pen
 from windlayout.core.arrays import Bounds, Floats
-from windlayout.core.jobs import CancelToken
 from windlayout.models.terrain.surface import bounds_of
 from windlayout.models.turbine.layout import positions
 from windlayout.models.wind.sectors import Sectors
@@ -175,12 +174,6 @@ class MapView(MapFrame):
         self.labels.setZValue(self.turbines.zValue() + 0.5)  # under the reasons of a broken rule
         self.highlight.setZValue(self.receptors.zValue() - 0.5)
         self.arranged.emit()
-
-    def show_site(self, state: State) -> None:
-        """Prepare and show all the layers that stand still. It takes a while, so the window uses jobs instead."""
-        self.show_backdrop(make_backdrop(state.site, state.settings.contour_interval_m, CancelToken()))
-        self.show_drawings(input_drawings(requests_for(map_inputs(state)), state.crs, CancelToken()))
-        self.show_buildable(Buildable.of(state))
 
     def show_scene(self, scene: Scene) -> None:
         state, fleet = scene.state, scene.state.fleet
