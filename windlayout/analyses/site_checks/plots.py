@@ -13,6 +13,7 @@ from windlayout.analyses.site_checks.receptors import ReceptorAssessment
 from windlayout.analyses.site_checks.tables import CHECKS, MAPS
 from windlayout.charts import style
 from windlayout.charts.dot_chart import DotChart
+from windlayout.charts.farm_plots import short_names
 from windlayout.charts.map import rasters
 from windlayout.charts.map.backdrop import Drawing
 from windlayout.charts.map.mark_layers import Marks
@@ -27,6 +28,7 @@ from windlayout.models.suitability.ambient import SPEEDS_MS
 from windlayout.models.suitability.assessment import Suitability
 from windlayout.models.suitability.exposure import speed_density
 from windlayout.models.turbine.iec import IecClass
+from windlayout.project.fleet import Fleet
 from windlayout.project.state import State
 
 _LIMIT_COLOUR = style.EDGES[0]
@@ -149,13 +151,13 @@ def _by_turbine(suitability: Suitability, name: str, turbine: int) -> DotChart:
     edges = np.arange(2 * len(ids)) // 2 + np.tile([-0.5, 0.5], len(ids))
     chart.line(edges, np.repeat([check.limit for check in checks], 2), _LIMIT_COLOUR, "Limit")
     chart.ring(ids[turbine])
-    _name_ticks(chart, ids)
+    _name_ticks(chart, short_names(ids))
     return chart
 
 
 def flicker_calendar(assessment: ReceptorAssessment, shadows: Shadows) -> DotChart:
     """Return a chart of when a receptor is shaded, and by which turbines."""
-    ids = [turbine.id for turbine in assessment.fleet.all_turbines]
+    ids = short_ids(assessment.fleet)
     clock = "Mean solar time" if assessment.utc_offset_h is None else f"Hour, UTC{assessment.utc_offset_h:+g}"
     minutes = np.bincount(shadows.turbine, minlength=len(ids))
     named = np.argsort(-minutes, kind="stable")[: min(np.count_nonzero(minutes), _MAX_NAMES - 2)]
@@ -178,9 +180,15 @@ def flicker_calendar(assessment: ReceptorAssessment, shadows: Shadows) -> DotCha
     return chart
 
 
+def short_ids(fleet: Fleet) -> list[str]:
+    """Return ids that fit a narrow chart. A neighbour's is the last word of its own, marked with `nb`."""
+    own = short_names([turbine.id for turbine in fleet.turbines])
+    return [*own, *(f"nb {turbine.id.split()[-1]}" for turbine in fleet.neighbours)]
+
+
 def _name_ticks(chart: DotChart, names: Sequence[str]) -> None:
     step = -(-len(names) // _MAX_NAMES)
-    chart.getAxis("bottom").setTicks([[(place, name[:8]) for place, name in enumerate(names)][::step]])
+    chart.getAxis("bottom").setTicks([[(place, name) for place, name in enumerate(names)][::step]])
 
 
 def impact_map(assessment: ReceptorAssessment, name: str, token: CancelToken, bounds: Bounds | None = None) -> Impact:

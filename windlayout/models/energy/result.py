@@ -85,7 +85,7 @@ class AepResult(Figures):
 
     _find_warnings: Callable[[], Iterable[str]] = field(repr=False, compare=False)
     _find_assumptions: FindAssumptions | None = field(default=None, repr=False, compare=False)
-    _find_broken_rules: "Callable[[], tuple[BrokenRule, ...]]" = field(default=tuple, repr=False, compare=False)
+    _find_broken_rules: "Callable[[], tuple[BrokenRule, ...]]" = field(repr=False, compare=False)
     _terms: AssessmentTerms = field(repr=False, compare=False)
     _farm: Farm = field(repr=False, compare=False)
     _place: SiteConditions = field(repr=False, compare=False)
@@ -268,6 +268,7 @@ def summarise(
         **_figures(*totals)[0],
         _find_warnings=find_warnings,
         _find_assumptions=find_assumptions,
+        _find_broken_rules=tuple,
         _terms=terms,
         _farm=farm,
         _place=site,

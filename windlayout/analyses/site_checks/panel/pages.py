@@ -65,8 +65,7 @@ def noise_page(result: NoiseResult, table: Table, receptor_id: str | None, last_
     index = ids.index(receptor_id) if receptor_id in ids else excess.index(max(excess))
     check = levels.checks[index]
     caption = f"{titled('Receptor', ids[index])}: {check.value:.1f} dB(A), limit {check.limit:g} dB(A)."
-    turbines = [turbine.id for turbine in assessment.fleet.all_turbines]
-    chart = plots.loudest(turbines, levels.by_turbine_dba[index], check, last_chart)
+    chart = plots.loudest(plots.short_ids(assessment.fleet), levels.by_turbine_dba[index], check, last_chart)
     return Page(caption, chart, _for_a_panel(table), receptor_id, tuple(assessment.notices()))
 
 
