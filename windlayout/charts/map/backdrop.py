@@ -18,6 +18,7 @@ from windlayout.models.terrain.surface import Lattice
 from windlayout.project.site import Site
 
 _RELIEF_PIXELS = 1000
+_MAX_LIGHT_POINTS = 10_000
 _DETAIL = (2000, 16000)  # lines are simplified to these fractions of their extent, and kept whole too
 
 
@@ -31,6 +32,11 @@ class Drawing(NamedTuple):
     lines: tuple[Polylines, ...] = ()
     """The same lines at each level of detail, from coarse to exact."""
     dots: Floats | None = None
+
+    @property
+    def is_heavy(self) -> bool:
+        """True if it has so many points that Qt would take tenths of a second to fill it, or to draw it wide."""
+        return bool(self.lines) and len(self.lines[0].points) > _MAX_LIGHT_POINTS
 
     def reaches(self, bounds: Bounds) -> bool:
         """Return True if a dot, or the box around a segment of a line, lies at least partly within the bounds."""

@@ -5,8 +5,11 @@ from functools import lru_cache
 
 import numpy as np
 import pyqtgraph as pg
+import shapely
 from PySide6.QtGui import QColor
 
+from windlayout.charts import style
+from windlayout.charts.map.backdrop import Drawing
 from windlayout.charts.map.farm_layers import HIDDEN, Neighbours
 from windlayout.charts.map.input_drawings import InputDrawing
 from windlayout.charts.map.labels import Labels
@@ -21,6 +24,7 @@ from windlayout.project.layer import Layer
 
 LINE_WIDTHS_PX = {Slot.BOUNDARY: 2.0, Slot.ZONES: 1.5, Slot.OBSTACLES: 3.0}
 ZONE_FILL_ALPHA = 70
+_MAX_BOLD_FEATURES = 300
 _SETBACK_ALPHA = 95
 _DRAWN_ELSEWHERE = (Slot.NEIGHBOURS, Slot.MASTS)
 
@@ -114,10 +118,25 @@ def neighbour_marks(fleet: Fleet, inputs: Sequence[MapInput]) -> tuple[Neighbour
 
 def _strokes(one: MapInput, drawing: InputDrawing) -> list[Stroke]:
     colour = faded(one.look.colour, 255)
-    line = pen(colour, LINE_WIDTHS_PX.get(one.slot, 1.0))
-    is_zone = one.slot is Slot.ZONES
+    is_heavy = drawing.areas.is_heavy or drawing.lines.is_heavy
+    line = pen(colour, 1.0 if is_heavy else LINE_WIDTHS_PX.get(one.slot, 1.0))
+    is_filled = one.slot is Slot.ZONES and not drawing.areas.is_heavy
+    fill = faded(colour, ZONE_FILL_ALPHA) if is_filled else None
     return [
         Stroke(drawing.setback, pen(faded(colour, _SETBACK_ALPHA))),
-        Stroke(drawing.areas, pen(colour) if is_zone else line, faded(colour, ZONE_FILL_ALPHA) if is_zone else None),
+        Stroke(drawing.areas, pen(colour) if is_filled else line, fill),
         Stroke(drawing.lines, line, dot_px=5 if one.slot in (Slot.ZONES, Slot.WIND) else 3),
+    ]
+
+
+def highlight_strokes(shapes: np.ndarray) -> list[Stroke]:
+    """Return how selected features are drawn: yellow on dark, or else thin and orange if they are very many."""
+    drawing = Drawing.of(shapes)
+    if len(shapes) > _MAX_BOLD_FEATURES or drawing.is_heavy:
+        return [Stroke(drawing, pen(style.ORANGE), dot_px=7)]
+    areas = Drawing.of(shapely.normalize(shapes[shapely.get_dimensions(shapes) == 2]))
+    return [
+        Stroke(areas, None, faded(style.SELECTED, 110)),
+        Stroke(drawing, pen(style.INK, 4.5), dot_px=15),
+        Stroke(drawing, pen(style.SELECTED, 2.5), dot_px=13),
     ]

@@ -30,7 +30,7 @@ def input_symbol(view: "MapView", one: MapInput) -> Symbol:
     colour = faded(one.look.colour, round(255 * one.look.opacity))
     shape = {Slot.NEIGHBOURS: Shape.TURBINE, Slot.MASTS: Shape.MAST}.get(one.slot, Shape.LINE)
     if drawing := view.inputs.drawings.get(one.key):
-        if one.slot is Slot.ZONES and drawing.areas.lines:
+        if one.slot is Slot.ZONES and drawing.areas.lines and not drawing.areas.is_heavy:
             shape = Shape.AREA
             colour = faded(colour, round(ZONE_FILL_ALPHA * one.look.opacity))
         elif not (drawing.areas.lines or drawing.lines.lines):

@@ -7,12 +7,9 @@ import shapely
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QAbstractItemView, QComboBox, QLabel, QLineEdit, QPushButton, QSizePolicy, QWidget
 
-from windlayout.charts import style
-from windlayout.charts.map.backdrop import Drawing
 from windlayout.charts.map.input_drawings import WITH_FEATURES
-from windlayout.charts.map.input_layers import faded
+from windlayout.charts.map.input_layers import highlight_strokes
 from windlayout.charts.map.looks import MapInput
-from windlayout.charts.map.static_layers import Stroke
 from windlayout.core.errors import InputError
 from windlayout.formats.selectors import SIGNS
 from windlayout.gui.document import Document
@@ -149,7 +146,7 @@ class AttributeTable(QWidget):
         with QSignalBlocker(self.value):
             self.value.clear()
         self.setback.display(setback_m(one.item) if one and isinstance(one.item, Layer) else 0.0)
-        self.selected = set()
+        self._select(set())
         self._apply_filter()
 
     def _apply_filter(self) -> None:
@@ -181,17 +178,9 @@ class AttributeTable(QWidget):
         self._show_rows(found | self.selected if is_added else found)
 
     def _select(self, indices: set[int]) -> None:
-        self.selected = indices
-        shapes = self._features.shapes[sorted(indices)]
-        drawing = Drawing.of(shapes)
-        areas = Drawing.of(shapely.normalize(shapes[shapely.get_dimensions(shapes) == 2]))
-        self._view.highlight.show_strokes(
-            [
-                Stroke(areas, None, faded(style.SELECTED, 110)),
-                Stroke(drawing, style.pen(style.INK, 4.5), dot_px=15),
-                Stroke(drawing, style.pen(style.SELECTED, 2.5), dot_px=13),
-            ]
-        )
+        if indices != self.selected:
+            self.selected = indices
+            self._view.highlight.show_strokes(highlight_strokes(self._features.shapes[sorted(indices)]))
         self._show_count()
 
     def _show_count(self) -> None:

@@ -229,7 +229,8 @@ def document_for(state: State, path: Path) -> ProjectFile:
     inputs = state.site.inputs
     named_layouts = () if state.fleet.layouts == Fleet.layouts else state.fleet.layouts
     tables = tuple(sorted(state.tables, key=lambda table: table.name))
-    stored = {table.name: state.get(table) for table in tables} | {MAP_LAYERS.name: state.layer_styles or None}
+    stored: dict[str, Any] = {table.name: state.get(table) for table in tables}
+    stored[MAP_LAYERS.name] = state.layer_styles or None
     return schema_with((*tables, MAP_LAYERS))(
         name=path.stem if state.name == State.name else state.name,
         crs=inputs.crs,
