@@ -46,7 +46,8 @@ def test_an_exclusion_zone_is_drawn_kept_to_changed_and_removed(at_gasiri, tmp_p
     user.will(pick_files(write(tmp_path / "house.csv", "x,y", "{},{}".format(*HOUSE))), set_back(200))
     user.menu("Site", "Import exclusion")
     user.open_tab("Rules")
-    assert user.look(*beside, reach=8).mean() < before.mean() - 5, "hatching darkens it"
+    user.wait()
+    assert user.look(*beside, reach=8).mean() < before.mean() - 5, "barred land is dimmed"
     assert "Buildable: 61.3 of 73.9 ha" in rules.summary.text()  # less π × 200²
 
     user.click(run(user, 20_000).keep)
