@@ -187,6 +187,8 @@ def test_a_boundary_and_zones_are_drawn_obeyed_and_saved(user, tmp_path):
     assert (site(user).zones, "three corners or more" in user.map.hint) == ((), True)
     user.enter(user.window.tool_bar.options["setback"], "50")
     user.click_map(0, 0, RIGHT)
+    user.open_tab("Rules")
+    user.wait()
     assert "Buildable: 16." in user.window.panels["Rules"].summary.text().replace("15.9", "16.0")
     user.press(Key.Key_A)
     user.click_map(-70, 0)

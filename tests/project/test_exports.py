@@ -82,6 +82,7 @@ def test_a_drawing_passes_the_audit_and_has_named_layers_and_heights(state, tmp_
         "BOUNDARY",
         "BUILDABLE",
         "WAKES",
+        *(f"{name}{end}" for name in ("RECEPTORS", "NOISE", "FLICKER") for end in ("", "_LABELS")),
         "CONTOURS",
     }
     heights = [each.dxf.location.z for each in space.query("POINT")]

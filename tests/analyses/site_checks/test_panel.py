@@ -4,12 +4,12 @@ from collections import Counter
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor
 
 from tests.gui.user import Key, count, pick_files, press_ok, type_into
 from tests.support import write
 from windlayout import Project
 from windlayout.analyses.site_checks.settings import SITING
+from windlayout.charts.map.siting_layers import RECEPTOR_COLOURS
 from windlayout.models.flicker import shadows
 
 
@@ -48,7 +48,7 @@ def test_noise_and_turbulence_follow_a_drag_and_flicker_follows_the_drop(at_gasi
     assert figure(user, "Invented F", "Hours") == f"{expected['receptors'][5]['flicker_hours_per_year']:.1f}"
     user.undo()
     assert figure(user, "Invented F", "Hours") == "44.3"
-    assert count(user.look(290400, 3696300), QColor("#e5391f")) > 20
+    assert count(user.look(290400, 3696300), RECEPTOR_COLOURS["fail"]) > 20
     user.choose(panel.map, "Flicker, hours a year")
     assert view.impact.raster.title == "Flicker, hours a year"
     turn_to(user, "Noise")
