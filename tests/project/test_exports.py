@@ -85,7 +85,7 @@ def test_a_drawing_passes_the_audit_and_has_named_layers_and_heights(state, tmp_
         *(f"{name}{end}" for name in ("RECEPTORS", "NOISE", "FLICKER") for end in ("", "_LABELS")),
         "CONTOURS",
     }
-    heights = [each.dxf.location.z for each in space.query("POINT")]
+    heights = [each.dxf.location.z for each in space.query("POINT[layer=='TURBINES']")]
     assert heights == pytest.approx([each.ground_m for each in state.aep().turbines])
     line = max(space.query("LWPOLYLINE[layer=='CONTOURS']"), key=len)
     assert np.nanmedian(state.ground_m(np.array(line.get_points("xy")))) == pytest.approx(line.dxf.elevation, abs=0.2)

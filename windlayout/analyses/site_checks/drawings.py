@@ -26,9 +26,13 @@ def _receptors(drawing: Drawing) -> Iterator[Feature]:
     noise = None if assessment.noise_unavailable_reason else assessment.noise(drawing.token)
     flicker = None if assessment.flicker_unavailable_reason else assessment.flicker(drawing.token)
     drawing.warnings.extend(texts(assessment.notices()))
-    for receptor, row in zip(assessment.receptors, receptor_rows(assessment, noise, flicker), strict=True):
+    points = assessment.receivers.points
+    if assessment.tin:  # they stand on the ground, as the turbines do
+        points = np.column_stack([points, np.nan_to_num(assessment.tin.elevation_m(points))])
+    rows = receptor_rows(assessment, noise, flicker)
+    for receptor, point, row in zip(assessment.receptors, points, rows, strict=True):
         fields = {key: value for key, value in row.items() if key not in _NOT_FIELDS}
-        yield Feature(RECEPTORS, shapely.Point(receptor.x, receptor.y), fields | {"height_m": receptor.height_m})
+        yield Feature(RECEPTORS, shapely.Point(point), fields | {"height_m": receptor.height_m})
 
 
 def _noise(drawing: Drawing) -> Iterator[Feature]:
