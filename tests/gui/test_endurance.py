@@ -121,7 +121,7 @@ class Fidget:
         for turbine in result.turbines:
             assert user.cell(window.tables.turbines, turbine.id, "Net").data() == f"{turbine.net_mwh:,.1f}"
         heard = {each["id"]: f"{each['noise_dba']:.1f} dB" for each in fresh.siting()["receptors"]}
-        assert {name: tag.text for name, tag in user.map.receptors.tags.items()} == heard
+        assert {name: tag.text.partition(",")[0] for name, tag in user.map.receptors.tags.items()} == heard
 
 
 def census(window):

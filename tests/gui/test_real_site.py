@@ -31,16 +31,23 @@ def test_poland_goes_from_an_empty_project_to_the_report_in_twelve_steps(user, d
     steps.append("Drop the files")
     dialog("Review them", answer_poland)
     user.drop(*poland_files(data))
-    assert window.steps.rail.statuses == dict.fromkeys(Step, Status.DONE) | {Step.OPERATION: Status.UNUSED}
+    assert [step for step, status in window.steps.rail.statuses.items() if status is Status.LACKING] == [Step.CHECKS]
+    assert window.document.state.buildable_area().area / 1e4 == pytest.approx(320.0, rel=0.002)  # the data's README
+
+    steps.append("Enter the sound power")
+    user.click(window.steps.rail.buttons[Step.CHECKS])
+    window.steps.needs.linkActivated.emit("sound power")
+    user.wait()
+    user.enter(window.panels["Siting"].forms.declared.boxes["sound_power_dba"], "106")  # invented: the type has none
+    assert window.steps.rail.statuses[Step.CHECKS] is Status.DONE
 
     steps.append("Enter the losses")
     user.open_tab("Yield")
     losses = next(form for form in window.panels["Yield"].findChildren(SettingsForm) if form.record is Losses)
     user.enter(losses.boxes["availability"], "2.5")
 
-    steps.append("Read the checks")
-    user.open_tab("Siting")
     user.wait()
+    failing_on_the_map = {name for name, tag in window.map.receptors.tags.items() if tag.verdict == "fail"}
 
     dialog("Save", pick_files(tmp_path / "Wagrowiec.toml"))
     user.press(Key.Key_S, CTRL)
@@ -57,6 +64,8 @@ def test_poland_goes_from_an_empty_project_to_the_report_in_twelve_steps(user, d
     assert re.search("Wagrowiec.*A client", pages[0], re.DOTALL)
     result = Project.open(tmp_path / "Wagrowiec.toml").aep()
     assert round(result.net_mwh) == user.net_mwh
+    receptors = Project.open(tmp_path / "Wagrowiec.toml").siting()["receptors"]
+    assert failing_on_the_map == {row["id"] for row in receptors if row["status"] == "fail"} != set()
     # The data's README gives 23,245 MWh at the point, where the wind is 8.06 m/s; the map has 7.35 to 8.46.
     assert [turbine.gross_mwh for turbine in result.turbines] == pytest.approx([23_245] * 8, rel=0.04)
     text = " ".join(" ".join(pages).split())

@@ -10,6 +10,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from windlayout.analyses.base import ResultCache
 from windlayout.charts.map.view import DEFAULT_SPEED_MS
+from windlayout.core.errors import titled
 from windlayout.models.energy.waked_field import WindShown
 from windlayout.models.turbine.layout import Turbine
 from windlayout.models.turbine.types import TurbineType
@@ -211,7 +212,7 @@ class Document(QObject):
 
 
 def _named(ids: Collection[str]) -> str:
-    return f"turbine {next(iter(ids))}" if len(ids) == 1 else f"{len(ids)} turbines"
+    return titled("turbine", next(iter(ids))) if len(ids) == 1 else f"{len(ids)} turbines"
 
 
 class _Edit(QUndoCommand):

@@ -37,7 +37,7 @@ def test_noise_and_turbulence_follow_a_drag_and_flicker_follows_the_drop(at_gasi
     expected = Project(user.window.document.shown).siting()
     check = expected["turbines"][9]["checks"]["turbulence"]
     assert view.turbulence.tags["10"].text == f"{check['value']:.1f} / {check['limit']:.1f} %"
-    assert view.receptors.tags["Invented F"].text == f"{expected['receptors'][5]['noise_dba']:.1f} dB"
+    assert view.receptors.tags["Invented F"].text.startswith(f"{expected['receptors'][5]['noise_dba']:.1f} dB")
     assert before != (view.turbulence.tags["10"], view.receptors.tags["Invented F"])
     assert figure(user, "10", "Turb") == "✓"
     user.mouse_up(ten.x + 150, ten.y - 200)

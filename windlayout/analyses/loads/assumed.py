@@ -7,7 +7,7 @@ from windlayout.analyses.loads.settings import LOAD_SETTINGS, NOUNS, LoadFiles, 
 from windlayout.analyses.loads.signal_units import SIGNAL_UNITS
 from windlayout.core.assumptions import Assumption, Basis, Link
 from windlayout.core.description import formatted
-from windlayout.core.errors import listing
+from windlayout.core.errors import listing, titled
 from windlayout.core.units import default_unit, unit_named
 from windlayout.models.loads.capture import CaptureRequirements, OperatingSpeeds
 from windlayout.models.loads.cases import Plan
@@ -58,7 +58,7 @@ def _weighting(state: State) -> Iterator[Assumption]:
     if settings.turbine is None:
         yield setting_assumption(settings, "wind_class", f"{_GROUP}: IEC class")
     else:
-        yield setting_assumption(settings, "turbine", f"{_GROUP}: Weighted by", f"Turbine {settings.turbine}")
+        yield setting_assumption(settings, "turbine", f"{_GROUP}: Weighted by", titled("Turbine", settings.turbine))
         yield from wind_assumptions(state.site)
 
 

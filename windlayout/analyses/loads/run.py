@@ -13,7 +13,7 @@ from windlayout.analyses.base import Calculation
 from windlayout.analyses.loads.batch import BatchResult, LoadFileSet, process_files
 from windlayout.analyses.loads.settings import LOAD_SETTINGS, NOUNS, FileOrigin, LoadFiles, Purpose
 from windlayout.analyses.loads.signal_units import with_converted_signals
-from windlayout.core.errors import InputError, error_context, listing
+from windlayout.core.errors import InputError, error_context, listing, titled
 from windlayout.core.jobs import CancelToken, ProgressCallback, parallel_map
 from windlayout.core.notices import Notice, notices_from
 from windlayout.formats.records.load_files import companion_of, load_files_in, read_loads
@@ -42,7 +42,7 @@ def climate_of(state: State) -> Climate:
     rose = state.rose_at(turbine)
     if np.isnan(rose).any():
         raise InputError(f"The loads are weighted by the wind at turbine {name}, where there is no wind data.")
-    return Climate.of(f"turbine {name}", rose)
+    return Climate.of(titled("turbine", name), rose)
 
 
 def open_files(

@@ -10,6 +10,7 @@ import shapely
 from windlayout.charts.map.looks import Slot, legend_text
 from windlayout.charts.map.view import MapView
 from windlayout.core.arrays import Floats
+from windlayout.core.errors import titled
 from windlayout.gui.tools.tool import REACH_PX, nearest
 from windlayout.models.checks import Verdict
 from windlayout.models.turbine.layout import positions
@@ -81,7 +82,7 @@ def _turbine(view: MapView, point: Floats, reach_m: float) -> Iterator[_Thing]:
         ids = [other.id for other in fleet.all_turbines]
         faults = checker.faults(ids, positions(fleet.all_turbines), fleet.sizes_m[0], len(fleet.turbines))
         details += [("Breaks a rule", reason) for reason in faults.get(index, ())]
-    yield turbine.id if turbine.id.casefold().startswith("turbine") else f"Turbine {turbine.id}", details
+    yield titled("Turbine", turbine.id), details
 
 
 def _receptor(view: MapView, point: Floats, reach_m: float) -> Iterator[_Thing]:
@@ -95,4 +96,4 @@ def _receptor(view: MapView, point: Floats, reach_m: float) -> Iterator[_Thing]:
     if len(distances_m := np.hypot(*(state.points - layer.points[index]).T)):
         closest = state.fleet.turbines[distances_m.argmin()]
         details.append(("Nearest turbine", f"{closest.id}, {distances_m.min():,.1f} m"))
-    yield f"Receptor {layer.names[index]}", details
+    yield titled("Receptor", layer.names[index]), details

@@ -17,6 +17,7 @@ _COLOURS = {  # light, dark
     (_Role.Text, _Role.WindowText, _Role.ButtonText, _Role.ToolTipText): ("#14181c", "#e6e8eb"),
     (_Role.PlaceholderText,): ("#767b82", "#90959d"),
     (_Role.Highlight, _Role.Accent): ("#2b83c6", "#2b76b4"),
+    (_Role.Link, _Role.LinkVisited): ("#0b5cad", "#7fbcf0"),
     (_Role.HighlightedText,): ("#ffffff", "#ffffff"),
 }
 _DISABLED = ("#a5a8ad", "#6f747b")

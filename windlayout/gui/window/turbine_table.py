@@ -53,7 +53,7 @@ _COLUMNS = (
         "%",
         ".1f",
         "The wake loss in the direction, or over the whole sector, that the map shows",
-        "Loss in the\nwind shown",
+        "Loss, wind\nshown",
     ),
 )
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import contourpy
 import numpy as np
@@ -11,9 +11,8 @@ import shapely
 from windlayout.models.terrain.relief import SLOPE_BASE_M, slope_deg
 from windlayout.models.terrain.tin import Tin
 
-_QUARTER_SEGMENTS = 16
-# Buffers are enlarged so that their polygons enclose the true arcs. In a corner, shapely's segments may be 1.5 as long.
-_BUFFER_SCALE = 1 / math.cos(1.5 * math.pi / (4 * _QUARTER_SEGMENTS))
+_QUARTER_SEGMENTS = 16, 64
+_MAX_EXCESS_M = 0.25
 _MIN_SETBACK_M = 0.01  # gives lines and points an area
 _MAX_SLOPE_NODES = 1_000_000
 
@@ -30,11 +29,11 @@ def buildable_area(
     boundary: shapely.Geometry, setback_m: float, zones: Sequence[Zone], tin: Tin | None, max_slope_deg: float | None
 ) -> shapely.Geometry:
     """Return the area in which turbines may stand, which may be empty. A slope limit excludes unknown ground."""
-    area = boundary.buffer(-setback_m * _BUFFER_SCALE, quad_segs=_QUARTER_SEGMENTS) if setback_m else boundary
+    area = _buffered(boundary, -setback_m) if setback_m else boundary
     for zone in zones:
-        reach_m = max(zone.setback_m * _BUFFER_SCALE, _MIN_SETBACK_M)
+        reach_m = max(zone.setback_m, _MIN_SETBACK_M)
         parts = shapely.get_parts(zone.shapes)
-        near = parts[shapely.STRtree(parts).query(boundary.envelope, "dwithin", reach_m)]
+        near = parts[shapely.STRtree(parts).query(boundary.envelope, "dwithin", 1.01 * reach_m)]
         area = area.difference(_widened(near, reach_m))
     if tin and max_slope_deg is not None and not area.is_empty:
         area = area.intersection(gentle_ground(tin, area, max_slope_deg))
@@ -45,12 +44,20 @@ def excluded_land(zone: Zone) -> shapely.Geometry:
     """Return all the land that a zone excludes with its setback. Without one, its points and lines exclude none."""
     parts = shapely.get_parts(shapely.get_parts(zone.shapes))
     if zone.setback_m:
-        return _widened(parts, zone.setback_m * _BUFFER_SCALE)
+        return _widened(parts, zone.setback_m)
     return shapely.union_all(parts[shapely.area(parts) > 0])
 
 
 def _widened(shapes: np.ndarray, reach_m: float) -> shapely.Geometry:
-    return shapely.union_all(shapely.buffer(shapes, reach_m, quad_segs=_QUARTER_SEGMENTS))
+    return shapely.union_all(_buffered(shapes, reach_m))
+
+
+def _buffered(shapes: Any, reach_m: float) -> Any:
+    """Return buffers whose polygons enclose the true arcs, with more corners the wider they are."""
+    quarter = 1.5 * math.pi / 4  # in a corner, shapely's segments may be 1.5 times as long
+    needed = math.ceil(quarter / math.acos(1 / (1 + _MAX_EXCESS_M / abs(reach_m))))
+    segments = int(np.clip(needed, *_QUARTER_SEGMENTS))
+    return shapely.buffer(shapes, reach_m / math.cos(quarter / segments), quad_segs=segments)
 
 
 def gentle_ground(tin: Tin, area: shapely.Geometry, max_slope_deg: float) -> shapely.Geometry:

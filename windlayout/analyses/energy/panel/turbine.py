@@ -10,6 +10,7 @@ from windlayout.charts.map.view import MapView
 from windlayout.charts.polar import PolarChart, Series
 from windlayout.charts.rotor_chart import RotorChart
 from windlayout.core.description import Column
+from windlayout.core.errors import titled
 from windlayout.gui.document import Document
 from windlayout.gui.live import Live, WhenSeen, if_all_known, quick
 from windlayout.gui.live_energy import LiveEnergy
@@ -76,7 +77,7 @@ class TurbinePanel(Halves):
             widget.setVisible(bool(document.selected_id and self._energy.state))
         if view:
             name = document.selected_id or ""
-            title = name if name.casefold().startswith("turbine") else f"Turbine {name}"
+            title = titled("Turbine", name)
             at_the_centre = " (sector's centre)" if document.sector_count else ""
             self.now.setText(
                 f"{title}, from {document.direction_deg:g}°{at_the_centre}:\n"

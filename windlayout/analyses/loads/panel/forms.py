@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QGroupBox, QPushButton, QSizePolicy, 
 from windlayout.analyses.loads.panel.importing import LoadImporter
 from windlayout.analyses.loads.panel.pages import PAGES
 from windlayout.analyses.loads.settings import LOAD_SETTINGS, NOUNS, LoadFiles, LoadSettings, Purpose
-from windlayout.core.errors import listing
+from windlayout.core.errors import listing, titled
 from windlayout.gui.document import Document
 from windlayout.gui.widgets.forms import SettingsForm, tipped
 from windlayout.gui.widgets.messages import breakable, plain_label
@@ -40,7 +40,7 @@ class LoadForms:
             if settings.turbine:
                 ids.append(settings.turbine)
                 unused.append("wind_class")
-            shown.offer("turbine", {None: "The IEC class"} | {name: f"Turbine {name}" for name in ids})
+            shown.offer("turbine", {None: "The IEC class"} | {name: titled("Turbine", name) for name in ids})
         of_other_edition = [name for name in _COUNTS if name.endswith("2015") != (settings.edition == "2015")]
         shown.display(settings, unused, of_other_edition)
 

@@ -11,7 +11,7 @@ from windlayout.analyses.optimization.gains import PLACEMENT_GAIN, GainInputs
 from windlayout.charts.map.backdrop import Drawing, edges_of
 from windlayout.charts.map.mark_layers import Marks
 from windlayout.charts.map.rasters import VIRIDIS, Raster, coloured
-from windlayout.core.errors import InputError
+from windlayout.core.errors import InputError, titled
 from windlayout.core.jobs import CancelToken, ProgressCallback
 from windlayout.gui.document import Document
 from windlayout.gui.live import Live
@@ -47,8 +47,8 @@ class GainLayer(QObject):
         """Move or add the turbine at the best place, as an edit that can be undone."""
         if self.gain_map and (best := self.gain_map.best) and not self._gains.is_busy:
             if best.locked:
-                raise InputError(f"Turbine {best.id} is locked. Press L to unlock it.")
-            text = f"{'Add' if self.gain_map.is_new else 'Move'} turbine {best.id}"
+                raise InputError(f"{titled('Turbine', best.id)} is locked. Press L to unlock it.")
+            text = f"{'Add' if self.gain_map.is_new else 'Move'} {titled('turbine', best.id)}"
             self._document.apply_fleet(text, self._document.state.fleet.updated([best]))
 
     def _select(self) -> GainInputs | None:

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFormLayout, QVBoxLayout, QWidget
 from windlayout.analyses.resource.panel.mast import MastView
 from windlayout.charts.polar import PolarChart
 from windlayout.core.arrays import Floats
+from windlayout.core.errors import titled
 from windlayout.gui.document import Document
 from windlayout.gui.live import WhenSeen
 from windlayout.gui.live_energy import LiveEnergy
@@ -92,7 +93,7 @@ class WindPanel(QWidget):
         elif turbine is None:
             self._show("Add a turbine to see the wind where it stands.")
         elif np.isnan(rose := state.rose_at(turbine)).any():
-            self._show(f"There is no wind data where turbine {turbine.id} stands.")
+            self._show(f"There is no wind data where {titled('turbine', turbine.id)} stands.")
         else:
             sectors = resource.sectors
             index = sectors.index_of(self._document.direction_deg)
@@ -100,7 +101,7 @@ class WindPanel(QWidget):
             hub_m = state.fleet.hub_height_m(turbine)
             (mean_ms,) = resource.mean_speeds_ms(rose[None], np.array([hub_m]))
             text = (
-                f"Turbine {turbine.id}: mean speed {mean_ms:.2f} m/s at {hub_m:g} m.\n"
+                f"{titled('Turbine', turbine.id)}: mean speed {mean_ms:.2f} m/s at {hub_m:g} m.\n"
                 f"Sector {sectors.centres_deg[index]:g}°: {100 * frequency:.1f} % of the time.\n"
             )
             if table := resource.speed_table:

@@ -6,8 +6,16 @@ from windlayout.gui.workbench import Workbench
 from windlayout.project.state import State
 
 
+def _types_without_sound_power(state: State) -> list[str]:
+    used = {turbine.type for turbine in state.fleet.turbines}
+    entries = (entry for entry in state.fleet.entries if entry.type.name in used)
+    return [entry.type.name for entry in entries if not (entry.declared.sound_power_dba or entry.declared.octaves_dba)]
+
+
 def _needs(state: State) -> list[Need]:
-    return [Need("receptors, for noise and flicker", bool(state.receptors), "receptors")]
+    if not state.receptors:
+        return [Need("receptors for noise and flicker", False, "receptors")]
+    return [Need("the turbines' sound power", not _types_without_sound_power(state), "sound power")]
 
 
 def install(workbench: Workbench) -> None:
@@ -18,5 +26,11 @@ def install(workbench: Workbench) -> None:
     workbench.needs[Step.CHECKS].append(_needs)
     workbench.page_turners["Siting"] = panel.turn_to_box
     workbench.editors["declared"] = lambda key: workbench.show_box("Siting", panel.forms.box_of_type(*key))
+
+    def ask_for_the_sound_power() -> None:
+        for name in _types_without_sound_power(workbench.document.state)[:1]:
+            workbench.editors["declared"]((name, "sound_power_dba"))
+
+    workbench.action("sound power", "Enter the sound power", ask_for_the_sound_power)
     panel.place.clicked.connect(workbench.trigger("receptor"))
     panel.open.clicked.connect(workbench.trigger("receptors"))

@@ -1,6 +1,7 @@
 """The site checks of what is shown, kept up with the project, and their marks on the map."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar
 
 from PySide6.QtCore import QObject, Signal
@@ -17,9 +18,10 @@ from windlayout.core.description import Table
 from windlayout.core.jobs import CancelToken, ProgressCallback
 from windlayout.gui.document import Document
 from windlayout.gui.live import Live
-from windlayout.models.checks import worst
+from windlayout.models.checks import Verdict, worst
 
 R = TypeVar("R", NoiseResult, FlickerResult)
+_MAX_PAIRS_UNASKED = 20_000  # of receptors and turbines; the flicker of more takes over a quarter of a second
 
 
 class LiveSiting(QObject):
@@ -41,6 +43,10 @@ class LiveSiting(QObject):
         self._noise_on_map = Live.of(
             view.viewport(), document, NOISE, *signals, is_wanted=lambda: document.shown.receptors
         )
+        self._flicker_on_map = Live(
+            view.viewport(), self._flicker_inputs, partial(document.results.result, FLICKER), document.changed
+        )
+        document.results_dropped.connect(self._flicker_on_map.restart)
         # A panel that is opened large hides the map. The two share one result through the document's cache.
         self.noise = self._with_table(panel, NOISE, noise_table, self._is_noise_wanted)
         self.flicker = self._with_table(panel, FLICKER, flicker_table, self._is_flicker_wanted)
@@ -52,7 +58,7 @@ class LiveSiting(QObject):
             view.impact.visibleChanged,
             show=self._show_map,
         )
-        for live in (self.suitability, self._noise_on_map, self.noise, self.flicker):
+        for live in (self.suitability, self._noise_on_map, self._flicker_on_map, self.noise, self.flicker):
             live.changed.connect(self._mark)
         document.replaced.connect(view.impact.hide)
 
@@ -97,6 +103,11 @@ class LiveSiting(QObject):
             and not self._document.is_previewing
         )
 
+    def _flicker_inputs(self) -> ReceptorAssessment | None:
+        state = self._document.state
+        is_quick = 0 < len(state.receptors) * len(state.fleet.all_turbines) <= _MAX_PAIRS_UNASKED
+        return FLICKER.select(state) if is_quick else None
+
     def _map_inputs(self) -> tuple[ReceptorAssessment, str] | None:
         if self._view.impact.isVisible() and not self._document.is_previewing:
             return ReceptorAssessment.of(self._document.state), self.map_name
@@ -119,19 +130,31 @@ class LiveSiting(QObject):
                 # Each turbine's figure is at its own worst speed, and means nothing without the limit there.
                 tags[turbine.id] = Tag.of(check, f"{{:.1f}} / {check.limit:.1f} %")
         self._view.turbulence.show_tags(places, tags)
-        self._view.receptors.topic = "flicker" if self.flicker.result else "noise"
-        self._view.receptors.show_tags(self._view.receptors.places, self._receptor_tags())
+        self._view.receptors.topic, tags = self._receptor_tags()
+        self._view.receptors.show_tags(self._view.receptors.places, tags)
         self.changed.emit()
 
-    def _receptor_tags(self) -> dict[str, Tag]:
+    def _receptor_tags(self) -> tuple[str, dict[str, Tag]]:
+        """Return what the verdicts are about, and the tags: those of the page in front, or else the worse of both."""
         if self.flicker.result:
-            flicker, _ = self.flicker.result
-            checks = zip(flicker.assessment.receptors, flicker.times.yearly, flicker.times.daily, strict=True)
-            return {
-                receptor.id: Tag(f"{year.value:.1f} h, {day.value:.0f} min", worst([year, day]))
-                for receptor, year, day in checks
-            }
-        if noise := self._noise_on_map.result:
-            levels = zip(noise.assessment.receptors, noise.levels.checks, strict=True)
-            return {receptor.id: Tag.of(check, "{:.1f} dB") for receptor, check in levels}
-        return {}
+            return "flicker", _flicker_tags(self.flicker.result[0])
+        noise = _noise_tags(self._noise_on_map.result) if self._noise_on_map.result else {}
+        if self._topic == "noise" or not self._flicker_on_map.result:
+            return "noise", noise
+        flicker = _flicker_tags(self._flicker_on_map.result)
+        if all(tag.verdict is Verdict.NO_DATA for tag in noise.values()):
+            return "flicker", flicker
+        failing = {name: tag for name, tag in flicker.items() if name in noise and tag.verdict is Verdict.FAIL}
+        return "noise and flicker", noise | {
+            name: Tag(f"{noise[name].text}, {tag.text}", tag.verdict) for name, tag in failing.items()
+        }
+
+
+def _noise_tags(noise: NoiseResult) -> dict[str, Tag]:
+    levels = zip(noise.assessment.receptors, noise.levels.checks, strict=True)
+    return {receptor.id: Tag.of(check, "{:.1f} dB") for receptor, check in levels}
+
+
+def _flicker_tags(flicker: FlickerResult) -> dict[str, Tag]:
+    checks = zip(flicker.assessment.receptors, flicker.times.yearly, flicker.times.daily, strict=True)
+    return {home.id: Tag(f"{year.value:.1f} h, {day.value:.0f} min", worst([year, day])) for home, year, day in checks}
