@@ -21,6 +21,9 @@ ANALYSES = [
     Analysis("windlayout.analyses.resource", "Wind", Step.WIND),
     Analysis("windlayout.analyses.optimization", "Optimise", Step.LAYOUT),
     Analysis("windlayout.analyses.site_checks", "Siting", Step.CHECKS),
+    Analysis("windlayout.analyses.cables", "Cables", Step.COSTS),
+    Analysis("windlayout.analyses.roads", "Roads", Step.COSTS),
+    Analysis("windlayout.analyses.costs", "Costs", Step.COSTS),
     Analysis("windlayout.analyses.degradation", "Degradation", Step.OPERATION),
     Analysis("windlayout.analyses.loads", "Loads", Step.OPERATION),
 ]

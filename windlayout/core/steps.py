@@ -11,6 +11,7 @@ class Step(StrEnum):
     LAYOUT = "Layout"
     ENERGY = "Energy"
     CHECKS = "Checks"
+    COSTS = "Costs"
     OPERATION = "Operation"
 
 

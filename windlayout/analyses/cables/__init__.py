@@ -1,0 +1,1 @@
+"""Design the cables that collect the turbines' power."""

@@ -1,0 +1,1 @@
+"""Calculate the costs, the cost of energy and the return."""

@@ -1,0 +1,1 @@
+"""Design the roads to the turbines."""

@@ -1,0 +1,1 @@
+"""The network of cables between turbines and substations."""

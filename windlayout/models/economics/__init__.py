@@ -1,0 +1,1 @@
+"""Costs, cash flows and the cost of energy."""

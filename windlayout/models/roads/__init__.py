@@ -1,0 +1,1 @@
+"""The network of roads over the terrain."""
