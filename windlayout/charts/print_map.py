@@ -1,15 +1,16 @@
 """A project's map for a page of the report."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from PySide6.QtGui import QPicture
 
 from windlayout.charts.map.farm_layers import Losses, Rotors
+from windlayout.charts.map.route_layer import Routes
 from windlayout.charts.map.view import MapView
 from windlayout.charts.picture import StillLayers, map_of, recorded
-from windlayout.core.arrays import Bounds
+from windlayout.core.arrays import Bounds, Floats
 from windlayout.core.jobs import CancelToken
 from windlayout.models.terrain.surface import bounds_of, with_margin
 from windlayout.project.state import State
@@ -28,6 +29,10 @@ def page_bounds(state: State, with_receptors: bool) -> Bounds:
         homes = np.array([(home.x, home.y) for home in state.receptors])
         reach = with_margin(farm, _NEAR_M)
         points = np.vstack([points, homes[((homes >= reach[:2]) & (homes <= reach[2:])).all(axis=1)]])
+    return _page_around(points)
+
+
+def _page_around(points: Floats) -> Bounds:
     pixel_m = max(_MARGIN * (np.ptp(points, axis=0) / _SIZE_PX).max(), _MIN_HEIGHT_M / _SIZE_PX[1])
     middle = (points.min(axis=0) + points.max(axis=0)) / 2
     return bounds_of(middle + np.outer([-0.5, 0.5], _SIZE_PX) * pixel_m)
@@ -74,4 +79,16 @@ def wake_map(state: State, still: StillLayers) -> QPicture:
     with page_map(state, still) as view:
         for layer in (view.barred, view.zones, view.receptors, view.faults):
             layer.hide()
+        return recorded(view)
+
+
+def route_map(state: State, still: StillLayers, routes: Mapping[str, Routes]) -> QPicture:
+    """Draw the layout with an analysis's routes, which are given by the name of their layer."""
+    with page_map(state, still) as view:
+        without_wakes(view)
+        view.resource.hide()
+        for name, drawn in routes.items():
+            view.add_routes(name).show_routes(drawn)
+        farm = np.reshape(state.focus() or (), (-1, 2))
+        view.zoom_to(_page_around(np.vstack([farm, *(layer.points for layer in view.route_layers)])), margin=0)
         return recorded(view)

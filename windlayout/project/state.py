@@ -23,6 +23,7 @@ from windlayout.project.fleet import Fleet
 from windlayout.project.inputs import Inputs
 from windlayout.project.layer_styles import LayerStyles
 from windlayout.project.losses import Losses, Uncertainties
+from windlayout.project.position import with_moved_positions
 from windlayout.project.receptors import Receptor
 from windlayout.project.record import FileSet, FileSource, ProjectTable, converted, records_in
 from windlayout.project.site_place import farm_place, place_of
@@ -184,7 +185,8 @@ class State(WindFarm):
         layouts = zip(self.fleet.turbines_by_layout.values(), fleet.turbines_by_layout.values(), strict=True)
         designs = {design_fingerprint(old): design_fingerprint(new) for old, new in layouts}
         tables = {
-            table: converted(value, str, lambda text: designs.get(text, text)) for table, value in self.tables.items()
+            table: with_moved_positions(converted(value, str, lambda text: designs.get(text, text)), move)
+            for table, value in self.tables.items()
         }
         notices = tuple(
             replace(notice, subject=fingerprint(fleet.turbines)) if notice.scope is Scope.POSITIONS else notice

@@ -23,7 +23,9 @@ if TYPE_CHECKING:
 
 def symbols(view: "MapView") -> list[Symbol]:
     """Return the legend's symbols, from the farm down to the base map. Inputs that look alike share one."""
-    return list(dict.fromkeys((*_of_the_farm(view), *_of_receptors(view), *_of_inputs(view), *_of_the_ground(view))))
+    routes = (symbol for layer in view.route_layers if layer.isVisible() for symbol in layer.symbols(view.shown_bounds))
+    listed = (*_of_the_farm(view), *routes, *_of_receptors(view), *_of_inputs(view), *_of_the_ground(view))
+    return list(dict.fromkeys(listed))
 
 
 def input_symbol(view: "MapView", one: MapInput) -> Symbol:

@@ -3,7 +3,7 @@
 from enum import Enum, auto
 from typing import NamedTuple
 
-from PySide6.QtCore import QLineF, QPointF, QRectF
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from windlayout.charts import style
@@ -23,6 +23,8 @@ class Shape(Enum):
     TURBINE = auto()
     HOUSE = auto()
     MAST = auto()
+    SQUARE = auto()
+    DASHES = auto()
 
 
 class Symbol(NamedTuple):
@@ -48,14 +50,17 @@ def draw_swatch(painter: QPainter, box: QRectF, symbol: Symbol) -> None:
     painter.save()
     style.use(painter, pen(style.INK), colour)
     match symbol.shape:
-        case Shape.LINE:
-            painter.setPen(pen(colour, symbol.thickness))
+        case Shape.LINE | Shape.DASHES:
+            dashes = Qt.PenStyle.DotLine if symbol.shape is Shape.DASHES else Qt.PenStyle.SolidLine
+            painter.setPen(pen(colour, symbol.thickness, dashes))
             painter.drawLine(QLineF(box.left(), centre.y(), box.right(), centre.y()))
         case Shape.AREA:
             painter.setPen(pen(QColor(colour.rgb())))
             painter.drawRect(QRectF(box.left() + 0.5, centre.y() - 4.5, box.width() - 1, 9))
         case Shape.DOT:
             painter.fillRect(QRectF(centre.x() - 2.5, centre.y() - 2.5, 5, 5), colour)
+        case Shape.SQUARE:
+            painter.drawRect(QRectF(centre.x() - 4.5, centre.y() - 4.5, 9, 9))
         case Shape.RING:
             style.use(painter, pen(colour, symbol.thickness))
             painter.drawEllipse(centre, 5, 5)

@@ -29,6 +29,7 @@ from windlayout.charts.map.layer import NO_POINTS, PixelLayer
 from windlayout.charts.map.looks import KEPT_LOOKS, MapInput, Slot, map_inputs
 from windlayout.charts.map.mark_layers import LinkLayer, MarkLayer, MastLayer, OverlayLayer, ProposalLayer
 from windlayout.charts.map.rasters import MEAN_SPEED, Raster
+from windlayout.charts.map.route_layer import RouteLayer
 from windlayout.charts.map.rule_layers import FaultLayer, RingLayer, RuleLayers
 from windlayout.charts.map.scada_layers import RateLayer, SectorLayer
 from windlayout.charts.map.siting_layers import ImpactLayer, ReceptorLayer, TagLayer
@@ -68,6 +69,7 @@ class MapView(MapFrame):
     def __init__(self) -> None:
         super().__init__()
         self.corners = Corners(self)
+        self.route_layers: list[RouteLayer] = []
 
         self.relief, self.resource, self.speeds, self.slopes, self.gains = (RasterLayer() for _ in range(5))
         self.inputs = InputLayers()
@@ -118,9 +120,9 @@ class MapView(MapFrame):
         """The layers that the user can hide, by name, in their default order from the top down."""
         for layer in (*self.layers.values(), self.near_rings, self.highlight, self.labels):
             self.box.addItem(layer, ignoreBounds=True)
-        for height, layer in enumerate([self.turbulence, self.proposal, self.best, self.marks], 1):
+        self._topmost = self.turbulence, self.proposal, self.best, self.marks
+        for layer in self._topmost:
             self.box.addItem(layer, ignoreBounds=True)
-            layer.setZValue(len(self.layers) + height)
         self.arrange((), {})
         for layer in (self.speeds, self.slopes, self.mesh, self.rings, self.gains, self.impact, self.grid):
             layer.hide()
@@ -157,6 +159,21 @@ class MapView(MapFrame):
         """The names of the layers, from the top down."""
         return sorted(self.layers, key=lambda name: -self.layers[name].zValue())
 
+    def add_routes(self, name: str, has_data: Callable[[State], object] = lambda state: True) -> RouteLayer:
+        """Add an analysis's layer, with a tick, labels and legend entries. It lies under those added before it."""
+        layer = RouteLayer()
+        named = list(self.layers.items())
+        named.insert(list(self.layers).index(Slot.BOUNDARY), (name, layer))
+        self.layers = dict(named)
+        self.route_layers.append(layer)
+        self.data_tests[layer] = has_data
+        self.box.addItem(layer, ignoreBounds=True)
+        layer.visibleChanged.connect(self.labels.renew)
+        layer.visibleChanged.connect(self.arranged)
+        layer.routes_changed.connect(self._keep_labels_up)
+        self.arrange((), {})
+        return layer
+
     def show_notice(self, text: str) -> None:
         """Show a line of text about a layer, whenever no tool shows a hint."""
         if text != self._notice:
@@ -170,6 +187,8 @@ class MapView(MapFrame):
             layer = self.layers[name]
             layer.setZValue(len(self.layers) - depth)
             layer.setOpacity(opacities.get(name, default_opacities.get(layer, 1.0)))
+        for height, topmost in enumerate(self._topmost, 1):
+            topmost.setZValue(len(self.layers) + height)
         self.near_rings.setZValue(self.rings.zValue())
         self.labels.setZValue(self.turbines.zValue() + 0.5)  # under the reasons of a broken rule
         self.highlight.setZValue(self.receptors.zValue() - 0.5)
@@ -245,7 +264,7 @@ class MapView(MapFrame):
 
     def _label_families(self) -> list[Labels]:
         families = list(self.turbines.labels()) if self.turbines.isVisible() else []
-        labelled = self.turbulence, self.impact, self.masts, self.receptors
+        labelled = *self.route_layers, self.turbulence, self.impact, self.masts, self.receptors
         families += [layer.labels() for layer in labelled if layer.isVisible()]
         return [*families, *self.inputs.labels()]
 
@@ -349,6 +368,7 @@ class MapView(MapFrame):
             points_by_layer: dict[object, ArrayLike] = {
                 self.receptors: list(self.receptors.places.values()),
                 self.faults: self.faults.points,
+                **{routes: routes.points for routes in self.route_layers},
                 self.overlays: np.vstack([state.points, *others]),
             }
             points = np.reshape(points_by_layer.get(layer, positions(state.fleet.all_turbines)), (-1, 2))
