@@ -184,7 +184,7 @@ def modelled_wind(
     corrected = Correction.FLOW not in inputs.uncorrected
     modelled = [_as_modelled(mast, inputs) for mast in placed]
     problem = FlowProblem(
-        tin,
+        tin.above_sea if flow.over_sea else tin,
         heights.roughness if flow.roughness_lines else (),
         flow.roughness_length_m,
         lon_lat[1] if lon_lat else _DEFAULT_LATITUDE_DEG,

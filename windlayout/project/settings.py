@@ -1,7 +1,7 @@
 """The settings of a project's energy calculation and layout rules."""
 
 from collections.abc import Iterable
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
@@ -205,11 +205,29 @@ class Settings(SourcedRecord):
         blank="As in the map",
         first=5,
     )
+    surface: Literal["land", "sea"] | None = setting(
+        None,
+        "Land or sea",
+        "At sea, terrain below 0 is the sea bed, there are no roads, and the default prices are those of the sea. "
+        "Automatic: by the terrain under the turbines, or else by the wake settings.",
+        choices={None: "Automatic", "land": "On land", "sea": "At sea"},
+    )
+    water_depth_m: float | None = setting(
+        None,
+        "Water depth",
+        "The depth wherever no terrain below sea level gives one. It only prices the foundations.",
+        "m",
+        ge=0,
+        le=2000,
+        decimals=1,
+        blank="Automatic",
+        first=30,
+    )
     lifetime_years: int = setting(20, "Lifetime", "How long the farm runs.", "years", ge=1, le=100)
     price_per_mwh: float | None = setting(
         None,
         "Price per MWh",
-        "In any currency; revenue is in the same.",
+        "What a MWh sells for, in the currency of the costs.",
         ge=0,
         le=1e12,
         decimals=2,

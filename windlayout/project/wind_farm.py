@@ -21,6 +21,7 @@ from windlayout.models.energy.aep import checked_conditions, input_warnings
 from windlayout.models.energy.farm import Farm, FarmSetup
 from windlayout.models.terrain.background import Background
 from windlayout.models.terrain.surface import bounds_of
+from windlayout.models.terrain.tin import Tin
 from windlayout.models.turbine.layout import Turbine, positions
 from windlayout.models.wake.outline import WakeOutline, outline
 from windlayout.models.wake.wakes import WakeSetup
@@ -32,6 +33,7 @@ from windlayout.project.fleet import Fleet
 from windlayout.project.masts import Mast
 from windlayout.project.settings import RULES, Settings
 from windlayout.project.site import Site
+from windlayout.project.surface import LandOrSea, land_or_sea, sea_notices
 
 NO_TURBINES = "There are no turbines yet. Import a layout, or add turbines on the map."
 _ANCHOR_STEP_M = 2000.0  # over which north turns by some hundredths of a degree
@@ -61,6 +63,16 @@ class WindFarm:
     def conditions(self) -> Conditions:
         """The wind, shear, air and turbulence, each from the best evidence. All results read them here."""
         return conditions_of(self.site, self.settings, self._anchor)
+
+    @cached_property
+    def surface(self) -> LandOrSea:
+        return land_or_sea(self.site, self.settings, self.points)
+
+    @property
+    def ground(self) -> Tin | None:
+        """The terrain as the air meets it: at sea, the water's surface lies over the sea bed."""
+        tin = self.site.tin
+        return tin.above_sea if tin and tin.above_sea is not tin and self.surface.is_sea else tin
 
     @property
     def _anchor(self) -> tuple[float, float] | None:
@@ -111,6 +123,7 @@ class WindFarm:
             *notices_from("turbine-file", about_types, Scope.FILES),
             *self.notices,
             *about_conditions,
+            *(sea_notices(self.site, self.surface) if self.ground is not self.site.tin else ()),
         )
 
     @property
@@ -128,7 +141,7 @@ class WindFarm:
         self.fleet.check_types()
         setup = FarmSetup(
             conditions.resource,
-            self.site.tin,
+            self.ground,
             self.wakes(),
             shear=conditions.shear,
             neighbours=self.fleet.neighbours,
@@ -212,7 +225,7 @@ class WindFarm:
 
     def ground_m(self, points: Floats) -> Floats:
         """Return the ground's height at each point, or NaN where it is not known."""
-        return self.site.tin.elevation_m(points) if self.site.tin else np.full(len(points), np.nan)
+        return self.ground.elevation_m(points) if self.ground else np.full(len(points), np.nan)
 
     def stated_position(self, mast: Mast) -> tuple[float, float] | None:
         """Return where the mast's file says that it stands, if that is on the terrain."""

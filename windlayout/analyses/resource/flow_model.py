@@ -106,6 +106,7 @@ def with_masts_modelled(
     climates = [mast.wind.climate for mast in placed]
     heights_m = flow.heights_m or _hub_heights_m(state) or [max(climate.height_m for climate in climates)]
     flow = flow.replace(
+        over_sea=state.ground is not site.tin or None,
         cell_m=cell_m,
         extent=flow.extent or _grid_extent(wanted, terrain, cell_m, np.array(next(iter(placed.values())))),
         heights_m=sorted(set(heights_m)),

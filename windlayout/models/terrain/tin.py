@@ -1,6 +1,7 @@
 """A triangulated irregular network, and the height of any point on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -46,6 +47,17 @@ class Tin:
         following = np.roll(triangles, -1, axis=1)
         once = (triangles < following) | ~shown[self.neighbours[shown]]
         return self.vertices[np.column_stack([triangles[once], following[once]]), :2] + self.origin
+
+    @cached_property
+    def lowest_m(self) -> float:
+        return self.z_range_m[0]
+
+    @cached_property
+    def above_sea(self) -> "Tin":
+        """The surface that the wind meets where all below 0 is water. With nothing below 0, it is this TIN itself."""
+        if self.lowest_m >= 0:
+            return self
+        return replace(self, vertices=np.maximum(self.vertices, (-np.inf, -np.inf, 0.0)))
 
     @property
     def z_range_m(self) -> tuple[float, float]:

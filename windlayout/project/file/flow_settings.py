@@ -69,6 +69,9 @@ class FlowSettings(Record):
         None, "Extent", "The grid's west, south, east and north edges.", "m"
     )
 
+    over_sea: bool | None = None
+    """True if the farm was at sea when the model was run, so that terrain below 0 is the sea bed."""
+
     @model_validator(mode="after")
     def _has_area(self) -> Self:
         if self.extent and not (self.extent[0] < self.extent[2] and self.extent[1] < self.extent[3]):
