@@ -26,6 +26,9 @@ class Rate(NamedTuple):
         return self.each + self.per_kw * rated_power_kw
 
 
+_FREE = Rate()
+
+
 class Quote(NamedTuple):
     """The price of one turbine of a type. Without a hub height, it holds for the type's own."""
 
@@ -36,16 +39,16 @@ class Quote(NamedTuple):
 
 @dataclass(frozen=True)
 class Prices:
-    turbine: Rate = Rate()
+    turbine: Rate = _FREE
     quotes: tuple[Quote, ...] = ()
     tower: tuple[float, float] = (0.0, 1.0)
     """The factor and the exponent of a tower's price over its height in metres. Only differences of it count."""
-    foundation: tuple[Rate, ...] = (Rate(),)
+    foundation: tuple[Rate, ...] = (_FREE,)
     """The terms of a polynomial in the water depth in metres, from the constant upwards."""
-    substation: Rate = Rate()
+    substation: Rate = _FREE
     other_per_kw: float = 0.0
     fixed_capital: float = 0.0
-    running: Rate = Rate()
+    running: Rate = _FREE
     fixed_running: float = 0.0
     running_per_mwh: float = 0.0
     decommissioning_per_kw: float = 0.0
