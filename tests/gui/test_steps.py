@@ -34,7 +34,7 @@ def test_an_empty_project_says_what_each_step_lacks_and_a_link_supplies_it(user)
 def test_the_sample_lacks_nothing_and_every_link_has_its_action(at_gasiri):
     window = at_gasiri.window
     assert window.steps.rail.statuses == dict.fromkeys(Step, Status.DONE) | {Step.OPERATION: Status.UNUSED}
-    assert {need.action for step in Step for need in window.steps.needs_of(step)} <= set(window.menus.actions)
+    assert {need.action for step in Step for need in window.steps.needs_of(step)} <= {"", *window.menus.actions}
 
 
 def test_a_step_comes_back_with_the_panel_that_was_last_in_front(user):

@@ -21,8 +21,8 @@ class Need(NamedTuple):
     text: str
     """A noun phrase, such as "a turbine type"."""
     is_met: bool
-    action: str
-    """The name of the window's action that supplies it."""
+    action: str = ""
+    """The name of the window's action that supplies it. It is empty where the step's panels ask for it themselves."""
     is_optional: bool = False
 
 

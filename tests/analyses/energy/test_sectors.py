@@ -31,7 +31,7 @@ def test_stepping_through_sectors_drives_the_map_the_tables_and_the_roses(at_sea
     expected = np.mean([before.turbine_losses_pct(direction) for direction in (260, 270, 280)], axis=0)
     assert list(user.map.losses.pct.values()) == pytest.approx(expected)
     assert expected[2] < before.turbine_losses_pct(270)[2] / 2
-    assert user.cell(window.tables.turbines, "3", "Loss in").data() == f"{expected[2]:.1f}"
+    assert user.cell(window.tables.turbines, "3", "Loss, wind").data() == f"{expected[2]:.1f}"
     rose = window.panels["Energy"].charts.energy
     assert (rose.sectors.size, rose.caption.partition(":")[0]) == (12, "From 270° ± 15°")
 

@@ -47,6 +47,15 @@ def read_plant(root: Node) -> Plant:
     controls = _add_exported_settings(root, settings)
     if controls is None and (analysis := root.get("attributes", "analysis")):
         warnings += _add_model_settings(analysis, settings)
+    elif controls is None and (model := root.get("attributes", "analyses", "wake_model", "name")):  # windIO 1
+        warnings += _add_model(model, "wind_deficit_model", settings)
+    if settings.get("wake") == "jensen" and "decay" not in settings and controls is None:
+        warnings.append(
+            f"{root.path.name} asks for Jensen's wakes, and does not say how fast they widen. Unless you set the wake "
+            "decay k, it is that for land. At sea, 0.04 to 0.05 is usual, and gives less energy."
+        )
+    if stated := root.get("attributes", "net_AEP"):
+        warnings.append(f"{root.path.name} states a net AEP of {stated.text()} GWh, by its authors' own settings.")
     files = {farm_type.name: (farm_type.file, farm_type.entry) for farm_type in windio_farms.types_in(farm).values()}
     return Plant(
         name=name.text() if (name := root.get("name")) else root.path.stem,
@@ -99,13 +108,11 @@ def _add_wind_settings(resource: Node, settings: dict[str, Any]) -> Iterator[str
 def _add_model_settings(analysis: Node, settings: dict[str, Any]) -> Iterator[str]:
     """Add the wake, turbulence and blockage models to `settings`, and yield warnings about what is not used."""
     unused = [key for key in analysis.keys if key not in MODELS]
-    for key, (setting, choices) in MODELS.items():
+    for key in MODELS:
         if model := analysis.get(key):
             unused += [other for other in model.keys if other not in ("name", "wake_expansion_coefficient")]
-            if (name := model.get("name")) and name.text() in choices:
-                settings[setting] = choices[name.text()]
-            elif name:
-                yield f"{name.path.name} asks for the {key.replace('_', ' ')} {name.text()}, which is not on offer."
+            if name := model.get("name"):
+                yield from _add_model(name, key, settings)
     if expansion := analysis.get("wind_deficit_model", "wake_expansion_coefficient"):
         fixed, by_turbulence = _number(expansion, "k_a", 0.04), _number(expansion, "k_b", 0.0)
         intensity = settings.get("turbulence_intensity", 0.1)
@@ -119,6 +126,14 @@ def _add_model_settings(analysis: Node, settings: dict[str, Any]) -> Iterator[st
             )
     if unused:
         yield f"These settings of {analysis.path.name} are not used: {listing(unused)}."
+
+
+def _add_model(name: Node, key: str, settings: dict[str, Any]) -> Iterator[str]:
+    setting, choices = MODELS[key]
+    if name.text() in choices:
+        settings[setting] = choices[name.text()]
+    else:
+        yield f"{name.path.name} asks for the {key.replace('_', ' ')} {name.text()}, which is not on offer."
 
 
 def _number(node: Node, key: str, default: float) -> float:

@@ -132,7 +132,7 @@ def _sentences(needs: Sequence[Need]) -> str:
     """Return what is lacking as rich text, with a link for each thing."""
     sentences = []
     for opening, is_optional in (("This step needs", False), ("You can add", True)):
-        lacking = (need for need in needs if not need.is_met and need.is_optional == is_optional)
+        lacking = (need for need in needs if need.action and not need.is_met and need.is_optional == is_optional)
         if links := [f'<a href="{escape(need.action)}">{escape(need.text)}</a>' for need in lacking]:
             *others, last = links
             sentences.append(f"{opening} {', '.join(others)}{' and ' if others else ''}{last}.")

@@ -17,7 +17,7 @@ def install(workbench: Workbench) -> None:
     panel = workbench.panels["Degradation"] = DegradationPanel(document, view, importer)
     workbench.when_in_front["Degradation"] = panel.show_on_the_map
     workbench.manual_pages["Degradation"] = "degradation.md"
-    workbench.needs[Step.OPERATION].append(lambda state: [Need("SCADA", has_scada(state), "scada", is_optional=True)])
+    workbench.needs[Step.OPERATION].append(lambda state: [Need("SCADA", has_scada(state), is_optional=True)])
     workbench.page_turners["Degradation"] = panel.turn_to_box
     workbench.editors["scada"] = lambda index: importer.choose() if index is None else importer.change(index)
     workbench.file_takers.append(importer.sort_out)

@@ -44,7 +44,7 @@ def install(workbench: Workbench) -> None:
     panel = workbench.panels["Loads"] = LoadsPanel(document, importer)
     workbench.manual_pages["Loads"] = "loads.md"
     workbench.needs[Step.OPERATION].append(
-        lambda state: [Need("loads", state.get(LOAD_SETTINGS).is_in_use, "campaign", is_optional=True)]
+        lambda state: [Need("loads", state.get(LOAD_SETTINGS).is_in_use, is_optional=True)]
     )
     workbench.page_turners["Loads"] = panel.turn_to_box
     workbench.editors["channels"] = change_map
