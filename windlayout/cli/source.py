@@ -93,7 +93,8 @@ class Source(ReadingOptions):
     def extension_groups() -> list[type[SourceOptions]]:
         return [group for analysis in ANALYSES for group in analysis.part("command", "SOURCE_OPTIONS", ())]
 
-    def load(self, report: ProgressCallback, token: CancelToken) -> "State":
+    def load(self, report: ProgressCallback, token: CancelToken, layout_suffices: bool = False) -> "State":
+        """Return the project. With `layout_suffices`, loose files need neither wind nor a turbine type."""
         from windlayout.project.edits import importing
         from windlayout.project.file.loading import open_state
         from windlayout.project.state import State
@@ -111,8 +112,14 @@ class Source(ReadingOptions):
             state = open_state(self.source, stored_tables(), report, token, relink=self.relink, answers=answers)
         elif self.turbine and (self.wind or typed_wind):
             state = State(self.layout.stem) if self.layout else State()
+        elif self.layout and layout_suffices:
+            state = State(self.layout.stem)
+            if not self.turbine:
+                state = importing.with_unknown_type(state)
+                answers = replace(answers, types={"*": state.fleet.default_type})
         else:
-            missing = [f"--{name}" for name in ("layout", "turbine", "wind") if not getattr(self, name)]
+            needed = ("layout",) if layout_suffices else ("layout", "turbine", "wind")
+            missing = [f"--{name}" for name in needed if not getattr(self, name)]
             raise InputError(f"Give a project file, a sample such as gasiri, or loose files: {listing(missing)} too.")
         state = replace(
             state,

@@ -65,6 +65,12 @@ def with_layout(
         return state.with_import(record, replacing=is_only_layout).in_true_projection()
 
 
+def with_unknown_type(state: State) -> State:
+    """Add a placeholder for turbines of which only the positions are known. No energy can be calculated with it."""
+    entry = TypeEntry.unread(TypeSource(path=Path("unknown")), "Give it with --turbine.")
+    return replace(state, fleet=state.fleet.with_type(replace(entry, warnings=())))
+
+
 def _prepared_for(state: State, crs: str, points: Floats, report: ProgressCallback, token: CancelToken) -> State:
     """Settle the project's systems before a file's turbines come in, so that they pass through no distorted one."""
     if state.crs and state.fleet.all_turbines:
