@@ -1,15 +1,17 @@
 """A project's annual energy: the one result that the map, the exports and several analyses all read."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from windlayout.core import crs as crs_tools
 from windlayout.core.assumptions import Assumption
 from windlayout.core.errors import InputError
 from windlayout.core.notices import texts
 from windlayout.models.energy.aep import annual_energy, checked_conditions
+from windlayout.models.energy.assessment import AssessmentTerms
 from windlayout.models.energy.farm import Farm, SiteConditions
 from windlayout.models.energy.result import AepResult
 from windlayout.project.broken_rules import broken_rules, rule_warnings
@@ -20,9 +22,33 @@ from windlayout.project.farm_assumptions import (
     yield_assumptions,
 )
 from windlayout.project.losses import Losses, Uncertainties, assessment_terms
+from windlayout.project.record import ProjectTable
 from windlayout.project.wind_farm import WindFarm
 
+if TYPE_CHECKING:
+    from windlayout.project.state import State
+
+T = TypeVar("T")
 _REMOTE_M = 100_000
+
+
+class CableLoss(Protocol):
+    """A loss that an analysis calculates, as a frozen value that holds all that it depends on."""
+
+    def applied_to(self, typed_pct: dict[str, float]) -> dict[str, float]:
+        """Return the losses by name, with the calculated one in place of its part of the typed ones."""
+
+    def warnings(self) -> Iterable[str]: ...
+
+    def assumptions(self) -> Iterable[Assumption]: ...
+
+
+@dataclass(frozen=True, eq=False)
+class CableLossTable(ProjectTable[T]):
+    """The table through which an analysis gives the energy the loss in the cables."""
+
+    cable_loss: "Callable[[State], CableLoss | None]"
+    """It must be quick. With None, the typed losses hold."""
 
 
 @dataclass(frozen=True)
@@ -32,15 +58,30 @@ class EnergyInputs:
     wind_farm: WindFarm
     losses: Losses
     uncertainties: Uncertainties
+    cable_loss: CableLoss | None = None
 
 
 @lru_cache(maxsize=8)
 def energy_of(inputs: EnergyInputs) -> AepResult:
+    if cable_loss := inputs.cable_loss:  # a change of the cables alone does not solve the wakes again
+        typed = energy_of(replace(inputs, cable_loss=None))
+        return replace(
+            typed,
+            _find_terms=partial(terms_of, inputs),
+            _find_warnings=lambda: (*typed._find_warnings(), *cable_loss.warnings()),
+            _find_assumptions=partial(_assumptions, inputs),
+        )
     farm = inputs.wind_farm.farm()
-    terms = assessment_terms(inputs.wind_farm.settings, inputs.losses, inputs.uncertainties)
-    result = annual_energy(farm, terms, partial(_warnings, inputs.wind_farm, farm), partial(_assumptions, inputs))
+    find_warnings = partial(_warnings, inputs.wind_farm, farm)
+    result = annual_energy(farm, terms_of(inputs), find_warnings, partial(_assumptions, inputs))
     shown = inputs.wind_farm.site.inputs.coordinates.shown_turbines
     return replace(result, _shown=shown, _find_broken_rules=partial(broken_rules, inputs.wind_farm))
+
+
+def terms_of(inputs: EnergyInputs) -> AssessmentTerms:
+    """Return the terms of the assessment, with the calculated loss of the cables where the project has one."""
+    terms = assessment_terms(inputs.wind_farm.settings, inputs.losses, inputs.uncertainties)
+    return terms._replace(losses=inputs.cable_loss.applied_to(dict(terms.losses))) if inputs.cable_loss else terms
 
 
 def energy_assumptions(inputs: EnergyInputs) -> list[Assumption]:
@@ -55,6 +96,8 @@ def energy_assumptions(inputs: EnergyInputs) -> list[Assumption]:
 def _assumptions(inputs: EnergyInputs, farm: Farm, place: SiteConditions) -> Iterator[Assumption]:
     yield from flow_assumptions(inputs.wind_farm, farm, place)
     yield from yield_assumptions(inputs.wind_farm.settings, inputs.losses, inputs.uncertainties)
+    if inputs.cable_loss:
+        yield from inputs.cable_loss.assumptions()
 
 
 def _warnings(wind_farm: WindFarm, farm: Farm) -> Iterator[str]:

@@ -16,7 +16,7 @@ from windlayout.formats.meaning.interpretation import Meaning
 from windlayout.models.energy.result import AepResult
 from windlayout.models.turbine.layout import Turbine, design_fingerprint, fingerprint, moved_to, positions
 from windlayout.project.corrections import Correction
-from windlayout.project.energy import EnergyInputs, energy_of
+from windlayout.project.energy import CableLossTable, EnergyInputs, energy_of
 from windlayout.project.file.schema import ImportRecord
 from windlayout.project.file.sources import WindSource
 from windlayout.project.fleet import Fleet
@@ -75,7 +75,8 @@ class State(WindFarm):
 
     @property
     def energy_inputs(self) -> EnergyInputs:
-        return EnergyInputs(self.wind_farm, self.losses, self.uncertainties)
+        calculated = (table.cable_loss(self) for table in self.tables if isinstance(table, CableLossTable))
+        return EnergyInputs(self.wind_farm, self.losses, self.uncertainties, next(calculated, None))
 
     def aep(self) -> AepResult:
         return energy_of(self.energy_inputs)

@@ -86,7 +86,7 @@ class AepResult(Figures):
     _find_warnings: Callable[[], Iterable[str]] = field(repr=False, compare=False)
     _find_assumptions: FindAssumptions | None = field(default=None, repr=False, compare=False)
     _find_broken_rules: "Callable[[], tuple[BrokenRule, ...]]" = field(repr=False, compare=False)
-    _terms: AssessmentTerms = field(repr=False, compare=False)
+    _find_terms: Callable[[], AssessmentTerms] = field(repr=False, compare=False)
     _farm: Farm = field(repr=False, compare=False)
     _place: SiteConditions = field(repr=False, compare=False)
     _yield: FarmYield = field(repr=False, compare=False)
@@ -184,7 +184,7 @@ class AepResult(Figures):
     def assessment(self) -> Assessment:
         calmer_mwh = self._farm.energy(self._place.windier(1 - _SPEED_DROP)).net_mwh.sum()
         sensitivity = float(1 - calmer_mwh / self.net_mwh) / _SPEED_DROP if self.net_mwh else 0.0
-        return assess(self.gross_mwh, self.net_mwh, sensitivity, self._terms)
+        return assess(self.gross_mwh, self.net_mwh, sensitivity, self._find_terms())
 
     @cached_property
     def power_curve(self) -> PowerCurve:
@@ -269,7 +269,7 @@ def summarise(
         _find_warnings=find_warnings,
         _find_assumptions=find_assumptions,
         _find_broken_rules=tuple,
-        _terms=terms,
+        _find_terms=lambda: terms,
         _farm=farm,
         _place=site,
         _yield=energy,
