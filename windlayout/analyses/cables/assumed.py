@@ -10,6 +10,7 @@ from windlayout.core.assumptions import Assumption, Basis, Link
 from windlayout.core.errors import listing
 from windlayout.project.assumptions import setting_assumption, setting_assumptions
 from windlayout.project.position import points_of
+from windlayout.project.sourced import basis_of
 
 _ESTIMATED = "Estimated from each cable's capacity, by a fit to LandBOSSE's cables of 2017"
 _LENGTHS = "In plan, from centre to centre: no slope, slack, risers or export cable"
@@ -68,7 +69,9 @@ def _substations(inputs: CableInputs, assumed: Floats | None) -> Assumption:
     points = given if len(given) or assumed is None else assumed
     shown = inputs.farm.site.inputs.coordinates.shown(points).tolist() if len(points) else []
     places = "; ".join(f"S{number} at {x:.0f}, {y:.0f}" for number, (x, y) in enumerate(shown, 1))
-    assumption = Assumption("Substations", places, Basis.GIVEN, Link("cables", "substations"))
+    assumption = Assumption(
+        "Substations", places, basis_of(inputs.settings, "substations"), Link("cables", "substations")
+    )
     if len(given):
         return assumption
     return replace(assumption, value=": ".join(filter(None, ["Amid the turbines", places])), basis=Basis.ASSUMED)

@@ -121,7 +121,7 @@ class Catalogue:
                 parts.append(f"{cable.resistance_ohm_per_km:g} Ω/km")
             if self.settings.catalogue:
                 parts.append(f"{cable.price_per_m:,.10g} {self.money.currency}/m")
-                basis = Basis.STATED if basis_of(self.settings, "catalogue") is Basis.STATED else Basis.GIVEN
+                basis = basis_of(self.settings, "catalogue")
             else:
                 usd_per_m = round(defaults.cables[index].usd_per_m * defaults.laying_factor, 2)
                 parts.append(self.money.describe(usd_per_m, "USD", "/m", defaults.source))

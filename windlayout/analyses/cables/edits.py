@@ -20,7 +20,10 @@ MAX_TIME_S = 86_400.0
 
 
 def changed(state: State, **changes: Any) -> State:
-    return state.set(CABLES_TABLE, state.get(CABLES_TABLE).replace(**changes))
+    """Change keys of the table. What a file stated of them is the user's from then on."""
+    settings = state.get(CABLES_TABLE)
+    bases = tuple(noted for noted in settings.bases or () if noted[0] not in changes)
+    return state.set(CABLES_TABLE, settings.replace(bases=bases or None).replace(**changes))
 
 
 def with_tree(state: State, parents: Ints) -> State:

@@ -86,7 +86,7 @@ class CableSettings(SourcedRecord):
     power_factor: float = setting(
         0.95,
         "Power factor",
-        "It lowers what a cable carries, and raises its loss.",
+        "A lower one means more current for the same power.",
         ge=0.5,
         le=1,
         decimals=2,
