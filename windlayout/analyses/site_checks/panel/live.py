@@ -145,7 +145,7 @@ class LiveSiting(QObject):
         if all(tag.verdict is Verdict.NO_DATA for tag in noise.values()):
             return "flicker", flicker
         failing = {name: tag for name, tag in flicker.items() if name in noise and tag.verdict is Verdict.FAIL}
-        return "noise and flicker", noise | {
+        return "noise, flicker", noise | {
             name: Tag(f"{noise[name].text}, {tag.text}", tag.verdict) for name, tag in failing.items()
         }
 
