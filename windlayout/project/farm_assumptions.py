@@ -91,10 +91,12 @@ def site_assumptions(wind_farm: WindFarm, farm: Farm, place: SiteConditions) -> 
     conditions, settings = wind_farm.conditions, wind_farm.settings
     density = setting_assumption(settings, "air_density")
     if settings.air_density is None:
-        is_standard = not (wind_farm.site.tin or conditions.atmosphere.evidence)
+        has_ground = wind_farm.ground is not None
+        is_standard = not (has_ground or conditions.atmosphere.evidence)
         found = f"{spanned(place.air_density.tolist(), '.3f')} kg/m³"
-        value = f"{found}, as at sea level" if is_standard else f"{found}, from {conditions.density_source}"
-        density = replace(density, value=value, basis=conditions.density_basis)
+        source = conditions.density_source(has_ground)
+        value = f"{found}, as at sea level" if is_standard else f"{found}, from {source}"
+        density = replace(density, value=value, basis=conditions.density_basis(has_ground))
     yield density
     if density.basis is Basis.INFERRED and conditions.atmosphere == Atmosphere():
         yield setting_assumption(settings, "temperature_c", value="As in the standard atmosphere")

@@ -254,7 +254,7 @@ def _wind_warnings(
             yield "uniform-wind", f"{name} holds a single point. Its wind is used for the whole site."
         if len(set(resource.heights_m)) < len(resource.fields):
             yield "unused-input", "Several wind climates are given for one height. Only the last is used."
-        if any(len(layer.data.points()) for layer in inputs.terrain):
+        if any(layer.data.points()[:, 2].max(initial=0) > 0 for layer in inputs.terrain):  # a sea bed moves no wind
             yield "uniform-wind", _TERRAIN_IS_IGNORED
     yield from ((notice.code, notice.text) for mast in masts for notice in mast.notices)
     if modelled:

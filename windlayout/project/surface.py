@@ -8,6 +8,7 @@ import numpy as np
 from windlayout.core.arrays import Floats
 from windlayout.core.assumptions import Assumption, Basis, Link
 from windlayout.core.notices import Notice, Scope
+from windlayout.formats.meaning.roles import Role
 from windlayout.models.wake.registry import WAKE_MODELS
 from windlayout.project.settings import Settings
 from windlayout.project.site import Site
@@ -47,11 +48,17 @@ def _by_terrain(site: Site, points: Floats) -> LandOrSea | None:
     if not heights_m.any():  # elevation models give the sea a height of 0, but so does a made-up plain
         return None
     middle_m = float(np.median(heights_m))
+    if middle_m < 0 and _has_depths(site):
+        return LandOrSea(True, Basis.STATED, "since the terrain is a map of water depths")
     if middle_m < _LOWEST_POLDER_M:
         return LandOrSea(True, Basis.INFERRED, "since the terrain under the turbines is below sea level")
     if middle_m < 0:
         return LandOrSea(False, Basis.ASSUMED, "though the terrain is a little below sea level, as in a polder")
     return LandOrSea(False, Basis.INFERRED, "since the terrain under the turbines is above sea level")
+
+
+def _has_depths(site: Site) -> bool:
+    return any(meaning.role is Role.DEPTH for layer in site.inputs.terrain for meaning in layer.source.columns or ())
 
 
 def _by_wake_settings(settings: Settings) -> LandOrSea | None:

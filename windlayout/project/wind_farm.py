@@ -70,9 +70,11 @@ class WindFarm:
 
     @property
     def ground(self) -> Tin | None:
-        """The terrain as the air meets it: at sea, the water's surface lies over the sea bed."""
+        """The terrain as the air meets it. At sea that is the water's surface, and a sea bed alone is no terrain."""
         tin = self.site.tin
-        return tin.above_sea if tin and tin.above_sea is not tin and self.surface.is_sea else tin
+        if tin is None or tin.above_sea is tin or not self.surface.is_sea:
+            return tin
+        return tin.above_sea if tin.z_range_m[1] > 0 else None
 
     @property
     def _anchor(self) -> tuple[float, float] | None:
@@ -117,7 +119,9 @@ class WindFarm:
         """All notices about the inputs, which hold for any result."""
         about_types = (text for entry in self.fleet.entries for text in entry.warnings)
         hubs_m = self.hub_heights_m
-        about_conditions = self.conditions.notices(self.points, hubs_m) if len(hubs_m) and self.site.resource else ()
+        about_conditions = (
+            self.conditions.notices(self.points, hubs_m, self.ground) if len(hubs_m) and self.site.resource else ()
+        )
         return (
             *self.site.notices,
             *notices_from("turbine-file", about_types, Scope.FILES),

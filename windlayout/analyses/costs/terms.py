@@ -65,7 +65,7 @@ def _water(state: State) -> WaterDepth | None:
     if typed_m is not None:
         return WaterDepth(sea_bed, typed_m)
     # With less than the greatest depth beyond the bathymetry, a search would be drawn to leave it.
-    return WaterDepth(sea_bed, -sea_bed.lowest_m if sea_bed else defaults.REFERENCE_DEPTH_M)
+    return WaterDepth(sea_bed, -sea_bed.z_range_m[0] if sea_bed else defaults.REFERENCE_DEPTH_M)
 
 
 def _prices(state: State) -> Prices:

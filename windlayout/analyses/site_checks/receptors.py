@@ -63,7 +63,7 @@ class ReceptorAssessment:
     @classmethod
     def of(cls, state: State) -> "ReceptorAssessment":
         return cls(
-            state.wind_farm.fleet, state.receptors, state.site.tin, state.crs, state.get(SITING), state.coordinates
+            state.wind_farm.fleet, state.receptors, state.ground, state.crs, state.get(SITING), state.coordinates
         )
 
     @cached_property

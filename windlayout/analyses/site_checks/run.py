@@ -80,7 +80,9 @@ class SuitabilityInputs:
 
     def assessed(self, ambient: AmbientTurbulence) -> Suitability:
         conditions = self.wind_farm.conditions
-        density_source = "" if conditions.density_basis is Basis.ASSUMED else conditions.density_source
+        has_ground = self.wind_farm.ground is not None
+        is_assumed = conditions.density_basis(has_ground) is Basis.ASSUMED
+        density_source = "" if is_assumed else conditions.density_source(has_ground)
         evidence = SiteEvidence(ambient, density_source, conditions.site.modelled, _storms(conditions.site))
         settings = self.settings
         return assess_suitability(self.wind_farm.farm(), self.classes, evidence, settings.extreme_ms, settings.criteria)

@@ -57,6 +57,7 @@ _LAND_COVER = Quantity(
     _ANY,
     Role.LAND_COVER,
 )
+_DEPTH_WORDS = r"depths?|bathy\w*|wassertiefe\w*|profundidad|profondeur|수심"
 _SLOPES = Quantity("slopes", r"slopes?|hangneigung|pendientes?|pentes?|경사\w*", (0, 300), is_plain_word=True)
 # The first that fits is taken, so `roughness speed` comes before both of its words.
 _QUANTITIES = (
@@ -75,6 +76,7 @@ _QUANTITIES = (
     Quantity("shear exponents", r"shear", (-1, 2)),
     Quantity("heights of trees", r"(canopy|tree|forest|displacement) ?heights?|chm", (0, 120)),
     Quantity("extreme wind speeds", r"gusts?|(extreme|max\w*) (wind|speed)\w*|vref", (0, 300)),
+    Quantity("water depths", _DEPTH_WORDS, (0, 11_000), Role.DEPTH, is_plain_word=True),
     MEAN_SPEED,
     _LAND_COVER,
     _ROUGHNESS,

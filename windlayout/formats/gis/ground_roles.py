@@ -55,3 +55,9 @@ def roughness_questions(meaning: Meaning, levels: Floats) -> Iterator[Question]:
             "must first be converted to lengths. If these are lengths, in which unit?"
         )
         yield Question(text, "unit", meaning.column, meaning.role, "m")
+
+
+def as_heights(values: Floats, role: Role | None) -> Floats:
+    """Return ground heights as they are, and water depths as heights below 0, whichever sign the file gives them."""
+    counts_downwards = np.count_nonzero(values > 0) >= np.count_nonzero(values < 0)
+    return -values if role is Role.DEPTH and counts_downwards else values

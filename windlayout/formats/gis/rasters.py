@@ -12,7 +12,7 @@ from windlayout.core.assumptions import Basis
 from windlayout.core.errors import InputError
 from windlayout.core.units import LENGTH, unit_named
 from windlayout.formats.gis.bands import Band
-from windlayout.formats.gis.ground_roles import not_terrain, roughness_questions
+from windlayout.formats.gis.ground_roles import as_heights, not_terrain, roughness_questions
 from windlayout.formats.gis.height_units import MAX_GROUND_M, HeightUnit, height_unit, system_beside
 from windlayout.formats.gis.land_cover import MAX_CLASSES, WORLDCOVER, LandCover
 from windlayout.formats.gis.raster_files import Raster, open_raster
@@ -27,7 +27,8 @@ from windlayout.models.terrain.roughness import MAX_ROUGHNESS_M, WATER_ROUGHNESS
 
 MAX_NODES = 2_000_000
 MAX_ROUGHNESS_CELLS = 16_000_000
-ROLES = (Role.ELEVATION, Role.ROUGHNESS, Role.LAND_COVER)
+ROLES = (Role.ELEVATION, Role.DEPTH, Role.ROUGHNESS, Role.LAND_COVER)
+_OF_THE_GROUND = (Role.ELEVATION, Role.DEPTH)
 _MAX_PIXELS = 16_000_000
 _MIN_ELEVATION_M = -500
 _MAX_IN_ANY_UNIT = 30_000  # the highest ground, in feet
@@ -65,7 +66,7 @@ def read_ground(path: Path, options: ReadOptions) -> Reading[Heights]:
         with interpretation.attached():
             _refuse_other_content(band, meaning)
             warnings = interpretation.check(path, said, options.is_unreviewed)
-            if meaning.role is Role.ELEVATION:
+            if meaning.role in _OF_THE_GROUND:
                 warnings += unit.warnings(path, meaning, options.is_unreviewed)
                 reading = _elevation_model(raster, meaning)
             else:
@@ -75,7 +76,7 @@ def read_ground(path: Path, options: ReadOptions) -> Reading[Heights]:
             f"{path.name} is read as {meaning.role and meaning.role.label}, as you said, though it holds "
             f"{content.quantity.label} {content.evidence}."
         )
-    elif meaning.role is not Role.ELEVATION and options.is_unreviewed:
+    elif meaning.role not in _OF_THE_GROUND and options.is_unreviewed:
         warnings.append(f"{path.name} holds {content.quantity.label}. It was saved as heights, and is now roughness.")
     return replace(reading, crs=crs, warnings=(*warnings, *reading.warnings), interpretation=interpretation)
 
@@ -90,8 +91,8 @@ def _height_unit(band: Band) -> HeightUnit:
 
 
 def _in_role(band: Band, unit: HeightUnit, column: str, role: Role) -> Meaning:
-    if role is Role.ELEVATION:
-        return unit.of(column, Basis.GIVEN)
+    if role in _OF_THE_GROUND:
+        return replace(unit.of(column, Basis.GIVEN), role=role)
     if role is not Role.ROUGHNESS:
         return Meaning(column, role)
     written = unit_named(band.written_unit or "", LENGTH) or parse_title(band.description).unit(LENGTH).name
@@ -118,7 +119,7 @@ def _questions(band: Band, meaning: Meaning, unit: HeightUnit) -> Iterator[Quest
             yield Question(f"{seems} Is its role {doubt.role} or {Role.ELEVATION}?", "role", band.title, doubt.role)
         else:
             yield Question(f"{seems} Are they ground heights?", "role", band.title, Role.ELEVATION)
-    if meaning.role is Role.ELEVATION:
+    if meaning.role in _OF_THE_GROUND:
         yield from unit.questions(meaning)
     elif meaning.role is Role.ROUGHNESS:
         yield from roughness_questions(meaning, band.levels[band.levels <= band.span[1]])
@@ -151,7 +152,7 @@ def _elevation_model(raster: Raster, meaning: Meaning) -> Reading[Heights]:
     stride = raster.stride_for(MAX_NODES)
     cells = raster.cells(1, stride, np.float64)
     warnings = thinning_warnings(path, stride)
-    z = meaning.convert(cells.values)
+    z = as_heights(meaning.convert(cells.values), meaning.role)
     known = (z > _MIN_ELEVATION_M) & (z < MAX_GROUND_M)
     if meaning.unit != "m":  # converted, these fills would pass for heights
         known &= ~np.isin(cells.values, (-999, -9999, 9999, 32767, -32767, -32768, 65535, 99999, -99999))

@@ -19,12 +19,13 @@ from windlayout.formats.gis.ground_fields import (
     MapSheet,
     is_height_title,
 )
-from windlayout.formats.gis.ground_roles import not_terrain, roughness_questions
+from windlayout.formats.gis.ground_roles import as_heights, not_terrain, roughness_questions
 from windlayout.formats.gis.height_units import MAX_GROUND_M, warn_of_american_contours
 from windlayout.formats.gis.land_cover import LandCover
 from windlayout.formats.meaning.checks import unknown_units
 from windlayout.formats.meaning.interpretation import Interpretation, Meaning, Question, column_named, overruled
 from windlayout.formats.meaning.roles import Role
+from windlayout.formats.meaning.vocabulary import role_of
 from windlayout.formats.reading import Reading, ReadOptions
 from windlayout.models.terrain.heights import Heights
 from windlayout.models.terrain.roughness import (
@@ -57,7 +58,9 @@ def ground_in(sheet: MapSheet, options: ReadOptions) -> Reading[Heights]:
             heights = _heights(sheet, elevation, is_used)
             warnings += sheet.height_unit(elevation.column).warnings(path, elevation, options.is_unreviewed)
             warnings += warn_of_american_contours(path, elevation, sheet.system, heights)
-            if elevation.role_basis is Basis.ASSUMED and not sheet.doubt(elevation.column):
+            if role_of(elevation.column, [Role.DEPTH]):
+                warnings.append(f"{path.name}: '{elevation.column}' is taken as the depth below sea level.")
+            elif elevation.role_basis is Basis.ASSUMED and not sheet.doubt(elevation.column):
                 field = elevation.column
                 warnings.append(f"{path.name}: heights are taken from the field '{field}'. Check that this is right.")
         lines = _lines(sheet, interpretation, is_used)
@@ -170,7 +173,7 @@ def _heights(sheet: MapSheet, meaning: Meaning, is_used: Bools) -> Heights:
     lengths = np.array([len(part) for shape in sheet.shapes for part in shape])
     owners = np.repeat(np.arange(len(sheet.shapes)), [len(shape) for shape in sheet.shapes])
     values = sheet.vertices[:, 2] if field == Z_OF_SHAPES else np.repeat(sheet.numbers[field][owners], lengths)
-    z = meaning.convert(values)
+    z = as_heights(meaning.convert(values), role_of(field, [Role.DEPTH]))
     is_possible = (z > _DEEPEST_M) & (z < MAX_GROUND_M) & ~np.isin(values, NO_DATA)
     is_known = np.logical_and.reduceat(is_possible, np.cumsum(lengths) - lengths)
     kept = np.repeat(is_known, lengths)

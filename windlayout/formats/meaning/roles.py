@@ -41,6 +41,7 @@ class Role(StrEnum):
     CP = "cp"
 
     ELEVATION = "elevation"
+    DEPTH = "depth"
     ROUGHNESS = "roughness"
     ROUGHNESS_LEFT = "roughness_left"
     ROUGHNESS_RIGHT = "roughness_right"
@@ -91,6 +92,7 @@ _LABELS = {
     Role.CT: "thrust coefficient",
     Role.CP: "power coefficient",
     Role.ELEVATION: "ground height",
+    Role.DEPTH: "water depth",
     Role.ROUGHNESS: "roughness length",
     Role.ROUGHNESS_LEFT: "roughness on the left",
     Role.ROUGHNESS_RIGHT: "roughness on the right",
@@ -106,7 +108,7 @@ _UNITS: dict[Role, Units] = {
     **dict.fromkeys(_SPEEDS, units.SPEED),
     **dict.fromkeys((Role.DIRECTION, Role.NACELLE_DIRECTION, Role.PITCH), units.ANGLE),
     **dict.fromkeys((Role.X, Role.Y, Role.HUB_HEIGHT, Role.DIAMETER, Role.HEIGHT, Role.ELEVATION), units.LENGTH),
-    **dict.fromkeys(_ROUGHNESSES, units.LENGTH),
+    **dict.fromkeys((*_ROUGHNESSES, Role.DEPTH), units.LENGTH),
     **dict.fromkeys((Role.LONGITUDE, Role.LATITUDE), _GEOGRAPHIC),
     **dict.fromkeys((Role.TURBULENCE, Role.CT, Role.CP, Role.HUMIDITY), units.RATIO),
     **dict.fromkeys((Role.POWER, Role.POWER_LIMIT), units.POWER),

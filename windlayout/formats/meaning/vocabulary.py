@@ -141,6 +141,7 @@ VOCABULARY: dict[Role, Term] = {
         r"|contour\w*|cota|gelae?ndehoe?he|groundheight|등고수치|수치|표고|고도|해발\w*|高程|海拔",
         r"height|hoe?he|altura|hauteur|level|h|높이|spot\w*|cont|nume",
     ),
+    Role.DEPTH: _whole(r"(water|sea|seabed|seafloor)?depths?|bathy\w*|(wasser)?tiefe|profundidad|profondeur|수심|水深"),
     Role.ROUGHNESS_LEFT: _whole(r"(z0|roughness|rough|rgh)(left|l|links)|left(z0|roughness)"),
     Role.ROUGHNESS_RIGHT: _whole(r"(z0|roughness|rough|rgh)(right|r|rechts)|right(z0|roughness)"),
     Role.ROUGHNESS: _whole(r"z0|zo|roughness(length)?|rough|rgh|rauh?igkeit\w*|rugosidad|rugosite|조도\w*|거칠기\w*"),

@@ -22,13 +22,13 @@ _REACH_OF_ONE_POINT_KM = 50.0
 _MAX_OFFERED = 400
 
 
-def _is_coordinate(variable: Variable, axis: str) -> bool:
+def is_coordinate(variable: Variable, axis: str) -> bool:
     is_named = variable.name.lower() in _NAMES[axis] or variable.text("standard_name") == axis
     return variable.is_numeric and (is_named or bool(re.fullmatch(_UNITS[axis], variable.text("units").lower())))
 
 
 def is_position(variable: Variable) -> bool:
-    return any(_is_coordinate(variable, axis) for axis in _NAMES)
+    return any(is_coordinate(variable, axis) for axis in _NAMES)
 
 
 def position_named(text: str) -> tuple[float, float] | None:
@@ -51,7 +51,7 @@ class Places:
         """Return the file's places, or None if it gives no longitude and latitude that tell them apart."""
         coordinates = []
         for axis, names in _NAMES.items():
-            found = [variable for variable in variables.values() if _is_coordinate(variable, axis)]
+            found = [variable for variable in variables.values() if is_coordinate(variable, axis)]
             if not found:
                 return None
             coordinates.append(

@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QProgressBar, QPushButton, QStatusBar, QToolButton, QWidget
+from PySide6.QtWidgets import QLabel, QProgressBar, QPushButton, QStatusBar, QToolButton, QWidget
 
 from windlayout.core import crs
 from windlayout.core.errors import InputError
@@ -12,6 +12,8 @@ from windlayout.gui.live_energy import LiveEnergy
 from windlayout.gui.widgets.forms import tipped
 from windlayout.gui.widgets.messages import plain_label, readout
 from windlayout.project.user_coordinates import UserCoordinates
+
+_AFTER_THE_ENERGY = 4  # the pointer, the progress, its button and the energy come first
 
 
 class StatusBar(QStatusBar):
@@ -44,6 +46,11 @@ class StatusBar(QStatusBar):
         energy.changed.connect(self._show_figures)
         document.replaced.connect(self.pointer.clear)
         energy.paced.connect(self._refresh)
+
+    def add_figure(self, label: QLabel) -> None:
+        """Put an analysis's figure after the farm's energy. The analysis fills it, shows it and hides it."""
+        label.setContentsMargins(6, 0, 6, 0)
+        self.insertPermanentWidget(_AFTER_THE_ENERGY, label)
 
     def show_position(self, x: float, y: float, height_m: float | None, readouts: list[str]) -> None:
         state, point = self._document.shown, np.array([[x, y]])

@@ -49,17 +49,13 @@ class Tin:
         return self.vertices[np.column_stack([triangles[once], following[once]]), :2] + self.origin
 
     @cached_property
-    def lowest_m(self) -> float:
-        return self.z_range_m[0]
-
-    @cached_property
     def above_sea(self) -> "Tin":
         """The surface that the wind meets where all below 0 is water. With nothing below 0, it is this TIN itself."""
-        if self.lowest_m >= 0:
+        if self.z_range_m[0] >= 0:
             return self
         return replace(self, vertices=np.maximum(self.vertices, (-np.inf, -np.inf, 0.0)))
 
-    @property
+    @cached_property
     def z_range_m(self) -> tuple[float, float]:
         return float(np.nanmin(self.vertices[:, 2])), float(np.nanmax(self.vertices[:, 2]))
 

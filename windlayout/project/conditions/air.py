@@ -61,7 +61,9 @@ def _ground_m(site: Site, mast: Mast) -> float | None:
     if site.tin is None or mast.layer.position is None:
         return None
     ground_m = float(site.tin.elevation_m(np.array([mast.layer.position]))[0])
-    return None if math.isnan(ground_m) else ground_m
+    if math.isnan(ground_m):
+        return None
+    return max(ground_m, 0.0) if site.inputs.flow and site.inputs.flow.over_sea else ground_m
 
 
 def _pressure_misfit(site: Site, mast: Mast) -> bool:
@@ -75,9 +77,9 @@ def _pressure_misfit(site: Site, mast: Mast) -> bool:
     return not lowest * (1 - _MAX_PRESSURE_ERROR) < air.pressure_hpa < highest * (1 + _MAX_PRESSURE_ERROR)
 
 
-def air_basis(site: Site, atmosphere: Atmosphere) -> Basis:
+def air_basis(has_ground: bool, atmosphere: Atmosphere) -> Basis:
     """Return the density's basis. A temperature alone, at an unknown altitude, leaves it assumed."""
-    return Basis.INFERRED if site.tin or atmosphere.pressure_hpa else Basis.ASSUMED
+    return Basis.INFERRED if has_ground or atmosphere.pressure_hpa else Basis.ASSUMED
 
 
 def air_notices(site: Site, settings: Settings, ground_m: Floats | None, hub_height_m: Floats) -> Iterator[Notice]:
@@ -86,10 +88,10 @@ def air_notices(site: Site, settings: Settings, ground_m: Floats | None, hub_hei
     if settings.air_density is not None:
         found = atmosphere.density(ground_m, hub_height_m)
         found = found[~np.isnan(found)]
-        is_known = air_basis(site, atmosphere) is Basis.INFERRED and len(found)
+        is_known = air_basis(ground_m is not None, atmosphere) is Basis.INFERRED and len(found)
         if is_known and abs(found.mean() / settings.air_density - 1) > _MAX_DENSITY_ERROR:
             text = f"The air density is set to {settings.air_density:g} kg/m³, but {found.mean():.3f} follows from"
-            yield Notice("sources-disagree", f"{text} {atmosphere.source(bool(site.tin))}.")
+            yield Notice("sources-disagree", f"{text} {atmosphere.source(ground_m is not None)}.")
         elif settings.temperature_c is not None:
             yield Notice("unused-input", "The temperature has no effect, since the air density is set.")
         return

@@ -10,6 +10,7 @@ from windlayout.core.arrays import Floats, Point
 from windlayout.core.assumptions import Basis
 from windlayout.core.errors import listing
 from windlayout.core.notices import Notice
+from windlayout.models.terrain.tin import Tin
 from windlayout.models.wind.density import Atmosphere
 from windlayout.models.wind.resource import WindResource
 from windlayout.models.wind.shear import WindShear
@@ -42,23 +43,21 @@ class Conditions:
     measured_turbulence: SiteTurbulence | None
     """Unless the user typed an intensity, this is `turbulence`."""
 
-    @property
-    def density_basis(self) -> Basis:
+    def density_basis(self, has_ground: bool) -> Basis:
         if self.settings.air_density is not None:
             return basis_of(self.settings, "air_density")
-        return air_basis(self.site, self.atmosphere)
+        return air_basis(has_ground, self.atmosphere)
 
-    @property
-    def density_source(self) -> str:
-        """What the density follows from, such as "the hubs' altitude"."""
+    def density_source(self, has_ground: bool) -> str:
+        """Return what the density follows from, such as "the hubs' altitude"."""
         is_typed = self.settings.air_density is not None
-        return "the stated value" if is_typed else self.atmosphere.source(bool(self.site.tin))
+        return "the stated value" if is_typed else self.atmosphere.source(has_ground)
 
     def shear_notices(self, points: Floats, hub_height_m: Floats) -> Iterator[Notice]:
         """Warn where sources of the shear disagree. `notices` has these only if the shear lifts the wind to a hub."""
         return shear_notices(self.shear, self.shear_evidence, points, hub_height_m)
 
-    def notices(self, points: Floats, hub_height_m: Floats) -> Iterator[Notice]:
+    def notices(self, points: Floats, hub_height_m: Floats, ground: Tin | None) -> Iterator[Notice]:
         """Warn where two sources of the wind or the air at these hubs disagree, and of evidence that is not used."""
         site = self.site
         turns_deg = _turns_deg(site, self.anchor)
@@ -69,7 +68,7 @@ class Conditions:
         resource = self.resource
         if resource and resource.is_lifted(resource.at(points.copy(), hub_height_m.copy(), 0.0), hub_height_m).any():
             yield from self.shear_notices(points, hub_height_m)
-        ground_m = site.tin.elevation_m(points.copy()) if site.tin else None
+        ground_m = ground.elevation_m(points.copy()) if ground else None
         yield from air_notices(site, self.settings, ground_m, hub_height_m)
         yield from turbulence_notices(site, self.turbulence, self.measured_turbulence)
 
