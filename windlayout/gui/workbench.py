@@ -9,7 +9,7 @@ from typing import Any
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QGraphicsObject, QScrollArea, QTabWidget, QWidget
+from PySide6.QtWidgets import QGraphicsObject, QLabel, QScrollArea, QTabWidget, QWidget
 
 from windlayout.core.steps import Need, Step
 from windlayout.formats import registry
@@ -62,6 +62,8 @@ class Workbench:
     """Each is offered imported files, the last first. It takes them, or passes them on to its second argument."""
     after_import: list[Callable[[State], None]] = field(default_factory=list)
     """Each is called with the project as it was before an import."""
+    status_figures: list[QLabel] = field(default_factory=list)
+    """Labels for the status bar, after the farm's energy. Each stays hidden until its analysis shows it."""
     pointer_readouts: list[Callable[[float, float], str]] = field(default_factory=list)
     """Each may say something of the point under the mouse, for the status bar."""
 

@@ -98,6 +98,8 @@ class MainWindow(QMainWindow):
                 self.panels[analysis.title] = GenericPanel(analysis, document)
             for title in self.panels:
                 self.workbench.steps.setdefault(title, analysis.step)
+        for label in self.workbench.status_figures:
+            self.status.add_figure(label)
         self.workbench.add_tab(self.profile, "Section", "The ground and the wakes, along the wind or a drawn line")
         self.assumptions = AssumptionsTab(document)
         self.links = Links(self.workbench, self.tables.turbines)
