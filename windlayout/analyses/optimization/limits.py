@@ -42,7 +42,7 @@ def limits_of(state: State, farm: Farm) -> Limits | None:
             f"Even without wakes, the turbulence from {model.ambient.basis} is beyond the turbines' class. "
             "No layout can mend that: choose a higher class, or leave this limit out."
         )
-    return Limits(state.site.tin, farm.all_hubs_m, at_receptors, model)
+    return Limits(state.ground, farm.all_hubs_m, at_receptors, model)
 
 
 def missed_limits(state: State) -> Iterator[Notice]:
