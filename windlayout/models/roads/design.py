@@ -74,7 +74,9 @@ def _attempt(problem: RoadProblem, effort: Effort) -> _Attempt:
         starts = [*([entrance] if entrance else []), *_nearest_on(problem.existing, turbines)]
     else:
         starts = [offered[0]]
-    grid = grid_of(problem.land, lattice_around(problem.land, bounds_of(np.vstack([turbines, *starts])), effort), effort)
+    grid = grid_of(
+        problem.land, lattice_around(problem.land, bounds_of(np.vstack([turbines, *starts])), effort), effort
+    )
     nodes, costs = grid.links(turbines)
     if offered is not None:
         entrance = _best_entrance(grid, offered, np.where(np.isfinite(costs), grid.parts[nodes], -1))

@@ -56,6 +56,11 @@ class RoadNetwork:
         return float(sum(segment.cost for segment in self.segments) + self.pad_costs.sum())
 
     @property
+    def crossed(self) -> Floats:
+        """By obstacle, the number of crossings or the metres inside."""
+        return sum((segment.crossed for segment in self.segments), np.zeros(len(self.land.obstacles)))
+
+    @property
     def shares(self) -> Floats:
         """Each turbine's pad, and an equal part of every road that it is reached over."""
         shares = self.pad_costs.copy()
