@@ -37,6 +37,8 @@ class Plant:
     settings: Mapping[str, Any] = field(default_factory=dict)
     controls: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    tables: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """What it states for the analyses, by the names and keys of their tables in a project file."""
 
 
 class Part(NamedTuple):

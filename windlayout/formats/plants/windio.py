@@ -9,14 +9,16 @@ import numpy as np
 import shapely
 
 from windlayout.core.arrays import Floats
-from windlayout.core.errors import listing
+from windlayout.core.errors import InputError, listing
 from windlayout.formats.choices import entry_of, how_to_choose
 from windlayout.formats.plants import windio_farms, windio_wind
 from windlayout.formats.plants.plant import Part, Plant, area_of, cubic_power, directions_of
+from windlayout.formats.plants.windio_cables import StatedCables, read_cables
 from windlayout.formats.reading import Kind, Reading, ReadOptions
 from windlayout.formats.turbines.curves import checked_curve
 from windlayout.formats.yaml_tree import Node
 from windlayout.models.constraints.rules import circle
+from windlayout.models.turbine.layout import Turbine
 from windlayout.models.turbine.types import STANDARD_AIR_DENSITY, Datasheet
 
 MODELS: dict[str, tuple[str, dict[str, Any]]] = {
@@ -56,6 +58,10 @@ def read_plant(root: Node) -> Plant:
         )
     if stated := root.get("attributes", "net_AEP"):
         warnings.append(f"{root.path.name} states a net AEP of {stated.text()} GWh, by its authors' own settings.")
+    if "bathymetry" in map(str.lower, site.keys):
+        settings["surface"] = "sea"
+        warnings.append(f"The bathymetry that {site.path.name} names is not read. For the costs, import it as terrain.")
+    cables = _cables(farm, layout)
     files = {farm_type.name: (farm_type.file, farm_type.entry) for farm_type in windio_farms.types_in(farm).values()}
     return Plant(
         name=name.text() if (name := root.get("name")) else root.path.stem,
@@ -66,8 +72,17 @@ def read_plant(root: Node) -> Plant:
         crs=layout.crs,
         settings=settings,
         controls=controls or {},
-        warnings=tuple(warnings),
+        warnings=(*warnings, *cables.warnings),
+        tables={"cables": cables.table} if cables.table else {},
     )
+
+
+def _cables(farm: Node, layout: Reading[tuple[Turbine, ...]]) -> StatedCables:
+    """Return the plant's cables. A fault in them does not keep the plant from opening, since its energy needs none."""
+    try:
+        return read_cables(farm, layout.data, layout.crs)
+    except InputError as error:
+        return StatedCables({}, [f"The substations and cables are not used. {error}"])
 
 
 def _add_exported_settings(root: Node, settings: dict[str, Any]) -> dict[str, str] | None:

@@ -125,10 +125,15 @@ def _joined(names: Sequence[str], readings: Sequence[Reading[tuple[Turbine, ...]
     )
 
 
-def _farm_layout(farm: Node, type_names: dict[str, str]) -> Reading[tuple[Turbine, ...]]:
+def layouts_of(farm: Node) -> list[Node]:
     layouts = [farm["layouts"]] if farm.get("layouts", "coordinates") else farm["layouts"].items()
     if not layouts:
         raise farm["layouts"].fault("There is no layout.")
+    return layouts
+
+
+def _farm_layout(farm: Node, type_names: dict[str, str]) -> Reading[tuple[Turbine, ...]]:
+    layouts = layouts_of(farm)
     if not type_names:
         raise farm.fault("There is no turbine type.")
     layout = layouts[0]

@@ -87,7 +87,7 @@ def open_state(
     else:
         with error_context(path):
             plant = registry.read_plant(path)
-            document = _document_of(plant)
+            document = _document_of(plant, tables)
         warnings, lost = plant.warnings, []
     with error_context(path):
         document = converted(document, FileSource, answers.applied_to)
@@ -118,8 +118,9 @@ def _without_stray_catalogues(document: ProjectFile, folder: Path) -> tuple[Proj
     return converted(document, FileSet, checked), notices
 
 
-def _document_of(plant: Plant) -> ProjectFile:
-    return ProjectFile.of(
+def _document_of(plant: Plant, tables: tuple[ProjectTable[Any], ...]) -> ProjectFile:
+    return schema_with(tables).of(
+        **{table.name: plant.tables[table.name] for table in tables if table.name in plant.tables},
         name=plant.name,
         crs=plant.crs,
         turbines=_rows(plant.turbines),
