@@ -23,7 +23,7 @@ class Pin(NamedTuple):
     turbine: int
     to: int
     via: tuple[tuple[float, float], ...] = ()
-    """The bends of a redrawn link, from `turbine` on. Such a link is laid exactly as it is drawn."""
+    """The bends of a redrawn link, from `turbine` on. More are added where it comes too near a tower."""
 
 
 @dataclass(frozen=True, eq=False)
