@@ -10,9 +10,10 @@ from windlayout.analyses.roads.run import RoadResult
 from windlayout.charts import style
 from windlayout.charts.map.route_layer import RouteGroup, Routes, Station
 from windlayout.charts.plots import Chart
-from windlayout.core.arrays import Floats
+from windlayout.core.arrays import Floats, Point
 from windlayout.models.roads.network import RoadNetwork
 
+ENTRANCE = "Entrance"
 _ROAD = QColor("#6b4423")
 _MARK_M = 15.0
 _LEAST_RELIEF_M = 10.0
@@ -32,9 +33,12 @@ def routes_of(result: RoadResult, chosen: int | None = None) -> Routes:
     points = result.inputs.places
     stations = [Station("No road", points[turbine], "Not reached", style.FAULT) for turbine in network.unreachable]
     if network.entrance:
-        label = "Entrance" if result.inputs.settings.entrance else "Entrance (assumed)"
-        stations.append(Station(label, network.entrance, "Entrance", _ROAD))
+        stations.append(entrance_station(network.entrance, is_given=bool(result.inputs.settings.entrance)))
     return Routes(groups, stations)
+
+
+def entrance_station(point: Point, is_given: bool) -> Station:
+    return Station(ENTRANCE if is_given else f"{ENTRANCE} (assumed)", point, ENTRANCE, _ROAD)
 
 
 def _tight_bends(network: RoadNetwork) -> list[Floats]:

@@ -11,7 +11,7 @@ from windlayout.analyses.costs.settings import currency_assumptions, money_of
 from windlayout.analyses.roads import assumed
 from windlayout.analyses.roads.layers import existing_layers, existing_roads, obstacles_of, rules_of
 from windlayout.analyses.roads.notices import network_notices, site_notices
-from windlayout.analyses.roads.settings import DEFAULT_PRICES_USD, ROADS_TABLE, RoadSettings
+from windlayout.analyses.roads.settings import ROADS_TABLE, RoadSettings, price_of
 from windlayout.core.arrays import Bounds, Floats, Point
 from windlayout.core.assumptions import Assumption, Basis
 from windlayout.core.jobs import CancelToken, ProgressCallback, begin_step, ignore_progress
@@ -81,12 +81,6 @@ class RoadInputs:
             *assumed.of_the_settings(self.settings, self.money),
             *self.currency_assumptions,
         ]
-
-
-def price_of(name: str, settings: RoadSettings, money: Money) -> float:
-    """Return a price in the project's currency: the user's, or else the default."""
-    given = getattr(settings, name)
-    return money.convert(DEFAULT_PRICES_USD[name], "USD") if given is None else float(given)
 
 
 @lru_cache(maxsize=2)

@@ -1,9 +1,9 @@
 """What a project stores about its roads."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from pydantic import Field
-
+from windlayout.models.economics.money import Money
 from windlayout.project.fields import setting
 from windlayout.project.position import Position
 from windlayout.project.record import ProjectTable, Record
@@ -21,8 +21,7 @@ class Crossing(Record):
     """What it costs a road to cross one of the map's layers."""
 
     layer: str
-    price: float = Field(default=0.0, ge=0, le=1e12)
-    """For each crossing of its lines, and for each metre in its areas."""
+    price: float = setting(0.0, "Price", "For each crossing of its lines, and each metre in its areas.", ge=0, le=1e12)
     barred: bool = False
 
 
@@ -66,6 +65,18 @@ class RoadSettings(SourcedRecord):
 
 ROADS_TABLE = ProjectTable("roads", RoadSettings, RoadSettings())
 TABLES = (ROADS_TABLE,)
+
+
+def price_of(name: str, settings: RoadSettings, money: Money) -> float:
+    """Return a price in the project's currency: the user's, or else the default."""
+    given = getattr(settings, name)
+    return money.convert(DEFAULT_PRICES_USD[name], "USD") if given is None else float(given)
+
+
+def with_entrance(state: "State", point: Iterable[float] | None) -> "State":
+    """Return the project with its entrance at a point in the system of calculation, or with None without one."""
+    entrance = None if point is None else Position.at(point)
+    return state.set(ROADS_TABLE, state.get(ROADS_TABLE).replace(entrance=entrance))
 
 
 def uses_roads(state: "State") -> bool:

@@ -97,7 +97,7 @@ def _moved(tree: Tree, land: Land, strides_m: Floats, number: int) -> tuple[Tree
 
 
 def _trials(tree: Tree, active: Ints, strides_m: Floats, number: int) -> Floats:
-    """Return [point, trial, (x, y)]: where it is, on a neighbour, along its roads, which keeps their grade, and around."""
+    """Return [point, trial, (x, y)]: where it is, on a neighbour, along its roads to keep their grade, and around."""
     points, parents = tree.points, tree.parents
     children = np.flatnonzero(parents >= 0)
     first = np.full(len(points), len(points))

@@ -120,7 +120,7 @@ def access_to(grid: Grid, origins: shapely.Geometry) -> Access:
 
 
 def _gates(grid: Grid, entrance: Floats) -> Ints:
-    """Return the cheapest node to reach in each part of the graph. With one only, roads can share their first metres."""
+    """Return the cheapest node to reach in each part of the graph. With only one, roads can share their start."""
     nodes, costs = (row[0] for row in grid.links(entrance[None], 4 * _LINKS_TRIED))
     nodes = nodes[np.argsort(costs, kind="stable")[: np.isfinite(costs).sum()]]
     return np.asarray(nodes[np.unique(grid.parts[nodes], return_index=True)[1]])
