@@ -55,7 +55,7 @@ def _assumption_export(state: "State") -> "DataTable":
 
 def exports() -> "Exports":
     """Return all the tables, rasters and layers of drawings that can be exported."""
-    from windlayout.project.exports.exporting import BUILT_IN_EXPORTS
+    from windlayout.project.exports.exporting import BUILT_IN_EXPORTS, Exports
     from windlayout.project.exports.tables import TableExport
 
     tables: dict[str, Any] = {}
@@ -66,7 +66,8 @@ def exports() -> "Exports":
         tables |= analysis.part("results", "TABLE_EXPORTS", {})
         rasters |= analysis.part("results", "RASTER_EXPORTS", {})
     tables["assumptions"] = TableExport("Assumptions", _assumption_export, "Assumptions")
-    return BUILT_IN_EXPORTS._replace(tables=tables | dict(BUILT_IN_EXPORTS.tables), rasters=rasters, layers=layers)
+    windio_parts = [part for analysis in ANALYSES for part in analysis.part("drawings", "WINDIO_PARTS", ())]
+    return Exports(tables | dict(BUILT_IN_EXPORTS.tables), rasters, layers, windio_parts)
 
 
 def open_project(

@@ -80,8 +80,12 @@ class Catalogue:
 
     @property
     def cables(self) -> tuple[Cable, ...]:
+        return self.settings.catalogue or self._default_cables
+
+    @property
+    def _default_cables(self) -> tuple[Cable, ...]:
         defaults = self.defaults
-        return self.settings.catalogue or tuple(
+        return tuple(
             Cable(
                 name=f"{row.cross_section_mm2:g} mm²",
                 price_per_m=round(self.money.convert(row.usd_per_m * defaults.laying_factor, "USD"), 2),
@@ -114,18 +118,20 @@ class Catalogue:
         return types
 
     def assumptions(self) -> Iterator[Assumption]:
+        """Yield each cable. A default keeps its source, also in a catalogue of which others were edited."""
         defaults = self.defaults
-        for index, cable in enumerate(self.cables):
+        rows = dict(zip(self._default_cables, defaults.cables, strict=True))
+        for cable in self.cables:
             parts = [f"{cable.turbines} turbines" if cable.turbines else f"{cable.current_a:g} A"]
             if cable.resistance_ohm_per_km is not None:
                 parts.append(f"{cable.resistance_ohm_per_km:g} Ω/km")
-            if self.settings.catalogue:
-                parts.append(f"{cable.price_per_m:,.10g} {self.money.currency}/m")
-                basis = basis_of(self.settings, "catalogue")
-            else:
-                usd_per_m = round(defaults.cables[index].usd_per_m * defaults.laying_factor, 2)
+            if row := rows.get(cable):
+                usd_per_m = round(row.usd_per_m * defaults.laying_factor, 2)
                 parts.append(self.money.describe(usd_per_m, "USD", "/m", defaults.source))
                 basis = Basis.ASSUMED
+            else:
+                parts.append(f"{cable.price_per_m:,.10g} {self.money.currency}/m")
+                basis = basis_of(self.settings, "catalogue")
             yield Assumption(f"Cable {cable.name}", ", ".join(parts), basis, LINK)
 
 

@@ -7,7 +7,7 @@ import shapely
 
 from windlayout.analyses.cables.plan import CableInputs, plan_of
 from windlayout.analyses.cables.run import cables_of
-from windlayout.analyses.cables.settings import CABLES_TABLE, Node, PinnedLink, node_name
+from windlayout.analyses.cables.settings import CABLES_TABLE, Cable, Node, PinnedLink, node_name
 from windlayout.core.arrays import Ints
 from windlayout.core.errors import InputError
 from windlayout.core.jobs import CancelToken, ProgressCallback, begin_step
@@ -17,13 +17,17 @@ from windlayout.project.state import State
 
 DEFAULT_TIME_S = 10.0
 MAX_TIME_S = 86_400.0
+_KEEPING_THE_DESIGN = {"tree", "designed_for", "calculate_loss", "typed_share_pct"}
 
 
 def changed(state: State, **changes: Any) -> State:
     """Change keys of the table. What a file stated of them is the user's from then on."""
     settings = state.get(CABLES_TABLE)
     bases = tuple(noted for noted in settings.bases or () if noted[0] not in changes)
-    return state.set(CABLES_TABLE, settings.replace(bases=bases or None).replace(**changes))
+    new = settings.replace(bases=bases or None).replace(**changes)
+    if any(getattr(new, key) != getattr(settings, key) for key in changes.keys() - _KEEPING_THE_DESIGN):
+        new = new.replace(designed_for=None)
+    return state.set(CABLES_TABLE, new)
 
 
 def with_tree(state: State, parents: Ints) -> State:
@@ -95,6 +99,12 @@ def pinned(state: State, one: Node, other: Node, via: Sequence[Sequence[float]] 
 
 def unpinned(state: State, one: Node, other: Node) -> State:
     return changed(state, pins=tuple(pin for pin in state.get(CABLES_TABLE).pins if pin.ends != {one, other}))
+
+
+def unused_name(name: str, cables: Iterable[Cable]) -> str:
+    """Return a name for a cable, with a number after it if another has it already."""
+    taken = {cable.name for cable in cables}
+    return next(new for new in (name, *(f"{name} ({n})" for n in range(2, len(taken) + 2))) if new not in taken)
 
 
 def checked(state: State) -> State:

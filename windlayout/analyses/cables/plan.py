@@ -28,7 +28,7 @@ from windlayout.project.position import points_of
 from windlayout.project.state import State
 from windlayout.project.wind_farm import NO_TURBINES, WindFarm
 
-FEEDERS_PER_SUBSTATION = 16
+_FEEDERS_PER_SUBSTATION = 16
 """Where substations are assumed, there is one for so many full feeders."""
 _NEEDS_A_TYPE = "A cable's capacity in amperes needs the turbines' rated power, and their type is not known."
 
@@ -115,7 +115,8 @@ def plan_of(inputs: CableInputs) -> CablePlan:
     substations = points_of(settings.substations)
     areas = ground.barred_areas(farm.site, settings, np.vstack([farm.points, substations]))
     if not len(substations):
-        substations = _assumed_substations(farm.points, sizes.sum() / capacity, areas)
+        enough = min(math.ceil(sizes.sum() / capacity / _FEEDERS_PER_SUBSTATION), MAX_SUBSTATIONS)
+        substations = _assumed_substations(farm.points, settings.substation_count or enough, areas)
     ids = tuple(turbine.id for turbine in farm.fleet.turbines)
     indices: dict[Node, int] = {node: index for index, node in enumerate((*ids, *range(1, len(substations) + 1)))}
     pins = [pin for pin in settings.pins if pin.ends <= indices.keys()]
@@ -173,11 +174,10 @@ def _loss_price_per_mw(inputs: CableInputs) -> tuple[float, list[Notice]]:
     return inputs.lost_mwh_value[0] * inputs.farm.settings.hours * round(share, 2), []
 
 
-def _assumed_substations(turbines: Floats, full_feeders: float, areas: np.ndarray) -> Floats:
+def _assumed_substations(turbines: Floats, count: int, areas: np.ndarray) -> Floats:
     from windlayout.models.cables.substations import central_substations
 
-    count = min(math.ceil(full_feeders / FEEDERS_PER_SUBSTATION), MAX_SUBSTATIONS)
-    return central_substations(turbines, count, ground.without_occupied(areas, turbines)[0])
+    return central_substations(turbines, min(count, len(turbines)), ground.without_occupied(areas, turbines)[0])
 
 
 def _parents(links: Iterable[tuple[Node, Node]], indices: Mapping[Node, int], count: int) -> Ints:

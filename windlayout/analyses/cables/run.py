@@ -23,7 +23,7 @@ from windlayout.models.energy.power_cases import waked_cases
 from windlayout.project.energy import energy_of
 
 _NOT_DESIGNED = "The cables are a quick draft. Design them, in the Cables panel or with `windlayout cables --out`."
-_MENDED = "The layout has changed since the cables were designed. They are mended, and a new design may cost less."
+_MENDED = "The project has changed since the cables were designed. They are mended, and a new design may cost less."
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +51,11 @@ class CableResult:
     @property
     def is_feeder(self) -> np.ndarray:
         return np.asarray(self.network.parents >= len(self.network.parents))
+
+    @cached_property
+    def is_pinned(self) -> list[bool]:
+        pins = {frozenset((pin.turbine, pin.to)) for pin in self.plan.problem.pins}
+        return [frozenset(link) in pins for link in enumerate(self.network.parents.tolist())]
 
     @cached_property
     def link_types(self) -> Ints:

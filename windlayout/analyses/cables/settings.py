@@ -110,6 +110,15 @@ class CableSettings(SourcedRecord):
         le=100,
         step=5,
     )
+    substation_count: int | None = setting(
+        None,
+        "Assumed substations",
+        "How many are assumed while none is placed.",
+        blank="Automatic",
+        ge=1,
+        le=MAX_SUBSTATIONS,
+        first=1,
+    )
     crossable_zones: tuple[str, ...] = ()
     """The names of the exclusion zones that cables may cross all the same."""
     substations: tuple[Position, ...] = Field(default=(), max_length=MAX_SUBSTATIONS)
@@ -120,7 +129,7 @@ class CableSettings(SourcedRecord):
     tree: tuple[tuple[Node, Node], ...] = ()
     """The links of the last design, each as its two ends."""
     designed_for: str | None = None
-    """The fingerprint of the layout for which the tree was designed."""
+    """The fingerprint of the layout for which the tree was designed, until the settings change."""
 
     @model_validator(mode="after")
     def _has_distinct_names(self) -> Self:
@@ -133,6 +142,11 @@ class CableSettings(SourcedRecord):
     def has_network(self) -> bool:
         """True once the user has placed a substation, pinned a link or designed the cables."""
         return bool(self.substations or self.tree or self.pins)
+
+
+def has_cables(state: "State") -> bool:
+    """Return True if a project has turbines, and the user has begun on their cables."""
+    return bool(state.fleet.turbines) and state.get(CABLES_TABLE).has_network
 
 
 def _cable_loss(state: "State") -> CableLoss | None:

@@ -28,6 +28,11 @@ _COLOURS = {
     "receptors": 4,
     "noise": 30,
     "flicker": 200,
+    "cables": 170,
+    "substations": 2,
+    "roads": 34,
+    "pads": 42,
+    "entrances": 40,
 }
 _MAX_TAG_LENGTH = 250
 _SAME_PLACE_M = 0.5

@@ -27,8 +27,14 @@ LAYERS = (
     "receptors",
     "noise",
     "flicker",
+    "cables",
+    "substations",
+    "roads",
+    "pads",
+    "entrances",
 )
-TURBINES, NEIGHBOURS, BOUNDARY, BUILDABLE, WAKES, CONTOURS, ZONES, RECEPTORS, NOISE, FLICKER = LAYERS
+TURBINES, NEIGHBOURS, BOUNDARY, BUILDABLE, WAKES, CONTOURS, ZONES, RECEPTORS, NOISE, FLICKER = LAYERS[:10]
+CABLES, SUBSTATIONS, ROADS, PADS, ENTRANCES = LAYERS[10:]
 POINTS, LINES, POLYGONS = range(3)
 Value = str | float | bool | None
 

@@ -14,9 +14,12 @@ from windlayout.formats import archive
 from windlayout.formats.gis.features import (
     BOUNDARY,
     BUILDABLE,
+    CABLES,
     CONTOURS,
     FLICKER,
     NOISE,
+    PADS,
+    ROADS,
     WAKES,
     ZONES,
     Family,
@@ -39,6 +42,9 @@ _COLOURS = {
     ZONES: "ff2b39c0",
     NOISE: "ff0e7fff",
     FLICKER: "ffbd6794",
+    CABLES: "ffffc800",
+    ROADS: "ff2d6ea0",
+    PADS: "ff2d6ea0",
 }
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 _NO_SHAPES = {

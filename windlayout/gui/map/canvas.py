@@ -38,6 +38,9 @@ class MapCanvas(MapView):
         self._document = document
         self.tool: Tool = SelectTool(document, self)
         self.default_tool = self.tool
+        self.grabbing_tools: list[Tool] = []
+        """Analyses' tools that may take a drag from the default tool, as on a substation, until its end."""
+        self._is_lent = False
         self._pressed: tuple[Qt.MouseButton, Pointer] | None = None
         self._drag_target: Literal["tool", "map", "wind"] = "map"
         self._has_moved = False
@@ -64,7 +67,22 @@ class MapCanvas(MapView):
     def cancel_gesture(self) -> bool:
         """Cancel whatever the mouse is doing. Return False if it was doing nothing."""
         self._pressed = self._snap = None
-        return bool(self._run_tool(self.tool.cancel))
+        was_at_work = bool(self._run_tool(self.tool.cancel))
+        self._take_back()
+        return was_at_work
+
+    def _lend(self, pointer: Pointer) -> bool:
+        """Offer a press beside the turbines to the `grabbing_tools`. Return True if one has taken it."""
+        if self.tool is self.default_tool and not pointer.turbine:
+            self.tool = next((tool for tool in self.grabbing_tools if tool.grab(pointer)), self.tool)
+            self._is_lent = self.tool is not self.default_tool
+        return self._is_lent
+
+    def _take_back(self) -> None:
+        if self._is_lent:
+            self._is_lent = False
+            self.tool = self.default_tool
+            self._run_tool(lambda: None)
 
     def toggle_snapping(self) -> None:
         self.is_snapping = not self.is_snapping
@@ -164,7 +182,7 @@ class MapCanvas(MapView):
             self._drag_target = "wind"
             self._document.turn_wind(direction_deg)
         else:
-            self._drag_target = "tool" if is_left and self.tool.grab(pointer) else "map"
+            self._drag_target = "tool" if is_left and (self._lend(pointer) or self.tool.grab(pointer)) else "map"
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         """Qt reports a quick second press as this. Unless it ends a line, it is a press like any other."""
@@ -211,6 +229,7 @@ class MapCanvas(MapView):
             if pressed.turbine and pressed.turbine.id not in self._document.selected_ids:
                 self._document.select([pressed.turbine.id])
             self.menu_asked.emit(event.globalPosition().toPoint())
+        self._take_back()
 
     def event(self, event: QEvent) -> bool:
         is_shortcut = event.type() == QEvent.Type.ShortcutOverride

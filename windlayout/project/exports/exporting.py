@@ -30,7 +30,7 @@ from windlayout.models.mast.observed import ObservedWind
 from windlayout.project.exports import drawings
 from windlayout.project.exports.rasters import RASTERS, RasterExport, waked_speeds
 from windlayout.project.exports.tables import TableExport, layout_table
-from windlayout.project.exports.windio_plant import windio_of
+from windlayout.project.exports.windio_plant import FarmPart, windio_of
 from windlayout.project.file.bundles import write_bundle
 from windlayout.project.file.loading import document_for, save_state
 from windlayout.project.samples import SUFFIX
@@ -42,7 +42,7 @@ WAKED_SPEEDS = "wakes"
 """The name of the one raster that depends on the wind shown."""
 _SPEED_MS = 8.0
 _RASTERS = (".tif", ".tiff")
-_ALL = (".csv", ".xlsx", *DRAWINGS, *_RASTERS, ".wrg", *yaml_tree.SUFFIXES, SUFFIX, archive.SUFFIX)
+SUFFIXES = (".csv", ".xlsx", *DRAWINGS, *_RASTERS, ".wrg", *yaml_tree.SUFFIXES, SUFFIX, archive.SUFFIX)
 
 
 class Exports(NamedTuple):
@@ -51,6 +51,7 @@ class Exports(NamedTuple):
     tables: Mapping[str, TableExport]
     rasters: Mapping[str, RasterExport]
     layers: Mapping[str, drawings.LayerExport] = drawings.LAYERS
+    windio_parts: Sequence[FarmPart] = ()
 
     def rasters_in(self, state: State) -> list[str]:
         return [name for name, raster in self.rasters.items() if raster.is_available(state)]
@@ -120,7 +121,7 @@ def export(
     exports: Exports = BUILT_IN_EXPORTS,
 ) -> Written:
     """Write the format that the path's extension says. `table` names the one that a CSV file gets."""
-    check_target(state, path, _ALL)
+    check_target(state, path, SUFFIXES)
     if table not in exports.tables:
         raise InputError(f"'{table}' is not a known table. There are {listing(exports.tables, 30)}.")
     suffix = path.suffix.lower()
@@ -139,7 +140,7 @@ def export(
     if suffix == ".wrg":
         return Written(write_grids(state, path), texts(notices), grid_omissions(state))
     if suffix in yaml_tree.SUFFIXES:
-        content, omissions = windio_of(state)
+        content, omissions = windio_of(state, exports.windio_parts)
         write_atomically(path, content)
         return Written([path], state.aep().warnings, omissions)
     if suffix == SUFFIX:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ from windlayout.project.state import State
 _NEAREST_WAKES = {"modified-jensen": "jensen", "park2": "jensen", "niayifar": "bastankhah", "iea37": "bastankhah"}
 _MARGIN_M = 500.0
 _WEIBULL = ("sector_probability", "weibull_a", "weibull_k")
+FarmPart = Callable[[State, list[str]], dict[str, Any]]
+"""It returns an analysis's keys of windIO's `wind_farm`, and adds its warnings to the list."""
 
 
 class _Dumper(yaml.SafeDumper):
@@ -28,11 +31,11 @@ class _Dumper(yaml.SafeDumper):
 _Dumper.add_implicit_resolver("tag:yaml.org,2002:float", re.compile(r"^[-+.]?[0-9][\w.+-]*$"), list("-+.0123456789"))
 
 
-def windio_of(state: State) -> tuple[bytes, list[str]]:
+def windio_of(state: State, parts: Sequence[FarmPart] = ()) -> tuple[bytes, list[str]]:
     """Return the project as windIO YAML, and warnings about what the format cannot hold."""
     fleet = state.fleet
     rows = state.aep().turbines
-    warnings = []
+    warnings: list[str] = []
     # windIO's tools take one density. With this mean, the farm's energy stays what it is.
     density = float(np.average([row.air_density for row in rows], weights=[row.net_mwh + 1e-9 for row in rows]))
     types_and_hubs = [(turbine.type, fleet.hub_height_m(turbine)) for turbine in fleet.turbines]
@@ -73,10 +76,13 @@ def windio_of(state: State) -> tuple[bytes, list[str]]:
         ),
         "controls": {types[number]["name"]: fleet.type_named(name).control for number, (name, _) in enumerate(models)},
     }
+    farm = {"name": fleet.layout_name, "layouts": [layout], "turbine_types": types}
+    for part in parts:
+        farm |= part(state, warnings)
     plant = {
         "name": state.name,
         "site": site,
-        "wind_farm": {"name": fleet.layout_name, "layouts": [layout], "turbine_types": types},
+        "wind_farm": farm,
         "attributes": {"flow_model": {"name": SETTINGS_PREFIX + json.dumps(extension)}, "analysis": _analysis(state)},
     }
     text = yaml.dump(plant, Dumper=_Dumper, allow_unicode=True, default_flow_style=None, sort_keys=False, width=120)
