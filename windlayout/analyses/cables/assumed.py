@@ -23,6 +23,8 @@ def cable_assumptions(inputs: CableInputs, substations: Floats | None = None) ->
     if not settings.catalogue:
         yield inputs.farm.surface.assumption
     yield from inputs.catalogue.assumptions()
+    if not settings.catalogue:
+        yield from inputs.currency_assumptions
     names = ["laying_per_m", "feeder_price", "max_feeders", "branched", "clearance_m"]
     if inputs.farm.site.zones or inputs.farm.site.boundary:
         names.append("avoid")

@@ -3,8 +3,8 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 import shapely
@@ -12,11 +12,13 @@ import shapely
 from windlayout.analyses.cables import ground
 from windlayout.analyses.cables.catalogue import Catalogue
 from windlayout.analyses.cables.settings import CABLES_TABLE, MAX_SUBSTATIONS, CableSettings, Node
-from windlayout.analyses.costs.settings import Money, money_of
+from windlayout.analyses.costs.settings import Money, currency_assumptions, money_of
 from windlayout.analyses.costs.terms import lost_mwh_value
+from windlayout.analyses.roads.run import RoadInputs, roads_of
 from windlayout.core.arrays import Floats, Ints
 from windlayout.core.assumptions import Assumption
 from windlayout.core.errors import InputError, listing, named
+from windlayout.core.jobs import CancelToken, ignore_progress
 from windlayout.core.notices import Notice
 from windlayout.models.cables.catalogue import CableType, Sizing, choose_sizes, load_units
 from windlayout.models.cables.problem import CableProblem, Pin
@@ -42,11 +44,16 @@ class CableInputs:
     settings: CableSettings
     money: Money
     lost_mwh_value: tuple[float, Assumption]
+    currency_assumptions: tuple[Assumption, ...]
+    roads: RoadInputs | None
+    """The roads that the cables may follow."""
 
     @classmethod
     def of(cls, state: State) -> "CableInputs":
         energy = EnergyInputs(state.wind_farm, state.losses, state.uncertainties)
-        return cls(energy, state.get(CABLES_TABLE), money_of(state), lost_mwh_value(state))
+        settings = state.get(CABLES_TABLE)
+        roads = RoadInputs.of(state) if settings.follow_roads else None
+        return cls(energy, settings, money_of(state), lost_mwh_value(state), tuple(currency_assumptions(state)), roads)
 
     @property
     def farm(self) -> WindFarm:
@@ -127,6 +134,7 @@ def plan_of(inputs: CableInputs) -> CablePlan:
         sizing.prices,
         sizes=sizes if sizes.max() > 1 else None,
         barred=barred,
+        roads=_road_lines(inputs.roads) if inputs.roads else None,
         pins=tuple(Pin(indices[pin.turbine], indices[pin.to], tuple(at.point for at in pin.via)) for pin in pins),
         names=ids,
         **settings.picked(("max_feeders", "feeder_price", "branched", "clearance_m")),
@@ -143,8 +151,10 @@ def plan_of(inputs: CableInputs) -> CablePlan:
     return CablePlan(problem, types, sizing, parents, tuple(notices))
 
 
-def with_roads(plan: CablePlan, roads: shapely.Geometry | None) -> CablePlan:
-    return replace(plan, problem=replace(plan.problem, roads=roads))
+@lru_cache(maxsize=2)
+def _road_lines(inputs: RoadInputs) -> shapely.Geometry | None:
+    paths = roads_of(inputs, ignore_progress, CancelToken()).paths
+    return shapely.MultiLineString([path[:, :2] for path in paths]) if paths else None
 
 
 def _loads_and_types(inputs: CableInputs) -> tuple[Ints, float, list[CableType]]:

@@ -7,12 +7,12 @@ from windlayout.core.description import Column, Summary, Table
 from windlayout.core.json_values import JsonObject
 
 SUBSTATION_COLUMNS = (
-        Column("id", "Id"),
-        Column("x", "East", "m", ".1f", editable=True),
-        Column("y", "North", "m", ".1f", editable=True),
-        Column("feeders", "Feeders", "", "d"),
-        Column("turbines", "Turbines", "", "d"),
-    )
+    Column("id", "Id"),
+    Column("x", "East", "m", ".1f", editable=True),
+    Column("y", "North", "m", ".1f", editable=True),
+    Column("feeders", "Feeders", "", "d"),
+    Column("turbines", "Turbines", "", "d"),
+)
 
 
 def headline(result: CableResult) -> Summary:

@@ -16,7 +16,7 @@ from windlayout.core.crs import are_coordinates
 from windlayout.core.errors import InputError, listing
 from windlayout.formats.gis.part_names import TURBINE_NAME as TURBINE_NAME
 
-LAYERS = (
+_SITE_LAYERS = (
     "turbines",
     "neighbours",
     "boundary",
@@ -27,14 +27,11 @@ LAYERS = (
     "receptors",
     "noise",
     "flicker",
-    "cables",
-    "substations",
-    "roads",
-    "pads",
-    "entrances",
 )
-TURBINES, NEIGHBOURS, BOUNDARY, BUILDABLE, WAKES, CONTOURS, ZONES, RECEPTORS, NOISE, FLICKER = LAYERS[:10]
-CABLES, SUBSTATIONS, ROADS, PADS, ENTRANCES = LAYERS[10:]
+NETWORK_LAYERS = ("cables", "substations", "roads", "pads", "entrances")
+LAYERS = (*_SITE_LAYERS, *NETWORK_LAYERS)
+TURBINES, NEIGHBOURS, BOUNDARY, BUILDABLE, WAKES, CONTOURS, ZONES, RECEPTORS, NOISE, FLICKER = _SITE_LAYERS
+CABLES, SUBSTATIONS, ROADS, PADS, ENTRANCES = NETWORK_LAYERS
 POINTS, LINES, POLYGONS = range(3)
 Value = str | float | bool | None
 

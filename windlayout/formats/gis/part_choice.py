@@ -17,8 +17,10 @@ from windlayout.formats.gis.features import (
     BUILDABLE,
     FLICKER,
     LAYERS,
+    NETWORK_LAYERS,
     NOISE,
     POLYGONS,
+    TURBINES,
     WAKES,
     Family,
     Feature,
@@ -68,7 +70,9 @@ def default_choice(
 
 def is_an_export(parts: Parts) -> bool:
     """Return True if the file's layers are those that the program's own exports have."""
-    return all(layer.casefold() in LAYERS for layer in parts.layers)
+    layers = {layer.casefold() for layer in parts.layers}
+    # Many a base map has roads or cables. An export has them beside its turbines.
+    return layers <= set(LAYERS) and (TURBINES in layers or layers.isdisjoint(NETWORK_LAYERS))
 
 
 def terrain_layers(layers: Groups) -> list[str]:
