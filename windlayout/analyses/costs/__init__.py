@@ -1,1 +1,1 @@
-"""Calculate the costs, the cost of energy and the return."""
+"""Work out what the farm costs and earns: its LCOE, NPV, IRR and cash flows."""

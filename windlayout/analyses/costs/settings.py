@@ -17,6 +17,12 @@ if TYPE_CHECKING:
     from windlayout.project.state import State
 
 MAX_PRICE = 1e13
+IN_PLACE_OF = {
+    "turbine_per_kw": "turbine_each",
+    "foundation_per_kw": "foundation_by_depth",
+    "running_per_kw": "running_each",
+}
+"""For a price per kW, the setting that prices each turbine instead."""
 
 
 def _price(title: str, description: str, unit: str = "", blank: str = "Default", decimals: int = 2) -> Any:

@@ -10,6 +10,7 @@ from windlayout.analyses.costs.settings import COSTS_TABLE, CostSettings
 from windlayout.core.assumptions import Assumption, Basis
 from windlayout.models.economics.finance import MACRS_5_YEARS, Finance
 from windlayout.models.economics.model import TOWER_EXPONENT, TOWER_USD, CostModel, Prices, Quote, Rate
+from windlayout.models.energy.assessment import AssessmentTerms
 from windlayout.models.terrain.sea import WaterDepth
 from windlayout.project.assumptions import setting_assumption
 from windlayout.project.losses import assessment_terms
@@ -22,9 +23,13 @@ def defaults_of(state: State) -> defaults.Defaults:
 
 def cost_model(state: State) -> CostModel:
     """Return the project's cost model, with the losses as they are typed."""
-    losses_pct = assessment_terms(state.settings, state.losses, state.uncertainties).losses.values()
-    sold_share = math.prod(1 - loss_pct / 100 for loss_pct in losses_pct)
-    return CostModel(_finance(state), _prices(state), sold_share, state.settings.price_per_mwh, _water(state))
+    share = sold_share(assessment_terms(state.settings, state.losses, state.uncertainties))
+    return CostModel(_finance(state), _prices(state), share, state.settings.price_per_mwh, _water(state))
+
+
+def sold_share(terms: AssessmentTerms) -> float:
+    """Return what the losses besides wakes leave of the net energy."""
+    return math.prod(1 - loss_pct / 100 for loss_pct in terms.losses.values())
 
 
 def lost_mwh_value(state: State) -> tuple[float, Assumption]:

@@ -1,0 +1,78 @@
+"""The costs of what is shown, which follow a drag."""
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from windlayout.analyses.base import Evaluator
+from windlayout.analyses.costs.results import has_costs, is_set
+from windlayout.analyses.costs.run import COSTS, Costs
+from windlayout.analyses.costs.settings import money_of
+from windlayout.core.jobs import CancelToken, ProgressCallback
+from windlayout.gui.document import Document
+from windlayout.gui.live import Live
+from windlayout.gui.live_energy import LiveEnergy
+from windlayout.gui.widgets.messages import readout
+from windlayout.project.state import State
+
+
+class LiveCosts(QObject):
+    """It follows the energy's results, so that the wakes are solved once.
+
+    It does nothing until the user has opened the panel or set the costs, since it lays cables and roads.
+    """
+
+    changed = Signal()
+
+    def __init__(self, window: QWidget, document: Document, energy: LiveEnergy) -> None:
+        super().__init__(document)
+        self._document = document
+        self._energy = energy
+        self._is_in_front = False
+        self._was_opened = False
+        self._settled: tuple[State, float] | None = None
+        self.change_pct: float | None = None
+        """What the last edit, or the drag under way, did to the LCOE."""
+        self.readout = readout("LCOE 888.88 WWW/MWh (+88.88 %)")
+        self.readout.hide()
+        self.live = Live(window, self._wanted, self._calculate, energy.changed, patience_ms=1000, even_unseen=True)
+        self.live.changed.connect(self._show)
+        document.replaced.connect(self._start_afresh)
+
+    def note_the_panel(self, is_in_front: bool) -> None:
+        self._is_in_front = is_in_front
+        self._was_opened |= is_in_front
+        self.live.refresh()
+
+    @property
+    def text(self) -> str:
+        """The LCOE in words, or nothing while it is not known."""
+        costs, state = self.live.result, self.live.inputs
+        if costs is None or state is None:
+            return ""
+        change = f" ({self.change_pct:+.2f} %)" if self.change_pct else ""
+        return f"LCOE {costs.lcoe:,.{2 if costs.lcoe < 1000 else 0}f} {money_of(state).currency}/MWh{change}"
+
+    def _is_wanted(self, state: State) -> bool:
+        return has_costs(state) and (self._was_opened or is_set(state))
+
+    def _wanted(self) -> State | None:
+        state = self._energy.state
+        return state if state and self._is_wanted(state) else None
+
+    def _calculate(self, state: State, report: ProgressCallback, token: CancelToken) -> Costs:
+        return Evaluator(state, report, token, self._document.results)(COSTS)
+
+    def _start_afresh(self) -> None:
+        self._was_opened = self._is_in_front
+        self._settled = None
+
+    def _show(self) -> None:
+        costs, state = self.live.result, self.live.inputs
+        if costs and state and not (self._settled and state is self._settled[0]):
+            before = self._settled[1] if self._settled and money_of(self._settled[0]) == money_of(state) else 0.0
+            self.change_pct = 100 * (costs.lcoe / before - 1) if before else None
+            if state is self._document.state:
+                self._settled = state, costs.lcoe
+        self.readout.setText(self.text)
+        self.readout.setVisible(self._is_wanted(self._document.state))
+        self.changed.emit()
