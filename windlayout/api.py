@@ -261,7 +261,8 @@ class Project:
         """The project with the best layout found in `time` seconds or `steps` trials, whichever ends first.
 
         What is not given is as the project has it. With `steps` alone, a seed always gives the same layout.
-        `meet` names the limits to keep, of noise, flicker and turbulence.
+        `meet` names the limits to keep, of noise, flicker and turbulence. The objectives `lcoe` and `npv` also take
+        `keep_parcels`, and lists to choose from: `counts`, `types` and `hub_heights`.
         """
         choices = {"method": method, "objective": objective, "moves": moves, "time": time, "seed": seed}
         choices |= {"preset": preset, "energy_floor": energy_floor, "max_wake_loss": max_wake_loss}
@@ -271,7 +272,8 @@ class Project:
     def trade_off(self, points: int = 8, give_up: float = 5.0, **options: Any) -> list["Project"]:
         """Up to so many layouts, from the most even wake loss, for `give_up` per cent less at most, to the most energy.
 
-        `options` are those of `optimize`, without `objective` and `energy_floor`.
+        `options` are those of `optimize`, without `objective` and `energy_floor`. With `against="cost"`, the layouts
+        begin with the cheapest.
         """
         state, request = optimizing.prepared_for_trade_off(self._state, **options)
         outcomes = optimizing.trade_off(state, request, points, give_up, ignore_progress, CancelToken())

@@ -238,7 +238,8 @@ class Fleet:
             if original is None or turbine.locked or (turbine.x, turbine.y) != (original.x, original.y):
                 kept.append(turbine)
             elif target := new.get(turbine.id):
-                kept.append(replace(turbine, x=target.x, y=target.y))
+                is_refitted = (target.type, target.hub_height_m) != (original.type, original.hub_height_m)
+                kept.append(target if is_refitted and turbine == original else replace(turbine, x=target.x, y=target.y))
         taken = {turbine.id for turbine in (*kept, *self.neighbours)}
         added = [turbine for turbine in after if turbine.id not in old]
         fleet = self.with_turbines((*kept, *(turbine for turbine in added if turbine.id not in taken)))
