@@ -7,6 +7,8 @@ import pytest
 
 from tests.gui.user import CTRL, Key, pick_files, press_ok, type_into
 from tests.support import assert_feasible_at_gasiri, write
+from windlayout.analyses.base import Evaluator
+from windlayout.analyses.costs.run import COSTS
 
 HOUSE = (289650, 3697000)
 
@@ -121,3 +123,16 @@ def test_a_paused_search_stands_still_resumes_and_can_be_stopped(at_gasiri):
     user.click(panel.stop)
     user.wait_for(panel.keep.isEnabled)
     assert panel.pause.text() == "Pause"
+
+
+def test_a_search_for_cost_is_kept_with_its_cables_and_its_hub_heights(at_gasiri):
+    user = at_gasiri
+    panel = user.window.panels["Optimise"]
+    panel.form.run = panel.form.run.replace(hub_heights_m=(65,))
+    run(user, 40_000, objective="Lowest cost of energy")
+    (outcome,) = panel.outcomes
+    assert "The cost of energy went from" in panel.summary.text()
+    user.click(panel.keep)
+    user.wait()
+    assert {turbine.hub_height_m for turbine in user.turbines} == {65}
+    assert Evaluator(user.window.document.state)(COSTS).lcoe == outcome.costs.lcoe

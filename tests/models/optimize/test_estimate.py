@@ -59,7 +59,7 @@ def test_swapping_alone_gives_the_same_places_to_other_types_and_gains(gasiri):
     problem = problem_of(gasiri.with_settings(spacing=1.5))
     goal = Goal(ObjectiveWeights(1 / 35_000, 0.0, 0.0, 0.0, np.inf), zeros(2, 13), UNCORRECTED)
     swaps = Anneal(goal, problem.start, (Phase(1, 1e-5, 1e-6, 1.0, 1.0, 0.0, swap_share=1.0),))
-    (found,) = swaps.run(problem.kernel_problem, Effort(steps=20_000), 0, CancelToken()).candidates
+    (found,) = swaps.run(problem.tables, Effort(steps=20_000), 0, CancelToken()).candidates
     assert sorted(found.layout.tolist()) == sorted(problem.start.tolist())
     assert problem.score(found.layout).net_mwh > 1.01 * gasiri.aep().net_mwh
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from windlayout.cli import console
-from windlayout.cli.options import AsJson, given_settings, options_under, setting_options
+from windlayout.cli.options import AsJson, given_settings, number_list, options_under, setting_options
 from windlayout.cli.source import Source
 from windlayout.core.errors import InputError
 
@@ -37,18 +37,22 @@ class SearchOptions:
     moves: Annotated[str | None, _setting("moves")] = None
     max_wake_loss: Annotated[float | None, _setting("max_wake_loss_pct")] = None
     meet: Annotated[str | None, _option("Limits to keep: noise, flicker, turbulence, all or none.", "NAME,...")] = None
+    keep_parcels: Annotated[bool | None, _setting("keep_parcels")] = None
     type: Annotated[str | None, _run_setting("type")] = None
     time: Annotated[float | None, _setting("time_s")] = None
     steps: Annotated[int | None, _run_setting("steps")] = None
     seed: Annotated[int | None, _setting("seed")] = None
     scheduler: Annotated[str | None, _run_setting("scheduler")] = None
 
-    def prepared(self, source: Source, out: Path | None, **more: Any) -> "tuple[State, Request]":
+    def prepared(
+        self, source: Source, out: Path | None, against: str | None = None, **more: Any
+    ) -> "tuple[State, Request]":
         """Load the project and apply the options. A bad `out` is refused now, and not after the search."""
         from windlayout.analyses.optimization import run
         from windlayout.project.exports import exporting
 
-        state, request = run.prepared(console.run(source.load), meet=self.meet, **given_settings(self), **more)
+        prepare = run.prepared if against is None else partial(run.prepared_for_trade_off, against=against)
+        state, request = prepare(console.run(source.load), meet=self.meet, **given_settings(self), **more)
         if out:
             exporting.check_target(state, out)
         return state, request
@@ -60,6 +64,11 @@ def optimize(
     objective: _Objective = None,
     energy_floor: _Floor = None,
     count: _Count = None,
+    counts: Annotated[
+        str | None, _option("With a cost objective, choose among these numbers: 10-20.", "NUMBERS")
+    ] = None,
+    types: Annotated[str | None, _run_setting("types")] = None,
+    hub_heights: Annotated[str | None, _run_setting("hub_heights_m")] = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="A layout (.csv) or a project (.toml).")] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -67,7 +76,13 @@ def optimize(
     from windlayout.analyses.optimization import results, run
     from windlayout.project.exports import exporting
 
-    state, request = options.prepared(source, out, objective=objective, energy_floor=energy_floor, count=count)
+    choices = {
+        "counts": None if counts is None else _parse_counts(counts),
+        "types": types,
+        "hub_heights": None if hub_heights is None else number_list(hub_heights, "--hub-heights"),
+    }
+    goal = {"objective": objective, "energy_floor": energy_floor}
+    state, request = options.prepared(source, out, None, count=count, **goal, **choices)
     outcome = console.run(partial(run.optimize, state, request))
     if out:
         exporting.export(outcome.state, out, "layout")
@@ -78,15 +93,16 @@ def trade_off(
     source: Source,
     options: SearchOptions,
     points: Annotated[int, _run_setting("points")] = 8,
+    against: Annotated[str, _option("What energy is traded against: uniformity or cost.", "NAME")] = "uniformity",
     give_up: Annotated[float, _run_setting("give_up_pct")] = 5.0,
     count: _Count = None,
     out: _NumberedFiles = None,
     as_json: AsJson = False,
 ) -> None:
-    """Find layouts from the most uniform wake loss to the most energy."""
+    """Find layouts from the most uniform wake loss, or the lowest cost, to the most energy."""
     from windlayout.analyses.optimization import run
 
-    state, request = options.prepared(source, out, count=count)
+    state, request = options.prepared(source, out, against, count=count)
     outcomes = console.run(partial(run.trade_off, state, request, points, give_up))
     _write_and_show(dict(enumerate(outcomes, 1)), out, as_json, has_objective=False)
 

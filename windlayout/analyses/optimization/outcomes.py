@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from windlayout.analyses.optimization.settings import OPTIMIZER, SearchRecord, with_searches
+from windlayout.analyses.optimization.settings import OPTIMIZER, CostFigures, SearchRecord, with_searches
 from windlayout.core.notices import Notice, Scope
 from windlayout.models.optimize.objectives import Score
 from windlayout.models.optimize.regular import RegularArray
@@ -30,6 +30,9 @@ class Outcome:
     array: RegularArray | None
     unlimited_mwh: float | None = None
     """The net energy of the best layout found without the limits, if there are limits."""
+    start_costs: CostFigures | None = None
+    costs: CostFigures | None = None
+    """A finished search for cost has these two, and its project has the tree of cables."""
 
     @property
     def notices(self) -> list[Notice]:
@@ -47,6 +50,8 @@ class Outcome:
             start_mwh=self.start.net_mwh,
             net_mwh=self.score.net_mwh,
             unlimited_mwh=self.unlimited_mwh,
+            start_costs=None if self.resized else self.start_costs,
+            costs=self.costs,
             history=tuple((step, round(best, 6), round(mean, 6)) for step, best, mean in points),
             settings=self.state.get(OPTIMIZER),
         )
@@ -71,9 +76,18 @@ class Preview:
 
 
 def pareto_front(outcomes: Sequence[Outcome]) -> list[Outcome]:
-    """Return the outcomes that no other beats in both σ of the wake loss and net energy, the most uniform first."""
+    """Return the outcomes that no other beats in both net energy and σ of the wake loss, the most uniform first.
+
+    Where all have costs, their capital takes the place of σ.
+    """
+    has_costs = all(outcome.costs for outcome in outcomes)
+
+    def order(outcome: Outcome) -> tuple[float, float]:
+        drawback = outcome.costs.capital if has_costs and outcome.costs else outcome.score.wake_loss_std_pct
+        return drawback, -outcome.score.net_mwh
+
     front: list[Outcome] = []
-    for outcome in sorted(outcomes, key=lambda outcome: (outcome.score.wake_loss_std_pct, -outcome.score.net_mwh)):
+    for outcome in sorted(outcomes, key=order):
         if not front or outcome.score.net_mwh > front[-1].score.net_mwh:
             front.append(outcome)
     return front

@@ -5,11 +5,12 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from windlayout.analyses.base import ReportSection
+from windlayout.analyses.base import Analysis, Evaluator, ReportSection
+from windlayout.analyses.costs.api import costs_of
 from windlayout.analyses.energy.methods import methods
 from windlayout.analyses.energy.results import has_energy, overview
 from windlayout.analyses.optimization.outcomes import Outcome
-from windlayout.analyses.optimization.settings import OPTIMIZER, SearchRecord, searches_by_layout
+from windlayout.analyses.optimization.settings import OPTIMIZER, CostFigures, SearchRecord, searches_by_layout
 from windlayout.analyses.site_checks.assumed import flicker_assumptions, noise_assumptions, turbulence_assumptions
 from windlayout.core.assumptions import Assumption
 from windlayout.core.description import Block, Column, Figure, Row, Section, Table, Text, basis_table
@@ -31,6 +32,7 @@ else:
     plots = LazyModule("windlayout.analyses.optimization.plots")
 
 _LIMIT_ASSUMPTIONS = {"noise": noise_assumptions, "flicker": flicker_assumptions, "turbulence": turbulence_assumptions}
+_PRICED = ("costs", "cables", "roads")
 COUNT = Column("count", "Turbines", format="d")
 FIGURES = columns_for("net_mwh", "wake_loss_pct", "wake_loss_std_pct", "worst_wake_loss_pct")
 
@@ -40,13 +42,31 @@ def figures_of(score: Score) -> Row:
     return {"count": len(score.turbine_net_mwh)} | {column.key: getattr(score, column.key) for column in FIGURES}
 
 
+def cost_columns(costs: CostFigures | None) -> tuple[Column, ...]:
+    """Return the columns of the capital, the cost of energy and, with a price, the net present value."""
+    if costs is None:
+        return ()
+    columns = (
+        Column("capital", "Capital", costs.currency, ",.0f"),
+        Column("lcoe", "LCOE", f"{costs.currency}/MWh", ",.3f", "The levelised cost of energy."),
+        Column("npv", "NPV", costs.currency, ",.0f", "The net present value."),
+    )
+    return columns[:2] if costs.npv is None else columns
+
+
+def _cost_row(costs: CostFigures | None) -> Row:
+    return dict(costs) if costs else {}
+
+
 def comparison(outcome: Outcome) -> Table:
     """Return the figures of the layout found, under those of the one before if that had as many turbines."""
-    scores = {"Before": outcome.start, "Found": outcome.score}
+    found = figures_of(outcome.score) | _cost_row(outcome.costs)
+    layouts = {"Before": figures_of(outcome.start) | _cost_row(outcome.start_costs), "Found": found}
     if outcome.resized:
-        scores = {f"{len(outcome.state.fleet.turbines)} turbines": outcome.score}
-    rows = [{"layout": name, **figures_of(score)} for name, score in scores.items()]
-    return Table((column_for("layout"), *FIGURES), rows)
+        layouts = {f"{len(outcome.state.fleet.turbines)} turbines": found}
+    rows = [{"layout": name, **figures} for name, figures in layouts.items()]
+    columns = (COUNT, FIGURES[0], *cost_columns(outcome.costs)) if outcome.costs else FIGURES
+    return Table((column_for("layout"), *columns), rows)
 
 
 def outcome_sentences(outcome: Outcome) -> list[str]:
@@ -57,6 +77,8 @@ def outcome_sentences(outcome: Outcome) -> list[str]:
 
 def _record_sentences(record: SearchRecord, is_resized: bool = False) -> Iterator[str]:
     """Yield a search's gain and its limits' cost. With a new number of turbines there is no gain to tell."""
+    if record.costs:
+        yield _cost_sentence(record.start_costs, record.costs, record.settings.objective)
     if is_resized or not record.start_mwh:
         yield f"Net energy reached {record.net_mwh:,.1f} MWh in {record.steps:,} steps, before other losses."
     else:
@@ -72,6 +94,18 @@ def _record_sentences(record: SearchRecord, is_resized: bool = False) -> Iterato
         )
 
 
+def _cost_sentence(start: CostFigures | None, found: CostFigures, objective: str) -> str:
+    if objective == "npv" and found.npv is not None:
+        change = f"went from {start.npv:,.0f} to" if start and start.npv is not None else "reached"
+        return f"The net present value {change} {found.npv:,.0f} {found.currency}."
+    if start is None:
+        return f"The cost of energy reached {found.lcoe:,.3f} {found.currency}/MWh."
+    return (
+        f"The cost of energy went from {start.lcoe:,.3f} to {found.lcoe:,.3f} {found.currency}/MWh "
+        f"({100 * (found.lcoe / start.lcoe - 1):+.2f} %)."
+    )
+
+
 def search_assumptions(state: State, has_objective: bool = True) -> list[Assumption]:
     """Return the rules, the goal and the limits of a search. A trade-off has no objective of the user's."""
     settings = state.get(OPTIMIZER)
@@ -80,7 +114,12 @@ def search_assumptions(state: State, has_objective: bool = True) -> list[Assumpt
         names.append("energy_floor_pct")
     if settings.max_wake_loss_pct is not None:
         names.append("max_wake_loss_pct")
+    is_priced = OBJECTIVES[settings.objective].is_priced
+    if is_priced and settings.keep_parcels:
+        names.append("keep_parcels")
     found = [*rule_assumptions(state), *setting_assumptions(settings, (*names, "method", "seed"), "Search")]
+    if is_priced:
+        found += [item for name in _PRICED for item in Analysis(f"windlayout.analyses.{name}", "").assumptions(state)]
     for limit in settings.limits:
         found += [setting_assumption(settings, f"meet_{limit}"), *_LIMIT_ASSUMPTIONS[limit](state)]
     return found
@@ -104,12 +143,21 @@ def outcome_to_dict(outcome: Outcome) -> JsonObject:
         "unlimited_net_mwh": outcome.unlimited_mwh,
         "cost_mwh": outcome.unlimited_mwh and outcome.unlimited_mwh - outcome.score.net_mwh,
     }
-    return outcome.state.aep().to_dict() | {
-        "start_net_mwh": outcome.start.net_mwh,
-        "steps": outcome.steps,
-        "array": outcome.array and asdict(outcome.array),
-        "limits": limits if limits["names"] else None,
-    }
+    costs = (
+        {"costs": costs_of(Evaluator(outcome.state)), "start_costs": _cost_row(outcome.record.start_costs) or None}
+        if outcome.costs
+        else {}
+    )
+    return (
+        outcome.state.aep().to_dict()
+        | costs
+        | {
+            "start_net_mwh": outcome.start.net_mwh,
+            "steps": outcome.steps,
+            "array": outcome.array and asdict(outcome.array),
+            "limits": limits if limits["names"] else None,
+        }
+    )
 
 
 def series_section(
@@ -123,7 +171,8 @@ def series_section(
         # To the last digit, the figures that `aep` also has are those that it gives for the file.
         as_in_aep = {key: getattr(result, key) for key in ("net_mwh", "wake_loss_pct", "wake_loss_std_pct")}
         turbines = [asdict(turbine) for turbine in outcome.state.fleet.turbines]
-        rows.append({**figures_of(outcome.score), **as_in_aep, "file": file and str(file), "turbines": turbines})
+        figures = figures_of(outcome.score) | as_in_aep | _cost_row(outcome.costs)
+        rows.append({**figures, "file": file and str(file), "turbines": turbines})
         notices += overview(result).notices
     # The layouts differ only in their positions, so the last stands for all.
     assumed = [
@@ -131,7 +180,9 @@ def series_section(
         for last in outcomes[-1:]
         for item in (*search_assumptions(last.state, has_objective), *last.state.aep().assumptions)
     ]
-    return Section([Table((COUNT, *FIGURES, column_for("file")), rows)], notices, assumed), {"layouts": rows}
+    costs = outcomes[-1].costs if outcomes else None
+    columns = (*FIGURES[:2], *cost_columns(costs)) if costs else FIGURES
+    return Section([Table((COUNT, *columns, column_for("file")), rows)], notices, assumed), {"layouts": rows}
 
 
 def _searches(state: State) -> Iterator[Block]:

@@ -1,12 +1,23 @@
 """A project made ready for searches, and a series of them that share a budget."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
+from windlayout.analyses.cables.settings import CABLES_TABLE
 from windlayout.analyses.optimization.limits import limits_of, missed_limits
 from windlayout.analyses.optimization.outcomes import Outcome, Preview
+from windlayout.analyses.optimization.pricing import (
+    Appraisal,
+    appraised,
+    prices_of,
+    with_cables,
+    with_designed_cables,
+    with_substations,
+)
 from windlayout.analyses.optimization.settings import OPTIMIZER
 from windlayout.core import size_limits
 from windlayout.core.arrays import Floats
@@ -16,7 +27,7 @@ from windlayout.core.notices import Notice, Scope
 from windlayout.models.constraints.rules import usable_area
 from windlayout.models.optimize.executor import Executor, WorkersLost
 from windlayout.models.optimize.kernels.fitness import ObjectiveWeights
-from windlayout.models.optimize.objectives import OBJECTIVES, Score
+from windlayout.models.optimize.objectives import OBJECTIVES, Rank, Score
 from windlayout.models.optimize.problem import FINE_DIRECTIONS, LayoutProblem, checked_score, score_of
 from windlayout.models.optimize.registry import OPTIMIZERS
 from windlayout.models.optimize.regular import RegularArray
@@ -24,6 +35,16 @@ from windlayout.models.optimize.search import Budget, ScoredLayout, Search
 from windlayout.models.optimize.tasks import Candidate
 from windlayout.models.turbine.layout import moved_to
 from windlayout.project.state import State
+
+_DESIGN_SHARE = 0.08  # of the time of a search for cost, in which the cables of its result are designed in full
+_SUBSTATION_PLACED = Notice(
+    "substation-placed",
+    "The project had no substation, so the search placed one amid the first layout and kept it there. "
+    "The costs before and after both have it, and the cables' loss as the project treats it from then on.",
+)
+
+Equip = Callable[[State], State]
+"""It changes the designs of the turbines, once there are as many as asked for."""
 
 
 def resized(state: State, count: int | None, type_name: str | None) -> State:
@@ -38,8 +59,11 @@ def resized(state: State, count: int | None, type_name: str | None) -> State:
 class OptimizationSetup:
     """A project as a layout problem, with the score that searches start from."""
 
-    def __init__(self, given: State, count: int | None, type_name: str | None, token: CancelToken) -> None:
-        state = resized(given, count, type_name).with_notices((), replacing=Scope.POSITIONS)
+    def __init__(
+        self, given: State, count: int | None, type_name: str | None, token: CancelToken, equip: Equip | None = None
+    ) -> None:
+        state = resized(given, count, type_name)
+        state = (equip(state) if equip else state).with_notices((), replacing=Scope.POSITIONS)
         farm = state.farm()
         self._movable_diameters_m = {
             float(diameter_m)
@@ -62,22 +86,80 @@ class OptimizationSetup:
         if self.start.net_mwh <= 0:
             raise InputError("The turbines make no energy in this wind, so there is nothing to optimise.")
         self._latest: tuple[ScoredLayout, Outcome] | None = None
+        self._token = token
+        self.start_costs: Appraisal | None = None
+        self._cost_notices = list[Notice]()
+        if OBJECTIVES[self.settings.objective].is_priced:
+            self._set_prices()
+
+    def _set_prices(self) -> None:
+        """Price the problem, and the start with its substations in place, as each result will have them."""
+        problem = self.problem
+        without_substation = not self.state.get(CABLES_TABLE).substations
+        self.state = with_substations(self.state, self._moved_to(problem.start_points))
+        self._cost_notices = [_SUBSTATION_PLACED] if without_substation else []
+        feasible = self._moved_to(problem.start_points)
+        costs = appraised(feasible, self._token)
+        if self.settings.objective == "npv" and costs.mwh_worth <= 0:
+            raise InputError("The price of energy does not cover the running cost of a MWh. Enter a higher one.")
+        prices = prices_of(feasible, costs.model, problem.region.area.bounds, costs.present_cost)
+        problem.set_prices(
+            prices, list(shapely.get_parts(feasible.site.boundary)) if self.settings.keep_parcels else []
+        )
+        if feasible.fleet != self.state.fleet and not self.resized:
+            with suppress(InputError):  # a start that breaks the rules may have no cables, or no wind
+                costs = appraised(self.state, self._token)
+        self.start_costs = costs
+        self.start = self.start._replace(cost=costs.present_cost)
 
     def weights(self, objective: str) -> ObjectiveWeights:
         """Return an objective's weights, with the project's energy floor and its cap on wake loss."""
         settings = self.settings
-        return OBJECTIVES[objective].weights(self.start, settings.energy_floor_pct, settings.max_wake_loss_pct)
+        revenue = self.start_costs.mwh_worth if self.start_costs else 0.0
+        return OBJECTIVES[objective].weights(self.start, settings.energy_floor_pct, settings.max_wake_loss_pct, revenue)
 
     def outcome(self, search: Search) -> Outcome:
         """Return what a search has found so far. Its best layout is scored again only when that has changed."""
         best, outcome = self._latest or (None, None)
         if outcome is None or best is not search.best:
-            outcome = self._new_outcome(search)
+            outcome = self._new_outcome(search, search.best)
             self._latest = search.best, outcome
         return replace(outcome, steps=search.steps, history=tuple(search.history))
 
-    def _new_outcome(self, search: Search) -> Outcome:
-        best = search.best
+    def appraised_outcome(self, search: Search, design_s: float | None) -> Outcome:
+        """Return the best of a search's start and its finalists by the full calculation of costs, with its cables."""
+        token = CancelToken()  # a search that was stopped has a result too
+        start_costs = self.start_costs
+        assert start_costs
+
+        def rank(found: tuple[Outcome, Appraisal]) -> Rank:
+            outcome, costs = found
+            cost = costs.equivalent_cost(start_costs, search.weights.is_ratio)
+            meets_constraints, fitness = outcome.score._replace(cost=cost).rank(search.weights)
+            return Rank(meets_constraints and not costs.unreachable, fitness - len(costs.unreachable))
+
+        def wired(scored: ScoredLayout) -> tuple[Outcome, Appraisal]:
+            outcome = self._new_outcome(search, scored)
+            links = None if scored is search.start else scored.links
+            state = with_cables(outcome.state, self.problem.cable_parents(scored.layout, links) if links else None)
+            return replace(outcome, state=state), appraised(state, token)
+
+        is_array = self.settings.method == "array"
+        found = [wired(search.best if is_array else search.start)]
+        for scored in dict.fromkeys(() if is_array else (search.best, *search.finalists)):
+            with suppress(InputError):  # the estimate knows nothing of pinned links, or of ground barred to cables
+                found.append(wired(scored))
+        best = max(found, key=rank)
+        if design_s:
+            with suppress(Cancelled, InputError):
+                state = with_designed_cables(best[0].state, design_s, self.settings.seed, self._token)
+                best = max(best, (replace(best[0], state=state), appraised(state, token)), key=rank)
+        outcome, costs = best
+        outcome = replace(outcome, steps=search.steps, history=tuple(search.history))
+        outcome = replace(outcome, start_costs=start_costs.figures, costs=costs.figures)
+        return outcome.with_notices([*self._cost_notices, *costs.notices])
+
+    def _new_outcome(self, search: Search, best: ScoredLayout) -> Outcome:
         problem = self.problem
         points = problem.start_points if best.layout is problem.start else problem.points(best.layout)
         score = best.score
@@ -131,6 +213,8 @@ class Series:
         self._shares = shares
         self._report = report
         self._token = token
+        self.spent = 0.0
+        """The share of the budget that the finished searches had."""
 
     def __enter__(self) -> "Series":
         return self
@@ -140,10 +224,12 @@ class Series:
             self.finished[-1] = self.finished[-1].with_notices([Notice("series-ended", str(error))])
         return bool(self.finished) and isinstance(error, InputError | Cancelled)
 
-    def prepare(self, state: State, count: int | None, type_name: str | None) -> OptimizationSetup:
+    def prepare(
+        self, state: State, count: int | None, type_name: str | None, equip: Equip | None = None
+    ) -> OptimizationSetup:
         if not self.finished:
             begin_step("Finding a feasible layout", self._report, self._token)
-        return OptimizationSetup(state, count, type_name, self._token)
+        return OptimizationSetup(state, count, type_name, self._token, equip)
 
     def search(
         self,
@@ -151,13 +237,17 @@ class Series:
         weights: ObjectiveWeights,
         known: Sequence[ScoredLayout] = (),
         is_shown: bool = True,
+        share: float | None = None,
     ) -> ScoredLayout:
-        """Run the next search, add its outcome to `finished`, and return its best layout, for later ones to know."""
+        """Run the next search, add its outcome to `finished`, and return its best layout, for later ones to know.
+
+        A `share` of the budget replaces the planned one.
+        """
         earlier = tuple(self.finished)
-        share = self._shares[len(earlier)]
+        part = share or self._shares[len(earlier)]
 
         def watch(search: Search) -> None:
-            fraction = sum(self._shares[: len(earlier)]) + share * search.spent
+            fraction = self.spent + part * search.spent
             if is_shown:
                 self._report(Progress("Optimising", fraction, Preview(earlier, setup.outcome(search))))
             else:
@@ -167,9 +257,14 @@ class Series:
             begin_step("Preparing the search", self._report, self._token)
         settings = setup.settings
         seed = (settings.seed, len(earlier))
-        search = Search(setup.problem, weights, self._budget.part(share), seed, self._executor, self._token, watch)
+        budget = self._budget.part(part)
+        design_s = None
+        if setup.start_costs and budget.time_s and not budget.steps:
+            design_s = _DESIGN_SHARE * budget.time_s
+            budget = budget.part(1 - _DESIGN_SHARE)
+        search = Search(setup.problem, weights, budget, seed, self._executor, self._token, watch)
         for scored in known:
-            search.offer(Candidate(0.0, scored.layout, scored.genes))
+            search.offer(Candidate(0.0, scored.layout, scored.genes, scored.links))
         method = OPTIMIZERS[settings.method]
         run = method.gasiri_variant if settings.preset == "study" and method.gasiri_variant else method.run
         notices = []
@@ -179,7 +274,12 @@ class Series:
             if search.best is search.start:
                 raise
             notices.append(Notice("workers-lost", f"{error} The search ended early."))
-        outcome = setup.outcome(search)
+        self.spent += part
+        if setup.start_costs:
+            self._report(Progress("Designing the cables and the roads in full", self.spent))
+            outcome = setup.appraised_outcome(search, design_s)
+        else:
+            outcome = setup.outcome(search)
         if weights.per_violation and not outcome.score.usage.is_within:
             notices += missed_limits(outcome.state)
         self.finished.append(outcome.with_notices(notices).recorded())

@@ -21,7 +21,7 @@ LIMITS = ("noise", "flicker", "turbulence")
 MAX_SEARCHES = 200
 """The most searches in one trade-off or sweep."""
 
-Task = Literal["best", "trade-off", "sweep"]
+Task = Literal["best", "trade-off", "cost-trade-off", "sweep"]
 
 
 class OptimizerSettings(SourcedRecord):
@@ -42,7 +42,8 @@ class OptimizerSettings(SourcedRecord):
     objective: str = setting(
         "energy",
         "Objective",
-        "Uniform wake loss spares turbines from fatigue. Park efficiency ignores where the wind is best.",
+        "Uniform wake loss spares turbines from fatigue. Park efficiency ignores where the wind is best. "
+        "The cost of energy and the net present value include the cables, the roads and the foundations.",
         choices={name: objective.label for name, objective in OBJECTIVES.items()},
     )
     energy_floor_pct: float = setting(
@@ -69,6 +70,14 @@ class OptimizerSettings(SourcedRecord):
     meet_noise: bool = setting(False, "Limit noise", "Keep the noise at each receptor within its limit.")
     meet_flicker: bool = setting(False, "Limit flicker", "Keep the flicker at each receptor within its limits.")
     meet_turbulence: bool = setting(False, "Limit turbulence", "Keep each turbine's turbulence within its IEC class.")
+    keep_parcels: bool = setting(
+        False,
+        "Keep to parcels",
+        "In a search for cost, each separate part of the boundary keeps its number of turbines.",
+    )
+    gains_in_money: bool = setting(
+        False, "Map gains in money", "The map of placement gain shows present value, after the costs of the place."
+    )
     moves: Moves = setting(
         "mixed",
         "Moves",
@@ -113,13 +122,27 @@ class RunSettings(Record):
         "best",
         "Find",
         "Search for one layout, or for a curve of layouts to choose from.",
-        choices={"best": "The best layout", "trade-off": "Energy against σ", "sweep": "Energy by number"},
+        choices={
+            "best": "The best layout",
+            "trade-off": "Energy against σ",
+            "cost-trade-off": "Energy against cost",
+            "sweep": "Energy by number",
+        },
     )
     count: int | None = _turbine_count("Turbines", "Turbines are added or removed, so that there are this many.")
-    first: int | None = _turbine_count("Min. turbines", "The curve begins with this many turbines.")
-    last: int | None = _turbine_count("Max. turbines", "The curve ends with this many turbines, if they fit.")
+    first: int | None = _turbine_count("Min. turbines", "The fewest turbines to try.")
+    last: int | None = _turbine_count("Max. turbines", "The most turbines to try, if they fit.")
     type: str = setting(
         "", "Turbine type", "This type is added, or removed first. By default it is the commonest.", choices={}
+    )
+    types: str = setting(
+        "",
+        "Choose types",
+        "A search for cost gives each turbine one of these types, such as A, B; or all.",
+        blank="As now",
+    )
+    hub_heights_m: tuple[float, ...] = setting(
+        (), "Choose hubs", "A search for cost gives each turbine one of these hub heights.", "m", blank="As now"
     )
     points: int = setting(
         8, "Points", "The curve has up to this many layouts, whose searches share the time.", ge=2, le=MAX_SEARCHES
@@ -127,7 +150,7 @@ class RunSettings(Record):
     give_up_pct: float = setting(
         5.0,
         "Give up at most",
-        "The layout with the most uniform wake loss may yield this much less than the best.",
+        "The layout with the most uniform wake loss, or the lowest cost, may yield this much less than the best.",
         "%",
         gt=0,
         le=100,
@@ -144,6 +167,19 @@ class RunSettings(Record):
     )
     scheduler: str = setting("", "Cluster", "Search on this Dask scheduler, such as tcp://host:8786.", blank="None")
 
+    @property
+    def is_trade_off(self) -> bool:
+        return self.task in ("trade-off", "cost-trade-off")
+
+
+class CostFigures(Record):
+    """A layout's figures by the full calculation of costs."""
+
+    capital: float
+    lcoe: float
+    npv: float | None = None
+    currency: str
+
 
 class SearchRecord(Record):
     """A finished search, which the project keeps for the report."""
@@ -155,6 +191,9 @@ class SearchRecord(Record):
     net_mwh: float
     unlimited_mwh: float | None = None
     """The net energy of the best layout found without the limits on noise, flicker and turbulence."""
+    start_costs: CostFigures | None = None
+    costs: CostFigures | None = None
+    """A search for cost has these two, though none for a start with another number of turbines."""
     history: tuple[tuple[float, float, float], ...]
     """Rows of the steps so far, the best fitness and the mean fitness."""
     settings: OptimizerSettings

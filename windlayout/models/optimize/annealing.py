@@ -19,12 +19,15 @@ def anneal(search: Search, moves: Moves) -> None:
         progress = (search.spent - began) / (_QUENCH_FROM - began)
         temperature = HIGH_TEMPERATURE * (LOW_TEMPERATURE / HIGH_TEMPERATURE) ** progress
         phase = cooling.hot_phase(search, temperature, temperature, sweeps, moves)
-        found = search.run([Anneal(search.goal, candidate.layout, (phase,)) for candidate in current], 1 / _CHAINS)
+        found = search.run(
+            [Anneal(search.goal, candidate.layout, (phase,), candidate.links) for candidate in current], 1 / _CHAINS
+        )
         search.consider(found)
         current = fittest_first(found)[: max(search.batch_size - 1, 1)] or current
         current = (current * search.batch_size)[: search.batch_size]
     if search.has_budget():
-        tasks = [Anneal(search.goal, candidate.layout, (cooling.quench_phase(search),)) for candidate in current]
+        quench = (cooling.quench_phase(search),)
+        tasks = [Anneal(search.goal, candidate.layout, quench, candidate.links) for candidate in current]
         current = search.run(tasks, max(cooling.POLISH_FROM - search.spent, 0.01))
         search.consider(current)
     cooling.polish_best(search, current if search.stopped else [*current, *initial])

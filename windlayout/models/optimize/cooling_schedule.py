@@ -60,8 +60,8 @@ def initial_candidates(search: Search) -> list[Candidate]:
     found = search.run([annealing_task(search, start, MID_TEMPERATURE, share) for start in starts], share)
     search.consider(found)
     search.recalibrate()
-    layouts = [candidate.layout for candidate in found] + [search.best.layout]
-    return [Candidate(float(problem.estimate_fitness(search.goal, layout[None])[0]), layout) for layout in layouts]
+    best = Candidate(0.0, search.best.layout, links=search.best.links)
+    return [problem.estimated(search.goal, candidate) for candidate in (*found, best)]
 
 
 def polish_best(search: Search, candidates: Sequence[Candidate]) -> None:
@@ -69,10 +69,11 @@ def polish_best(search: Search, candidates: Sequence[Candidate]) -> None:
     leaders = fittest_first(candidates)[:2]
     if search.stopped:
         if leaders:  # the fittest may still be hot
-            quench = Anneal(search.goal, leaders[0].layout, (quench_phase(search),))
+            quench = Anneal(search.goal, leaders[0].layout, (quench_phase(search),), leaders[0].links)
             search.offer_all(search.run_after_stop(quench, _QUENCH_AFTER_STOP_S))
         return
     current = search.offer_all(leaders) or [search.best]
+    search.finalists += current
     misses = 0
     for done in range(_POLISH_ROUNDS):
         if not search.has_budget(_GRADIENT_FROM):
@@ -80,7 +81,7 @@ def polish_best(search: Search, candidates: Sequence[Candidate]) -> None:
         if search.weights.per_violation and not any(scored.score.usage.is_within for scored in current):
             misses += 1
         phases = (quench_phase(search, scale=0.3 * 0.45**done),)
-        tasks = [Anneal(_local_goal(search, scored, misses), scored.layout, phases) for scored in current]
+        tasks = [Anneal(_local_goal(search, scored, misses), scored.layout, phases, scored.links) for scored in current]
         share = (_GRADIENT_FROM - search.spent) / (_POLISH_ROUNDS - done)
         leaders = fittest_first(search.run((tasks * search.batch_size)[: search.batch_size], share))[:2]
         current = search.offer_all(leaders) or current

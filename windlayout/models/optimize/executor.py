@@ -10,8 +10,7 @@ from typing import Any, Protocol
 
 from windlayout.core.errors import InputError
 from windlayout.core.jobs import CancelToken, dask_client, thread_count
-from windlayout.models.optimize.kernels.chain import KernelProblem
-from windlayout.models.optimize.tasks import Effort, Task, TaskResult
+from windlayout.models.optimize.tasks import Effort, Tables, Task, TaskResult
 
 Job = tuple[Task, Effort, int]
 """A task, with its effort and its seed."""
@@ -32,7 +31,7 @@ class Executor(Protocol):
         """The number of tasks that run at a time."""
 
     def run(
-        self, problem: KernelProblem, jobs: Sequence[Job], token: CancelToken, tick: Callable[[], None]
+        self, problem: Tables, jobs: Sequence[Job], token: CancelToken, tick: Callable[[], None]
     ) -> list[TaskResult]:
         """Return the results in order, and call `tick` while waiting. After a cancellation, some may be missing."""
 
@@ -54,7 +53,7 @@ class _ThreadExecutor:
         self.size = thread_count()
 
     def run(
-        self, problem: KernelProblem, jobs: Sequence[Job], token: CancelToken, tick: Callable[[], None]
+        self, problem: Tables, jobs: Sequence[Job], token: CancelToken, tick: Callable[[], None]
     ) -> list[TaskResult]:
         futures = [self._pool.submit(task.run, problem, effort, seed, token) for task, effort, seed in jobs]
         try:
@@ -71,7 +70,7 @@ class _DaskExecutor:
 
     def __init__(self, client: Any) -> None:
         self._client = client
-        self._sent_problem: KernelProblem | None = None
+        self._sent_problem: Tables | None = None
         self._remote_problem: Any = None
         self._workers_seen_s = time.monotonic()
 
@@ -88,7 +87,7 @@ class _DaskExecutor:
         return max(threads, 1)
 
     def run(
-        self, problem: KernelProblem, jobs: Sequence[Job], token: CancelToken, tick: Callable[[], None]
+        self, problem: Tables, jobs: Sequence[Job], token: CancelToken, tick: Callable[[], None]
     ) -> list[TaskResult]:
         try:
             if self._sent_problem is not problem:
@@ -113,7 +112,7 @@ class _DaskExecutor:
             ) from None
 
 
-def _packed(content: KernelProblem | Job) -> bytes:
+def _packed(content: Tables | Job) -> bytes:
     """Serialise and compress: Dask would look into tuples and rebuild them, and the tables are mostly zeros."""
     return zlib.compress(pickle.dumps(content), 1)
 
@@ -122,6 +121,6 @@ def _unpacked(packed: bytes) -> Any:
     return pickle.loads(zlib.decompress(packed))
 
 
-def _run_job(problem: KernelProblem, job: bytes) -> TaskResult:
+def _run_job(problem: Tables, job: bytes) -> TaskResult:
     task, effort, seed = _unpacked(job)
     return task.run(problem, effort, seed, CancelToken())

@@ -1,6 +1,7 @@
-"""Where one turbine would add the most energy."""
+"""Where one turbine would add the most energy, or the most value."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -10,7 +11,9 @@ from windlayout.core.jobs import CancelToken
 from windlayout.models.constraints.rules import usable_area
 from windlayout.models.constraints.violations import PlacementChecker
 from windlayout.models.energy.farm import Farm
+from windlayout.models.optimize.costs import Prices, added_costs
 from windlayout.models.optimize.estimate import added_mwh
+from windlayout.models.optimize.limits import Limits
 from windlayout.models.optimize.problem import score_of
 from windlayout.models.terrain.surface import Lattice, with_margin
 from windlayout.models.turbine.layout import Turbine
@@ -19,14 +22,27 @@ _CELLS = 200
 _PROBES = 12
 _MIN_FINALISTS, _MAX_FINALISTS = 8, 64
 _FINALIST_TURBINES = 1600  # a large farm has fewer finalists, since each takes longer to score
+_CHECKED_PER_FINALIST = 4  # against the limits in full, since the best places are often at their edge
 _MIN_GAIN_MWH = 0.5
 _MARGIN = 0.15  # of the farm's size
 _MIN_MARGIN_DIAMETERS = 8
 
 
+class Valuation(NamedTuple):
+    """What turns a gain into money."""
+
+    prices: Prices
+    mwh_worth: float
+    """The present value of one net MWh a year."""
+    currency: str
+
+
 @dataclass(frozen=True, eq=False)
 class GainMap:
-    """What the farm's net energy would gain with one turbine at each node. Only the best gain is not an estimate."""
+    """What the farm's net energy would gain with one turbine at each node. Only the best gain is not an estimate.
+
+    With a valuation, each gain is less the energy that pays for the place's costs, which are always estimated.
+    """
 
     turbine: Turbine
     is_new: bool
@@ -37,6 +53,15 @@ class GainMap:
     best: Turbine | None
     """The turbine at the best allowed node, or None if no such node gains anything."""
     best_gain_mwh: float
+    valuation: Valuation | None = None
+
+    @property
+    def unit(self) -> str:
+        return self.valuation.currency if self.valuation else "MWh"
+
+    @property
+    def units_per_mwh(self) -> float:
+        return self.valuation.mwh_worth if self.valuation else 1.0
 
     def gain_at(self, x: float, y: float) -> float:
         """Return the gain in MWh at the nearest node, or NaN beyond the map."""
@@ -53,10 +78,13 @@ def gain_map(
     checker: PlacementChecker,
     bounds: Bounds,
     token: CancelToken,
+    limits: Limits | None = None,
+    valuation: Valuation | None = None,
 ) -> GainMap:
     """Map the gain over `present_mwh` of putting the farm's turbine `index` anywhere in and around `bounds`.
 
     If the turbine `is_new`, its position is ignored, and `present_mwh` is the farm's net energy without it.
+    A place is allowed only if the turbine keeps the `limits` at the receptors there.
     """
     diameter_m = farm.diameter_m[index]
     position = farm.all_points[index]
@@ -76,6 +104,10 @@ def gain_map(
     spaced = known & ~checker.crowded(points, diameter_m, farm.all_points[others], farm.all_diameters_m[others])
     allowed = spaced & ~checker.barred(points, diameter_m)
 
+    room = limits.room_for(farm.all_points, index, is_new) if limits else None
+    if room and allowed.any():
+        allowed[allowed] = room.roughly_allows(points[allowed], token)
+
     # The last estimate is for the place where the turbine stands.
     added = added_mwh(farm, index, np.vstack([points, position]), token)
     gain_mwh = added - (0 if is_new else added[-1])
@@ -85,13 +117,25 @@ def gain_map(
         gain_mwh[:-1] -= gain_mwh[-1] * np.exp(-((points - position) ** 2).sum(axis=1) / (2 * diameter_m) ** 2)
     gain_mwh = np.where(known, gain_mwh[:-1], np.nan)
 
+    cost_mwh = np.zeros(len(points))
+    if valuation:
+        costs = added_costs(valuation.prices, farm, index, np.vstack([points, position]))
+        cost_mwh = (costs[:-1] - (0 if is_new else costs[-1])) / valuation.mwh_worth
+        gain_mwh = np.where(np.isfinite(cost_mwh), gain_mwh - cost_mwh, np.nan)
+        allowed &= np.isfinite(cost_mwh)
+
     count = np.clip(_FINALIST_TURBINES // len(farm.turbines), _MIN_FINALISTS, _MAX_FINALISTS)
-    finalists = np.flatnonzero(allowed)[np.argsort(-gain_mwh[allowed])[:count]]
-    exact_mwh = np.nan_to_num([exact_gain_mwh(node) for node in finalists]).tolist()
+    finalists = np.flatnonzero(allowed)[np.argsort(-gain_mwh[allowed])]
+    if room:
+        checked = finalists[: _CHECKED_PER_FINALIST * count]
+        allowed[checked] = room.allows(points[checked])
+        finalists = checked[allowed[checked]]
+    finalists = finalists[:count]
+    exact_mwh = np.nan_to_num([exact_gain_mwh(node) - cost_mwh[node] for node in finalists]).tolist()
     best_mwh, node = max(zip(exact_mwh, finalists, strict=True), default=(0.0, 0))
     turbine = farm.turbines[index]
     best = replace(turbine, x=points[node, 0], y=points[node, 1]) if best_mwh > _MIN_GAIN_MWH else None
-    return GainMap(turbine, is_new, lattice, gain_mwh, allowed, best, best_mwh)
+    return GainMap(turbine, is_new, lattice, gain_mwh, allowed, best, best_mwh, valuation)
 
 
 def _probes(gain_mwh: Floats, *regions: Bools) -> Ints:

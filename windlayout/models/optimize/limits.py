@@ -7,8 +7,9 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from windlayout.core.arrays import Bounds, Floats, Ints
+from windlayout.core.arrays import Bools, Bounds, Floats, Ints
 from windlayout.core.jobs import CancelToken, ignore_progress, parallel_map
 from windlayout.core.simd.lanes import HALF, aligned
 from windlayout.models import noise
@@ -31,6 +32,8 @@ from windlayout.models.wind.sectors import slices
 
 _SEASONS = HALF - 1
 _MAX_NODES, _MAX_ENTRIES = 10_000, 8_000_000
+_POINTS_AT_A_TIME = 2000
+_NEGLIGIBLE_USAGE = 1e-9
 _FINE_STEPS = 25  # to each of the table's bearings; a wake's width is a whole number of them
 _MAX_USAGE = 1e3  # single precision must be able to subtract it again
 _TERRAIN_CELLS = 48  # along the site, where the complexity of the terrain is sampled
@@ -141,6 +144,17 @@ class Limits:
             return Usage(receptors)
         return Usage(receptors, model.usage(model.effective(points, roses).sigma_ms).max(axis=1) ** model.exponent)
 
+    def room_for(self, points: Floats, turbine: int, is_new: bool) -> "Room":
+        """Return the room that the others at `points` leave one turbine at the receptors.
+
+        Where a limit is exceeded already, a turbine that moves may not make that worse.
+        """
+        is_other = np.arange(len(points)) != turbine
+        hubs = Places.on(self.tin, points[is_other], self.hub_height_m[is_other])
+        used = np.concatenate([[], *(limit.usage(hubs, np.flatnonzero(is_other)) for limit in self.at_receptors)])
+        room = Room(self, turbine, np.maximum(1 - used, 0))
+        return room if is_new else room._replace(left=np.maximum(room.left, room.usage(points[[turbine]])[0]))
+
     def constraint_tables(
         self, examples: Ints, roses: Floats, bounds: Bounds, origin: Floats, token: CancelToken
     ) -> ConstraintTables:
@@ -195,6 +209,30 @@ class Limits:
         complexity = terrain_complexity(model.terrain.tin, points, hubs_m, model.sectors, rose.repeat(len(points), 0))
         is_barred = on_flat_ground * complexity.turbulence_factor > 1
         return Surface(lattice, _BARRED_USAGE * is_barred.reshape(lattice.shape)) if is_barred.any() else None
+
+
+class Room(NamedTuple):
+    """How much of each limit at the receptors is left for one turbine."""
+
+    limits: Limits
+    turbine: int
+    left: Floats
+
+    def usage(self, points: Floats) -> Floats:
+        """Return the turbine's usage as [point, item]."""
+        hubs = Places.on(self.limits.tin, points, self.limits.hub_height_m[self.turbine])
+        return np.hstack([limit.raster(hubs, self.turbine) for limit in self.limits.at_receptors])
+
+    def allows(self, points: Floats) -> Bools:
+        return (self.usage(points) <= self.left + _NEGLIGIBLE_USAGE).all(axis=1)
+
+    def roughly_allows(self, points: Floats, token: CancelToken) -> Bools:
+        """Do as `allows` does, but for a limited number of points, each of which stands for those nearest to it."""
+        stride = math.ceil(len(points) / min(_MAX_NODES, _MAX_ENTRIES / len(self.left)))
+        sampled = points[::stride]
+        parts = np.array_split(sampled, math.ceil(len(sampled) / _POINTS_AT_A_TIME))
+        allowed = np.concatenate(list(parallel_map(self.allows, parts, "", ignore_progress, token)))
+        return allowed[KDTree(sampled).query(points)[1]]
 
 
 def _with_turbulence(

@@ -28,6 +28,8 @@ class Score(NamedTuple):
     turbine_gross_mwh: Floats
     turbine_net_mwh: Floats
     usage: Usage = Usage()
+    cost: float = 0.0
+    """The present value of all costs, in a search for cost. Within a search, it is an estimate."""
 
     @property
     def losses_pct(self) -> Floats:
@@ -57,7 +59,18 @@ class Score(NamedTuple):
         gross_mwh = float(self.turbine_gross_mwh.sum())
         terms = FitnessTerms(gross_mwh, self.net_mwh, self.wake_loss_std_pct / 100, excess, violation)
         meets = self.net_mwh >= weights.floor_mwh and not excess and (self.usage.is_within or not weights.per_violation)
-        return Rank(meets, fitness_of(weights, terms))
+        return Rank(meets, fitness_of(weights, terms) - cost_in_fitness(self.linearised(weights), self.cost))
+
+    def linearised(self, weights: ObjectiveWeights) -> ObjectiveWeights:
+        """Return weights on energy and cost that rank the layouts near this one as their ratio does.
+
+        This is the method of Dinkelbach (1967), "On Nonlinear Fractional Programming", doi:10.1287/mnsc.13.7.492.
+        """
+        return weights._replace(per_cost=weights.per_mwh * self.net_mwh / self.cost) if weights.is_ratio else weights
+
+
+def cost_in_fitness(weights: ObjectiveWeights, cost: float) -> float:
+    return weights.per_cost * (cost - weights.reference_cost)
 
 
 def turbulence_weight(turbines: int) -> float:
@@ -67,27 +80,37 @@ def turbulence_weight(turbines: int) -> float:
 
 @dataclass(frozen=True)
 class Objective:
-    """The weights of net energy, park efficiency and uniform wake loss in the fitness."""
+    """The weights of net energy, park efficiency and uniform wake loss in the fitness, and how costs enter it."""
 
     label: str
     energy: float
     efficiency: float = 0.0
     uniformity: float = 0.0
+    is_priced: bool = False
+    is_ratio: bool = False
 
     @property
     def has_floor(self) -> bool:
         """Whether the energy needs a floor: σ alone could be lowered by making every turbine equally bad."""
         return self.uniformity > 0
 
-    def weights(self, start: Score, floor_pct: float, cap_pct: float | None) -> ObjectiveWeights:
+    def weights(
+        self, start: Score, floor_pct: float, cap_pct: float | None, revenue_per_mwh: float = 0.0
+    ) -> ObjectiveWeights:
         """Return the weights for a search from `start`, with the floor in per cent of its net energy."""
         floor_mwh = start.net_mwh * floor_pct / 100 if self.has_floor else 0.0
         cap = math.inf if cap_pct is None else cap_pct / 100
-        return ObjectiveWeights(self.energy / start.net_mwh, self.efficiency, self.uniformity, floor_mwh, cap)
+        weights = ObjectiveWeights(self.energy / start.net_mwh, self.efficiency, self.uniformity, floor_mwh, cap)
+        if not self.is_priced:
+            return weights
+        worth = start.cost if self.is_ratio else revenue_per_mwh * start.net_mwh
+        return weights._replace(per_cost=1 / worth, reference_cost=start.cost, is_ratio=self.is_ratio)
 
 
 OBJECTIVES = {
     "energy": Objective("Most net energy", 1.0),
     "uniform-wake": Objective("Most uniform wake loss", _TIE_BREAK, uniformity=1.0),
     "efficiency": Objective("Best park efficiency", _TIE_BREAK, efficiency=1.0),
+    "lcoe": Objective("Lowest cost of energy", 1.0, is_priced=True, is_ratio=True),
+    "npv": Objective("Highest net present value", 1.0, is_priced=True),
 }

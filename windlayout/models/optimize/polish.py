@@ -23,7 +23,7 @@ def climb_gradient(search: Search) -> None:
             if slope.any():
                 layout = problem.moved(best.layout, turbine, move_m * slope / np.hypot(*slope), keep_inside=True)
                 if problem.is_feasible(layout):
-                    search.offer(Candidate(0.0, layout))
+                    search.offer(Candidate(0.0, layout, links=best.links))
             moves_m[turbine] *= 0.4 if search.best is best else 1.3
             search.add_steps(5 * _STEPS_PER_TURBINE * problem.movable)
         search.record([search.best.rank.fitness])
@@ -31,6 +31,6 @@ def climb_gradient(search: Search) -> None:
 
 def _central_difference(search: Search, turbine: int, shift_m: Floats) -> float:
     """Return the fitness with the turbine shifted forwards less that backwards, or zero where the wind is unknown."""
-    problem = search.problem
-    ahead, behind = (problem.score(problem.moved(search.best.layout, turbine, sign * shift_m)) for sign in (1, -1))
+    problem, best = search.problem, search.best
+    ahead, behind = (problem.score(problem.moved(best.layout, turbine, sign * shift_m), best.links) for sign in (1, -1))
     return ahead.rank(search.weights).fitness - behind.rank(search.weights).fitness if ahead and behind else 0.0

@@ -1,6 +1,7 @@
 """A farm and its site, prepared for searching: the kernels' tables, and the full model that scores the results."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,7 @@ import shapely
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from windlayout.core.arrays import Bools, Floats
+from windlayout.core.arrays import Bools, Floats, Ints
 from windlayout.core.errors import InputError
 from windlayout.core.jobs import CancelToken
 from windlayout.core.simd.lanes import aligned, zeros
@@ -16,6 +17,7 @@ from windlayout.models.constraints.feasible_region import FeasibleRegion
 from windlayout.models.constraints.spacing import Spacing
 from windlayout.models.energy.aep import checked_conditions
 from windlayout.models.energy.farm import Farm
+from windlayout.models.optimize.costs import CostEstimate, Links, Prices, cost_estimate, nearest_parcels
 from windlayout.models.optimize.estimate import tabulate
 from windlayout.models.optimize.kernels.buildable_index import index_area
 from windlayout.models.optimize.kernels.chain import Goal, KernelProblem, evaluate_jumps, evaluate_layouts
@@ -23,11 +25,14 @@ from windlayout.models.optimize.kernels.constraint_tables import Corrections, no
 from windlayout.models.optimize.kernels.fitness import ObjectiveWeights
 from windlayout.models.optimize.kernels.incremental_aep import GROSS, LOST, Model, Rules, new_incremental_aep
 from windlayout.models.optimize.limits import Limits, Usage
-from windlayout.models.optimize.objectives import Score, turbulence_weight
+from windlayout.models.optimize.objectives import Score, cost_in_fitness, turbulence_weight
+from windlayout.models.optimize.tasks import Candidate, Tables
+from windlayout.models.terrain.surface import bounds_of
 
 FINE_DIRECTIONS = 360
 _FIRST_MARGIN, _MAX_MARGIN = 0.003, 0.1  # of a limit; for noise, 0.013 and 0.4 dB
 _AREA_SAMPLES, _BOUNDARY_SAMPLES = 12_000, 4_000
+_TREE_SWEEPS = 150
 
 
 class LayoutProblem:
@@ -70,6 +75,27 @@ class LayoutProblem:
         self.kernel_problem = self._kernel_problem(rng, token)
         self.movable_groups = self.kernel_problem.model.rules.group[: self.movable]
         self._estimate = new_incremental_aep(self.kernel_problem.model)
+        self.tables = Tables(self.kernel_problem)
+        self.start_links: Links | None = None
+        self._parcels: Sequence[shapely.Geometry] = ()
+
+    def set_prices(self, prices: Prices, parcels: Sequence[shapely.Geometry] = ()) -> None:
+        """Give the layouts costs, from the prices for `start_points`. Each of the `parcels` keeps its turbines."""
+        order = self._order[: len(self.start_points)]
+        bounds = bounds_of(np.concatenate([np.reshape(self.region.area.bounds, (2, 2)), self.start_points]))
+        costs = cost_estimate(
+            prices, self.farm, order, self.start_points, bounds, self._origin, self.typical_spacing_m, parcels
+        )
+        self._parcels = parcels
+        if parcels:
+            costs.pricing.parcels[: self.movable] = nearest_parcels(parcels, self._movable_points(self.start))
+        self.start_links = costs.designed(self.start, _TREE_SWEEPS)
+        costs = costs._replace(fixed=prices.total - costs.cost(self.start, self.start_links))
+        self.tables = Tables(self.kernel_problem, costs)
+
+    def links_for(self, layout: Floats) -> Links | None:
+        """Design trees for a layout that has none, in a search for cost."""
+        return self.tables.costs.designed(layout, _TREE_SWEEPS) if self.tables.costs else None
 
     def points(self, layout: Floats) -> Floats:
         """Return the layout's points. Interchangeable turbines share out their positions so that they move least."""
@@ -80,6 +106,14 @@ class LayoutProblem:
             _, assigned = linear_sum_assignment(np.nan_to_num(cdist(self._given[alike], found[alike], "sqeuclidean")))
             points[self._moving[alike]] = found[alike[assigned]]
         return points
+
+    def cable_parents(self, layout: Floats, links: Links) -> Ints:
+        """Return the parent of each of the layout's `points` in its tree of cables. Substations follow the turbines."""
+        points = self.points(layout)
+        _, turbines = linear_sum_assignment(cdist(layout[: len(points)] + self._origin, points))
+        parents, _ = links[0]
+        nodes = np.append(turbines, np.arange(len(points), parents.max() + 1))
+        return nodes[parents][np.argsort(turbines)]
 
     def layout_of(self, movable_points: Floats) -> Floats:
         """Return layouts with the movable turbines at these map positions, given as [..., turbine, (x, y)]."""
@@ -101,11 +135,25 @@ class LayoutProblem:
         """Return True if the layout keeps to the area and the spacing, by the exact geometry."""
         return bool(np.isfinite(layout).all()) and self.region.allows(self._movable_points(layout))
 
-    def score(self, layout: Floats) -> Score | None:
-        """Score a layout by the full model with fine directions. Return None if its wind or ground is unknown."""
+    def score(self, layout: Floats, links: Links | None = None) -> Score | None:
+        """Score a layout by the full model with fine directions, and estimate its cost with these links.
+
+        Return None if its wind or ground is unknown, a parcel has lost a turbine, or one is at a substation.
+        """
         points = self.start_points.copy()
         points[self._moving] = self._movable_points(layout)
-        return score_of(self.fine, points, self.limits)
+        score = score_of(self.fine, points, self.limits)
+        if score and links and (costs := self.tables.costs):
+            is_allowed = self._keeps_parcels(costs, layout) and costs.clears_substations(layout)
+            return score._replace(cost=costs.cost(layout, links)) if is_allowed else None
+        return score
+
+    def estimated(self, goal: Goal, candidate: Candidate) -> Candidate:
+        """Return the candidate with its fitness estimated for this goal."""
+        fitness = float(self.estimate_fitness(goal, candidate.layout[None])[0])
+        if self.tables.costs and candidate.links:
+            fitness -= cost_in_fitness(goal.weights, self.tables.costs.cost(candidate.layout, candidate.links))
+        return candidate._replace(fitness=fitness)
 
     def calibrated_goal(
         self, weights: ObjectiveWeights, layout: Floats, score: Score, by_turbine: bool, misses: int = 0
@@ -118,7 +166,7 @@ class LayoutProblem:
         count, usage = len(self.start_points), self._estimate.usage
         order = self._order[:count]
         corrections = Corrections(aligned(len(usage.receptors)), np.zeros(len(layout)), turbulence_weight(count))
-        goal = Goal(weights, zeros(2, len(layout)), corrections)
+        goal = Goal(score.linearised(weights), zeros(2, len(layout)), corrections)
         self.estimate_fitness(goal, layout[None])  # which leaves the layout's energy and usage in the estimate
         gross_mwh, net_mwh = score.turbine_gross_mwh[order], score.turbine_net_mwh[order]
         bias = np.array([gross_mwh, gross_mwh - net_mwh]) - self._estimate.energy[[GROSS, LOST], :count]
@@ -142,8 +190,23 @@ class LayoutProblem:
         unpenalised = goal._replace(weights=goal.weights._replace(floor_mwh=0.0, cap=math.inf, per_violation=0.0))
         fitness = np.empty((len(turbines), 200))
         evaluate_jumps(self.kernel_problem, unpenalised, self._estimate, layout.copy(), turbines, fitness)
+        if costs := self.tables.costs:
+            for row, turbine in enumerate(turbines.tolist()):
+                layouts = np.repeat(layout[None], fitness.shape[1], axis=0)
+                layouts[:, turbine] = self.kernel_problem.area.samples[: len(layouts)]
+                extra_costs = costs.roughly(layouts, turbine)
+                # Ground that no road reaches says nothing of the differences between good places.
+                fitness[row] -= goal.weights.per_cost * np.minimum(
+                    extra_costs, extra_costs.min() + 5 * costs.link_costs.sum()
+                )
         good, median = np.quantile(fitness, [0.95, 0.5], axis=1)
         return max(float(np.mean(good - median)), 1e-9)
+
+    def _keeps_parcels(self, costs: CostEstimate, layout: Floats) -> bool:
+        if not self._parcels:
+            return True
+        found = nearest_parcels(self._parcels, self._movable_points(layout))
+        return sorted(found) == sorted(costs.pricing.parcels[: self.movable])
 
     def _movable_points(self, layout: Floats) -> Floats:
         return layout[: self.movable] + self._origin

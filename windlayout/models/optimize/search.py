@@ -11,6 +11,7 @@ import numpy as np
 from windlayout.core.arrays import Floats
 from windlayout.core.errors import InputError
 from windlayout.core.jobs import CancelToken
+from windlayout.models.optimize.costs import Links
 from windlayout.models.optimize.executor import Executor
 from windlayout.models.optimize.kernels.fitness import ObjectiveWeights
 from windlayout.models.optimize.objectives import Rank, Score
@@ -49,6 +50,7 @@ class ScoredLayout:
     score: Score
     rank: Rank
     genes: Floats | None = None
+    links: Links | None = None
 
 
 class Search:
@@ -72,9 +74,12 @@ class Search:
         self._stop = CancelToken(token)
         self._scoring_s = 0.0
         self._best_estimate = -math.inf
-        if (score := problem.score(problem.start)) is None:
+        links = problem.start_links
+        if (score := problem.score(problem.start, links)) is None:
             raise InputError("The wind or the ground height is not known at a locked turbine. Move or unlock it.")
-        self.start = self.best = ScoredLayout(problem.start, score, score.rank(weights))
+        self.start = self.best = ScoredLayout(problem.start, score, score.rank(weights), links=links)
+        self.finalists = list[ScoredLayout]()
+        """The layouts that came to be polished, for the full calculation of costs to choose among."""
         self.recalibrate()
         self.fitness_scale = problem.fitness_scale(self.goal, problem.start)
         self._steps_per_s = self._compile_and_time_kernels()
@@ -124,13 +129,13 @@ class Search:
             efforts = [Effort(time_s=max(time_s, 1e-4))] * len(tasks)
         self._token.wait()
         jobs = list(zip(tasks, efforts, self.rng.integers(2**31, size=len(tasks)).tolist(), strict=True))
-        results = self._executor.run(self.problem.kernel_problem, jobs, self._stop, self._report_progress)
+        results = self._executor.run(self.problem.tables, jobs, self._stop, self._report_progress)
         self.add_steps(sum(result.steps for result in results))
         return [found for result in results for found in result.candidates if self.problem.is_feasible(found.layout)]
 
     def run_after_stop(self, task: Task, time_s: float) -> list[Candidate]:
         """Run one short task on this thread, though the search is stopped, and return its feasible layouts."""
-        result = task.run(self.problem.kernel_problem, Effort(time_s=time_s), 0, CancelToken())
+        result = task.run(self.problem.tables, Effort(time_s=time_s), 0, CancelToken())
         return [found for found in result.candidates if self.problem.is_feasible(found.layout)]
 
     def add_steps(self, steps: int) -> None:
@@ -156,11 +161,12 @@ class Search:
     def offer(self, found: Candidate) -> ScoredLayout | None:
         """Score a feasible layout by the full model, and keep it if it is the best. None if its wind is unknown."""
         began_s = self._token.clock_s()
-        score = self.problem.score(found.layout)
+        links = found.links or self.problem.links_for(found.layout)
+        score = self.problem.score(found.layout, links)
         self._scoring_s += self._token.clock_s() - began_s
         if score is None:
             return None
-        scored = ScoredLayout(found.layout, score, score.rank(self.weights), found.genes)
+        scored = ScoredLayout(found.layout, score, score.rank(self.weights), found.genes, links)
         if scored.rank > self.best.rank:
             self.best = scored
         return scored
@@ -183,7 +189,7 @@ class Search:
 
     def _compile_and_time_kernels(self) -> float:
         """Have the kernels compiled wherever they will run, before the clock starts. Return their steps per second."""
-        problem, token = self.problem.kernel_problem, self._token
+        problem, token = self.problem.tables, self._token
         phase = Phase(1, self.fitness_scale, self.fitness_scale, 1.0, self.problem.typical_spacing_m, 0.2)
         anneal = Anneal(self.goal, self.problem.start, (phase,))
         for task in (anneal, self.lattice_task(snaps=True)):

@@ -1,5 +1,6 @@
 """The pieces of work that a search hands out. Each depends on its arguments alone, so it may run anywhere."""
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -8,15 +9,25 @@ import numpy as np
 
 from windlayout.core.arrays import Floats
 from windlayout.core.jobs import CancelToken
-from windlayout.models.optimize.kernels import chain, lattice
+from windlayout.models.optimize.costs import CostEstimate, Links, links_of
+from windlayout.models.optimize.kernels import chain, lattice, priced_chain
 from windlayout.models.optimize.kernels.chain import ChainSettings, Goal, KernelProblem
-from windlayout.models.optimize.kernels.incremental_aep import new_incremental_aep
+from windlayout.models.optimize.kernels.incremental_aep import IncrementalAep, new_incremental_aep
 from windlayout.models.optimize.kernels.lattice import ALONG, ANGLE, BETWEEN, GENES, SKEW, SNAP
+from windlayout.models.optimize.objectives import cost_in_fitness
 
 _PAIRS_PER_SLICE = 500_000  # some hundredths of a second, after which a task looks at the clock
 _MIN_SLICES = 24  # so that a short task still follows its cooling schedule
 _TRIALS_PER_VISIT = 12
 _LATTICE_POPULATION = 48
+_FIRST_TREE_SWEEPS, _LAST_TREE_SWEEPS = 12, 3
+
+
+class Tables(NamedTuple):
+    """What all tasks of a search share."""
+
+    problem: KernelProblem
+    costs: CostEstimate | None = None
 
 
 class Effort(NamedTuple):
@@ -27,11 +38,12 @@ class Effort(NamedTuple):
 
 
 class Candidate(NamedTuple):
-    """A layout with its estimated fitness, and with its lattice's genes if it is on one."""
+    """A layout with its estimated fitness, and with its lattice's genes and its trees' links if it has them."""
 
     fitness: float
     layout: Floats
     genes: Floats | None = None
+    links: Links | None = None
 
 
 class TaskResult(NamedTuple):
@@ -62,28 +74,63 @@ class Anneal(NamedTuple):
     goal: Goal
     layout: Floats
     phases: tuple[Phase, ...]
+    links: Links | None = None
 
-    def run(self, problem: KernelProblem, effort: Effort, seed: int, token: CancelToken) -> TaskResult:
+    def run(self, tables: Tables, effort: Effort, seed: int, token: CancelToken) -> TaskResult:
+        problem = tables.problem
         rng = np.random.default_rng(seed)
         estimate = new_incremental_aep(problem.model)
+        schedule = self._schedule(problem, effort, token)
+        if tables.costs:
+            return self._run_priced(problem, tables.costs, schedule, rng, estimate) or TaskResult(effort.steps or 0, [])
         layout = self.layout.copy()
+        steps, fitness = 0, -math.inf
+        for settings in schedule:
+            fitness = chain.anneal(problem, self.goal, settings, int(rng.integers(2**31)), estimate, layout)
+            steps += settings.trials
+            if fitness == -math.inf:
+                return TaskResult(effort.steps or steps, [])
+        return TaskResult(steps, [Candidate(fitness, layout)])
+
+    def _run_priced(
+        self,
+        problem: KernelProblem,
+        costs: CostEstimate,
+        schedule: Iterator[ChainSettings],
+        rng: np.random.Generator,
+        estimate: IncrementalAep,
+    ) -> TaskResult | None:
+        """Anneal the layout together with its trees. Return None if the turbines do not fit."""
+        goal, rules = self.goal, problem.model.rules
+        first = next(schedule)  # which starts the task's clock
+        layout = self.layout.copy()
+        costs.into_parcels(layout, rules.group[: rules.movable])
+        seed = int(rng.integers(2**31))
+        if not priced_chain.repair(problem, goal, seed, estimate, layout, costs.with_links(None)):
+            return None
+        pricing = costs.with_links(self.links or costs.designed(layout, _FIRST_TREE_SWEEPS, seed))
+        steps, fitness = 0, -math.inf
+        for settings in itertools.chain([first], schedule):
+            temperatures = costs.tree_temperatures(settings.temperature, goal.weights.per_cost)
+            seed = int(rng.integers(2**31))
+            fitness = priced_chain.anneal(problem, goal, settings, seed, estimate, layout, pricing, temperatures)
+            steps += settings.trials
+        fitness -= cost_in_fitness(goal.weights, costs.cooled(pricing, layout, _LAST_TREE_SWEEPS, seed))
+        return TaskResult(steps, [Candidate(fitness, layout, links=links_of(pricing))])
+
+    def _schedule(self, problem: KernelProblem, effort: Effort, token: CancelToken) -> Iterator[ChainSettings]:
+        turbines = len(self.layout)
         has_groups = np.ptp(problem.model.rules.group[: problem.model.rules.movable]) > 0
         ends = np.cumsum([phase.share for phase in self.phases])
-        steps, fitness = 0, -math.inf
-        for spent, trials in _slices(effort, max(_PAIRS_PER_SLICE // (len(layout) + 20), 4 * len(layout)), token):
+        for spent, trials in _slices(effort, max(_PAIRS_PER_SLICE // (turbines + 20), 4 * turbines), token):
             index = int(np.searchsorted(ends / ends[-1], spent))
             phase = self.phases[index]
             remaining = (ends[index] - spent * ends[-1]) / phase.share
             temperature = phase.end_temperature * (phase.start_temperature / phase.end_temperature) ** remaining
             swap_share = phase.swap_share if has_groups or phase.swap_share == 1 else 0.0
-            settings = ChainSettings(
+            yield ChainSettings(
                 trials, _TRIALS_PER_VISIT, temperature, phase.min_move_m, phase.max_move_m, phase.jump_share, swap_share
             )
-            fitness = chain.anneal(problem, self.goal, settings, int(rng.integers(2**31)), estimate, layout)
-            steps += trials
-            if fitness == -math.inf:
-                return TaskResult(effort.steps or steps, [])
-        return TaskResult(steps, [Candidate(fitness, layout)])
 
 
 class _Lattices(NamedTuple):
@@ -109,7 +156,8 @@ class LatticeSearch(NamedTuple):
     """Whether nodes just outside the area may snap onto its boundary, which makes the array irregular."""
     known_genes: tuple[Floats, ...]
 
-    def run(self, problem: KernelProblem, effort: Effort, seed: int, token: CancelToken) -> TaskResult:
+    def run(self, tables: Tables, effort: Effort, seed: int, token: CancelToken) -> TaskResult:
+        problem, costs = tables
         rng = np.random.default_rng(seed)
         estimate = new_incremental_aep(problem.model)
         turbines = problem.model.rules.movable
@@ -118,6 +166,9 @@ class LatticeSearch(NamedTuple):
         def evaluate(genes: Floats) -> _Lattices:
             new = _Lattices(np.empty(len(genes)), np.repeat(self.layout[None], len(genes), axis=0), genes)
             lattice.lay_out(problem, self.goal, estimate, nodes, genes, new.layouts, new.fitness)
+            if costs:
+                extra_costs = costs.roughly(new.layouts) - costs.roughly(self.layout[None])
+                new.fitness[:] -= self.goal.weights.per_cost * extra_costs
             return new
 
         kept = evaluate(np.reshape(self.known_genes, (-1, GENES)))

@@ -40,8 +40,9 @@ class GainLayer(QObject):
 
     def readout(self, x: float, y: float) -> str:
         """Return the status bar's text for the point under the mouse."""
-        gain_mwh = self.gain_map.gain_at(x, y) if self.gain_map else math.nan
-        return "" if math.isnan(gain_mwh) else f"about {gain_mwh:+,.0f} MWh"
+        if not self.gain_map or math.isnan(gain_mwh := self.gain_map.gain_at(x, y)):
+            return ""
+        return f"about {_written(self.gain_map, gain_mwh)}"
 
     def place_at_best(self) -> None:
         """Move or add the turbine at the best place, as an edit that can be undone."""
@@ -73,7 +74,9 @@ class GainLayer(QObject):
         notice = ""
         if self.gain_map and (best := self.gain_map.best):
             place = np.array([best.x, best.y])
-            marks = Marks(active=place[None], labels=[(place, f"Best: {self.gain_map.best_gain_mwh:+,.0f} MWh")])
+            marks = Marks(
+                active=place[None], labels=[(place, f"Best: {_written(self.gain_map, self.gain_map.best_gain_mwh)}")]
+            )
             notice = f"Shift+G {'adds a turbine at' if self.gain_map.is_new else 'moves it to'} the best place."
         elif self.gain_map:
             notice = "No allowed place is better." if self.gain_map.allowed.any() else "There is no allowed place."
@@ -83,22 +86,28 @@ class GainLayer(QObject):
         view.show_notice(notice)
 
 
+def _written(gain_map: GainMap, gain_mwh: float) -> str:
+    """Write a gain in the map's unit. Money is rounded to thousands, since its costs are estimates."""
+    return f"{round(gain_mwh * gain_map.units_per_mwh, -3 if gain_map.valuation else 0):+,.0f} {gain_map.unit}"
+
+
 def _raster(gain_map: GainMap) -> Raster | None:
     """Colour the gains, faded where no turbine is allowed. For a move, white means no change."""
-    gain_mwh = gain_map.gain_mwh
+    gains = gain_map.gain_mwh * (gain_map.units_per_mwh / 1000 if gain_map.valuation else 1)
+    unit = f"thousand {gain_map.unit}" if gain_map.valuation else gain_map.unit
     allowed = gain_map.allowed
-    if np.isnan(gain_mwh).all():
+    if np.isnan(gains).all():
         return None
-    low, high = np.nanpercentile(gain_mwh, [5, 75]).tolist()
-    high = max(high, gain_mwh[allowed].max(initial=high))
+    low, high = np.nanpercentile(gains, [5, 75]).tolist()
+    high = max(high, gains[allowed].max(initial=high))
     if gain_map.is_new:
-        title = f"Gain by a new {gain_map.turbine.type}, MWh"
+        title = f"Gain by a new {gain_map.turbine.type}, {unit}"
         colours = VIRIDIS
     else:
-        title = f"Gain by moving {gain_map.turbine.id}, MWh"
+        title = f"Gain by moving {gain_map.turbine.id}, {unit}"
         colours = _WORSE_AND_BETTER
         high = max(high, -low, 1.0)
         low = -high
-    raster = coloured(gain_map.lattice, gain_mwh, (low, high), title, colours, 0)
+    raster = coloured(gain_map.lattice, gains, (low, high), title, colours, 0)
     raster.rgba[~allowed.reshape(gain_map.lattice.shape), 3] //= 2
     return raster

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QProgressBar, QPushButton, QWidget
 from windlayout.analyses.optimization.outcomes import Outcome, pareto_front
 from windlayout.analyses.optimization.panel.search_form import SearchForm
 from windlayout.analyses.optimization.plots import FitnessChart, LayoutsChart
+from windlayout.analyses.optimization.pricing import with_cables_of
 from windlayout.analyses.optimization.results import COUNT, comparison, figures_of, outcome_sentences
 from windlayout.analyses.optimization.settings import Task, with_searches
 from windlayout.analyses.site_checks.settings import SITING
@@ -128,7 +129,9 @@ class OptimisePanel(TwoParts):
             self.page.display(Page(f"{progress.message}…"))
             return
         so_far = [*preview.finished, preview.current]
-        self._draw(pareto_front(so_far) if self._task == "trade-off" else so_far, None)
+        if self._task == "cost-trade-off":  # only a finished search has its costs
+            so_far.pop()
+        self._draw(pareto_front(so_far) if self._task.endswith("trade-off") else so_far, None)
         self._describe(preview.current, preview.current.notices)
         self.proposed.emit(_moves(self._start.fleet.turbines, preview.current.state.fleet.turbines))
 
@@ -142,7 +145,7 @@ class OptimisePanel(TwoParts):
 
     def _keep(self) -> None:
         fleet = self._searched_fleet().merged(self._start.fleet.turbines, self.outcomes[0].state.fleet.turbines)
-        state = self._accepting(fleet)
+        state = self._accepting(fleet, self.outcomes[0])
         self._clear("The layout is kept. Undo brings back the earlier one.")
         self._document.apply("Optimise", state)
 
@@ -153,6 +156,8 @@ class OptimisePanel(TwoParts):
             for outcome in self.outcomes:
                 turbines = moved_to(outcome.state.fleet.turbines, reprojection.apply(outcome.state.points))
                 name = {"sweep": f"{len(turbines)} turbines", "trade-off": f"σ {outcome.score.wake_loss_std_pct:.2f}"}
+                if outcome.costs:
+                    name["cost-trade-off"] = f"LCOE {outcome.costs.lcoe:.2f}"
                 fleet = layouts.added(fleet, name.get(self._task, "Optimised"), turbines)
         except InputError as error:  # a type has gone meanwhile
             show_error(self, error)
@@ -161,11 +166,16 @@ class OptimisePanel(TwoParts):
         self._clear("The result is kept. Compare the layouts in the Layouts panel.")
         self._document.apply("Keep as a new layout", state)
 
-    def _accepting(self, fleet: Fleet) -> State:
-        """Return the project with this fleet, and with the records and the notices of the searches that found it."""
+    def _accepting(self, fleet: Fleet, wired: Outcome | None = None) -> State:
+        """Return the project with this fleet, and with the records and the notices of the searches that found it.
+
+        It takes the cables of the outcome that is `wired`, if that was a search for cost.
+        """
         state = self._document.state
         if fleet != state.fleet:
             state = with_searches(replace(state, fleet=fleet), *(outcome.record for outcome in self.outcomes))
+        if wired and wired.costs:
+            state = with_cables_of(state, wired.state)
         # The project itself drops those that are about other turbines than its own.
         return state.with_notices(self._notices, replacing=Scope.POSITIONS)
 
@@ -182,7 +192,8 @@ class OptimisePanel(TwoParts):
             self._has_loaded = True
             offered = [self._start.fleet.turbines, *(outcome.state.fleet.turbines for outcome in self.outcomes)]
             present = min(offered, key=lambda turbines: len(set(turbines) ^ set(fleet.turbines)))
-            self._document.apply("Load a layout", self._accepting(fleet.merged(present, offered[index + 1])))
+            state = self._accepting(fleet.merged(present, offered[index + 1]), self.outcomes[index])
+            self._document.apply("Load a layout", state)
 
     def _forget(self) -> None:
         self.runner.abandon()
@@ -239,7 +250,10 @@ class OptimisePanel(TwoParts):
         self.chart.setVisible(bool(outcomes) and self._task == "best")
         self.curve.setVisible(bool(outcomes) and self._task != "best")
         if self._task == "best":
-            self.chart.show_history(outcomes[0].history if outcomes else ())
+            self.chart.show_history(outcomes[-1].history if outcomes else ())
+            return
+        if self._task == "cost-trade-off":
+            self._draw_costs(outcomes, loaded)
             return
         axis = COUNT if self._task == "sweep" else column_for("wake_loss_std_pct")
 
@@ -248,6 +262,13 @@ class OptimisePanel(TwoParts):
 
         before = next((point(outcome.start) for outcome in outcomes if not outcome.resized), None)
         self.curve.show_layouts(axis.heading, [point(outcome.score) for outcome in outcomes], before, loaded)
+
+    def _draw_costs(self, outcomes: Sequence[Outcome], loaded: int | None) -> None:
+        points = [(found.costs.capital / 1e6, found.score.net_mwh) for found in outcomes if found.costs]
+        for found in outcomes[:1]:
+            if costs := found.start_costs:
+                before = None if found.resized else (costs.capital / 1e6, found.start.net_mwh)
+                self.curve.show_layouts(f"Capital, million {costs.currency}", points, before, loaded)
 
 
 def _conditions(state: State) -> object:

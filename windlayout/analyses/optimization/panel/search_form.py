@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+import shapely
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from windlayout.analyses.optimization import run as optimizing
@@ -15,8 +16,15 @@ from windlayout.gui.widgets.forms import SettingsForm, column_layout, tipped
 from windlayout.models.optimize.objectives import OBJECTIVES
 from windlayout.models.optimize.registry import OPTIMIZERS
 
-_TASK = ("task", "count", "first", "last", "type", "points", "give_up_pct")
-_GOAL = ("objective", "energy_floor_pct", "max_wake_loss_pct", *(f"meet_{name}" for name in LIMITS))
+_TASK = ("task", "count", "first", "last", "type", "types", "hub_heights_m", "points", "give_up_pct")
+_GOAL = (
+    "objective",
+    "energy_floor_pct",
+    "max_wake_loss_pct",
+    *(f"meet_{name}" for name in LIMITS),
+    "keep_parcels",
+    "gains_in_money",
+)
 _METHOD = ("method", "preset", "moves", "time_s", "seed")
 
 
@@ -41,18 +49,33 @@ class SearchForm(QWidget):
     def job(self) -> Job[list[Outcome]]:
         """Return the search or the series that the form asks for, on the project as it is now."""
         run = self.run
-        state, request = optimizing.prepared(
-            self._document.state, run.steps, run.count, run.type or None, run.scheduler or None
-        )
-        if run.task == "trade-off":
+        state = self._document.state
+        options: dict[str, Any] = {"steps": run.steps, "count": run.count, "type": run.type or None}
+        options["scheduler"] = run.scheduler or None
+        if run.is_trade_off:
+            against = "cost" if run.task == "cost-trade-off" else "uniformity"
+            state, request = optimizing.prepared_for_trade_off(state, against, **options)
             return partial(optimizing.trade_off, state, request, run.points, run.give_up_pct)
+        first, last = sorted(count or len(state.fleet.turbines) or 1 for count in (run.first, run.last))
+        if self._may_choose:
+            options |= {
+                "types": run.types if run.types and len(state.fleet.types) > 1 else None,
+                "hub_heights": run.hub_heights_m or None,
+            }
+            if run.first or run.last:
+                options |= {"count": None, "counts": range(first, last + 1)}
+        state, request = optimizing.prepared(state, **options)
         if run.task == "sweep":
-            first, last = sorted(count or len(state.fleet.turbines) or 1 for count in (run.first, run.last))
             if first == last:
                 raise InputError("Enter the fewest and the most turbines to try.")
             counts = [round(first + (last - first) * point / (run.points - 1)) for point in range(run.points)]
             return partial(optimizing.sweep, state, request, counts)
         return lambda report, token: [optimizing.optimize(state, request, report, token)]
+
+    @property
+    def _may_choose(self) -> bool:
+        """Whether the search may choose the number of turbines, their types and their hub heights."""
+        return self.run.task == "best" and OBJECTIVES[self._document.state.get(OPTIMIZER).objective].is_priced
 
     def _change(self, name: str, value: Any) -> None:
         self.run = self.run.replace(**{name: value})
@@ -70,12 +93,17 @@ class SearchForm(QWidget):
         settings = state.get(OPTIMIZER)
         method = OPTIMIZERS[settings.method]
         is_sweep = run.task == "sweep"
-        is_trade_off = run.task == "trade-off"
+        is_trade_off = run.is_trade_off
+        is_priced = run.task == "cost-trade-off" if is_trade_off else OBJECTIVES[settings.objective].is_priced
+        may_choose = self._may_choose
         is_advanced = self.advanced.isChecked()
         shown = {
-            "count": not is_sweep,
-            "first": is_sweep,
-            "last": is_sweep,
+            "count": not is_sweep and not (may_choose and (run.first or run.last)),
+            "first": is_sweep or may_choose,
+            "last": is_sweep or may_choose,
+            "types": may_choose and len(type_names) > 1,
+            "hub_heights_m": may_choose,
+            "keep_parcels": is_priced and shapely.get_num_geometries(state.site.boundary) > 1,
             "type": len(type_names) > 1 and (is_sweep or run.count),
             "points": is_sweep or is_trade_off,
             "objective": not is_trade_off,

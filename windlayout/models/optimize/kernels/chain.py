@@ -28,8 +28,10 @@ from windlayout.models.optimize.kernels.incremental_aep import (
     keeps_spacing,
     remove_turbine,
 )
+from windlayout.models.optimize.kernels.pricing import Pricing, cost_at, move_node
+from windlayout.models.optimize.kernels.trees import is_accepted
 
-_SWEEPS_PER_REBUILD = 30  # adding and subtracting wakes accumulates rounding errors
+SWEEPS_PER_REBUILD = 30  # adding and subtracting wakes accumulates rounding errors
 _INSERTION_ROUNDS = 40  # of greedy insertion, before a turbine is taken not to fit
 
 
@@ -71,7 +73,7 @@ _GREEDY_INSERTION = ChainSettings(trials=0, trials_per_visit=60, jump_share=1.0)
 def evaluate_layouts(model: Model, goal: Goal, estimate: IncrementalAep, layouts: Floats, fitness: Floats) -> None:
     """Fill in the fitness of each of [layout, turbine, (x, y)], feasible or not. `estimate` is left with the last."""
     for layout in range(len(layouts)):
-        _rebuild(model, estimate, layouts[layout])
+        rebuild(model, estimate, layouts[layout])
         fitness[layout] = current_fitness(goal, estimate)
 
 
@@ -81,13 +83,13 @@ def evaluate_jumps(
 ) -> None:
     """Fill in `fitness`[turbine, sample], with one of `turbines` at a time moved to one of the area's sample points."""
     model = problem.model
-    _rebuild(model, estimate, layout)
+    rebuild(model, estimate, layout)
     for row, turbine in enumerate(turbines):
         x, y = layout[turbine, 0], layout[turbine, 1]
         remove_turbine(model, estimate, turbine)
         for sample in range(fitness.shape[1]):
             layout[turbine, 0], layout[turbine, 1] = problem.area.samples[sample, 0], problem.area.samples[sample, 1]
-            fitness[row, sample] = _try_moves(problem, goal, _NO_MOVES, estimate, layout, turbine)
+            fitness[row, sample] = try_moves(problem, goal, _NO_MOVES, estimate, layout, turbine, None)
         layout[turbine, 0], layout[turbine, 1] = x, y
         add_turbine(model, estimate, turbine, x, y)
 
@@ -113,31 +115,34 @@ def anneal(
     """Run a chain at one temperature on `layout`, in place. Return its fitness, or −∞ if the turbines do not fit."""
     np.random.seed(seed)
     model, movable = problem.model, problem.model.rules.movable
-    if not _repair(problem, goal, estimate, layout):
+    if not repair(problem, goal, estimate, layout, None):
         return -math.inf
     visits = -(-settings.trials // settings.trials_per_visit)
     for visit in range(visits):
         turbine = int(np.random.random() * movable)
         if settings.swap_share and np.random.random() < settings.swap_share:
-            _try_swap(problem, goal, estimate, layout, turbine, settings.temperature)
+            other = int(np.random.random() * movable)
+            try_swap(problem, goal, estimate, layout, turbine, other, settings.temperature, 0.0)
         else:
             remove_turbine(model, estimate, turbine)
-            _try_moves(problem, goal, settings, estimate, layout, turbine)
+            try_moves(problem, goal, settings, estimate, layout, turbine, None)
             add_turbine(model, estimate, turbine, layout[turbine, 0], layout[turbine, 1])
-        if (visit + 1) % (_SWEEPS_PER_REBUILD * movable) == 0 or visit + 1 == visits:
-            _rebuild(model, estimate, layout)
+        if (visit + 1) % (SWEEPS_PER_REBUILD * movable) == 0 or visit + 1 == visits:
+            rebuild(model, estimate, layout)
     return current_fitness(goal, estimate)
 
 
 @not_inlined
-def _rebuild(model: Model, estimate: IncrementalAep, layout: Floats) -> None:
+def rebuild(model: Model, estimate: IncrementalAep, layout: Floats) -> None:
     clear(estimate)
     for turbine in range(len(layout)):
         add_turbine(model, estimate, turbine, layout[turbine, 0], layout[turbine, 1])
 
 
 @not_inlined
-def _repair(problem: KernelProblem, goal: Goal, estimate: IncrementalAep, layout: Floats) -> bool:
+def repair(
+    problem: KernelProblem, goal: Goal, estimate: IncrementalAep, layout: Floats, pricing: Pricing | None
+) -> bool:
     """Move each turbine at NaN or too near another to the best of some random points. Return True if all fit."""
     model, rules = problem.model, problem.model.rules
     clear(estimate)
@@ -151,20 +156,29 @@ def _repair(problem: KernelProblem, goal: Goal, estimate: IncrementalAep, layout
             layout[turbine, 0] = math.nan
             for _ in range(_INSERTION_ROUNDS):
                 if math.isnan(layout[turbine, 0]):
-                    _try_moves(problem, goal, _GREEDY_INSERTION, estimate, layout, turbine)
+                    try_moves(problem, goal, _GREEDY_INSERTION, estimate, layout, turbine, pricing)
             if math.isnan(layout[turbine, 0]):
                 return False
+            if pricing is not None:
+                move_node(pricing, turbine, layout[turbine, 0], layout[turbine, 1])
             add_turbine(model, estimate, turbine, layout[turbine, 0], layout[turbine, 1])
     return True
 
 
 @not_inlined
-def _try_moves(
-    problem: KernelProblem, goal: Goal, settings: ChainSettings, estimate: IncrementalAep, layout: Floats, turbine: int
+def try_moves(
+    problem: KernelProblem,
+    goal: Goal,
+    settings: ChainSettings,
+    estimate: IncrementalAep,
+    layout: Floats,
+    turbine: int,
+    pricing: Pricing | None,
 ) -> float:
     """Try positions for a removed turbine, write the last one accepted to `layout`, and return the fitness there.
 
     That fitness leaves out the other turbines' violation of the limits, which is the same for all positions.
+    Numba drops the lines on costs where `pricing` is None.
     """
     model = problem.model
     by_turbine = needs_turbine_losses(goal.weights)
@@ -189,10 +203,12 @@ def _try_moves(
         net_mwh = gross_mwh + added_gross_mwh - lost_mwh - added_loss_mwh
         terms = FitnessTerms(gross_mwh + added_gross_mwh, net_mwh, loss_std, excess_loss, 0.0)
         trial_fitness = fitness_of(goal.weights, terms)
+        if pricing is not None:
+            trial_fitness -= goal.weights.per_cost * cost_at(pricing, turbine, x, y, settings.jump_share == 1)
         # These two tests together accept as often as one would. Most trials fail the first, and skip the limits.
-        if _is_accepted(trial_fitness - fitness, settings.temperature):
+        if is_accepted(trial_fitness - fitness, settings.temperature):
             penalty = penalty_at(model, goal, estimate, turbine, x, y)
-            if _is_accepted(max(trial_fitness - fitness, 0.0) - penalty, settings.temperature):
+            if is_accepted(max(trial_fitness - fitness, 0.0) - penalty, settings.temperature):
                 layout[turbine, 0], layout[turbine, 1] = x, y
                 fitness = trial_fitness - penalty
     estimate.energy[GROSS, turbine] = 0
@@ -200,15 +216,21 @@ def _try_moves(
 
 
 @not_inlined
-def _try_swap(
-    problem: KernelProblem, goal: Goal, estimate: IncrementalAep, layout: Floats, one: int, temperature: float
+def try_swap(
+    problem: KernelProblem,
+    goal: Goal,
+    estimate: IncrementalAep,
+    layout: Floats,
+    one: int,
+    other: int,
+    temperature: float,
+    cost: float,
 ) -> None:
-    """Swap turbine `one` with a random one of another group, and swap them back unless that is accepted."""
+    """Swap two turbines of different groups, at a `cost` in fitness, and swap them back unless that is accepted."""
     model, rules = problem.model, problem.model.rules
-    other = int(np.random.random() * rules.movable)
     if rules.group[one] == rules.group[other]:
         return
-    before = current_fitness(goal, estimate)
+    before = current_fitness(goal, estimate) + cost
     for _ in range(2):
         remove_turbine(model, estimate, one)
         remove_turbine(model, estimate, other)
@@ -218,14 +240,8 @@ def _try_swap(
         for turbine in (one, other):
             fits &= keeps_spacing(rules, estimate, turbine, layout[turbine, 0], layout[turbine, 1], -problem.slack_m)
             add_turbine(model, estimate, turbine, layout[turbine, 0], layout[turbine, 1])
-        if fits and _is_accepted(current_fitness(goal, estimate) - before, temperature):
+        if fits and is_accepted(current_fitness(goal, estimate) - before, temperature):
             return
-
-
-@inlined
-def _is_accepted(gain: float, temperature: float) -> bool:
-    """Apply the Metropolis criterion. No random number is drawn for a chance below exp(−16)."""
-    return gain >= 0 or (gain > -16 * temperature and np.random.random() < math.exp(gain / temperature))
 
 
 @not_inlined

@@ -22,6 +22,11 @@ class ObjectiveWeights(NamedTuple):
     """A turbine's wake loss above this is penalised."""
     per_violation: float = 1.0
     """The penalty on violating the noise, flicker and turbulence limits. Zero turns the limits off."""
+    per_cost: float = 0.0
+    reference_cost: float = 0.0
+    """The fitness falls by `per_cost` for each unit of present cost above this one. `fitness_of` leaves that out."""
+    is_ratio: bool = False
+    """Whether the fitness is energy over cost. `per_cost` is then its slope at the best layout so far."""
 
 
 class FitnessTerms(NamedTuple):
