@@ -14,7 +14,7 @@ class Defaults(NamedTuple):
     """By the name of the setting."""
     discount_rate_pct: float
     typical_lcoe: Default
-    """It stands in for the price of energy where cables are sized without one."""
+    """The worth of the energy that cables lose."""
 
 
 REVIEW = "NREL's Cost of Wind Energy Review, 2023 prices"

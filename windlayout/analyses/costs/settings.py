@@ -26,6 +26,7 @@ IN_PLACE_OF = {
 
 
 def _price(title: str, description: str, unit: str = "", blank: str = "Default", decimals: int = 2) -> Any:
+    blank = f"{blank} {unit}" if blank == "Default" else blank  # a blank box shows no unit of its own
     return setting(None, title, description, unit, ge=0, le=MAX_PRICE, decimals=decimals, blank=blank, first=0)
 
 
@@ -111,6 +112,11 @@ class CostSettings(SourcedRecord):
     running_per_mwh: float | None = _price("Running, by energy", "Added for each MWh that is sold.", "per MWh", "None")
     fixed_running: float | None = _price("Running, fixed", "A yearly sum that no turbine changes.", "", "None", 0)
     decommissioning_per_kw: float | None = _price("Decommissioning", "It is paid in the last year.", "per kW")
+    lost_per_mwh: float | None = _price(
+        "Lost energy",
+        "What a MWh lost in the cables is worth, to size them by. The default is a typical LCOE.",
+        "per MWh",
+    )
     turbine_prices: tuple[TurbinePrice, ...] = ()
     """They go before `turbine_each` and `turbine_per_kw`."""
 

@@ -16,8 +16,8 @@ def _money(key: str, title: str, currency: str, tooltip: str = "", is_detail: bo
     return Column(key, title, currency, ",.0f", tooltip, is_detail=is_detail)
 
 
-def _lcoe(currency: str, key: str = "lcoe", title: str = "LCOE") -> Column:
-    return Column(key, title, f"{currency}/MWh", ",.2f", _ABOUT_LCOE)
+def _lcoe(currency: str, key: str = "lcoe", title: str = "LCOE", short: str = "") -> Column:
+    return Column(key, title, f"{currency}/MWh", ",.2f", _ABOUT_LCOE, short)
 
 
 def figures(appraisal: Appraisal) -> Row:
@@ -128,8 +128,8 @@ def sensitivity(appraisal: Appraisal, currency: str) -> Table:
     columns = (
         Column("input", "Input"),
         Column("change", "Change"),
-        _lcoe(currency, "lcoe_low", "LCOE if lower"),
-        _lcoe(currency, "lcoe_high", "LCOE if higher"),
+        _lcoe(currency, "lcoe_low", "LCOE if lower", "If lower"),
+        _lcoe(currency, "lcoe_high", "LCOE if higher", "If higher"),
         _money("npv_low", "NPV if lower", currency, is_detail=True),
         _money("npv_high", "NPV if higher", currency, is_detail=True),
     )

@@ -1,13 +1,12 @@
 """A project's settings and the defaults as a cost model. It needs no wind, no cables and no roads."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from windlayout.analyses.costs import defaults
 from windlayout.analyses.costs.settings import COSTS_TABLE, CostSettings
-from windlayout.core.assumptions import Assumption, Basis
+from windlayout.core.assumptions import Assumption
 from windlayout.models.economics.finance import MACRS_5_YEARS, Finance
 from windlayout.models.economics.model import TOWER_EXPONENT, TOWER_USD, CostModel, Prices, Quote, Rate
 from windlayout.models.energy.assessment import AssessmentTerms
@@ -33,19 +32,20 @@ def sold_share(terms: AssessmentTerms) -> float:
 
 
 def lost_mwh_value(state: State) -> tuple[float, Assumption]:
-    """Return the capital that it pays to spend on saving one MWh in every year, and what that rests on."""
-    money = state.get(COSTS_TABLE).money
-    finance = _finance(state)
-    price = state.settings.price_per_mwh
-    typical = defaults_of(state).typical_lcoe
-    if price is None:
+    """Return the capital that it pays to spend on saving one MWh in every year, and what that rests on.
+
+    It does not follow the price of energy. If it did, so would the cables, and with them the LCOE.
+    """
+    settings = state.get(COSTS_TABLE)
+    money, finance, typical = settings.money, _finance(state), defaults_of(state).typical_lcoe
+    if (price := settings.lost_per_mwh) is None:
         price = money.convert(typical.amount, typical.currency)
-        basis, shown = Basis.ASSUMED, money.describe(typical.amount, typical.currency, "/MWh", typical.source)
+        shown = money.describe(typical.amount, typical.currency, "/MWh", typical.source)
     else:
-        basis, shown = Basis.GIVEN, f"{price:,.10g} {money.currency}/MWh"
+        shown = f"{price:,.10g} {money.currency}/MWh"
     value = f"{shown}, for {finance.lifetime_years} years at {100 * finance.discount_rate:.4g} %"
-    assumption = setting_assumption(state.settings, "price_per_mwh", "Worth of lost energy", value)
-    return price * finance.present_mwh / finance.present_capital, replace(assumption, basis=basis)
+    assumption = setting_assumption(settings, "lost_per_mwh", "Worth of lost energy", value)
+    return price * finance.present_mwh / finance.present_capital, assumption
 
 
 def _finance(state: State) -> Finance:

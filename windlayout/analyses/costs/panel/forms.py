@@ -73,7 +73,7 @@ class CostForms:
         self._finance.show_automatic("discount_rate_pct", defaults.discount_rate_pct)
         self._finance.show_automatic("per_euro", money.per_euro)
         self._prices.display(settings)
-        for name, default in defaults.per_kw.items():
+        for name, default in (defaults.per_kw | {"lost_per_mwh": defaults.typical_lcoe}).items():
             self._prices.show_automatic(name, money.convert(default.amount, default.currency))
         self._where.setText(f"{state.surface.assumption.value}. Prices are in {money.currency}.")
         self._about_types.setText(f"The price of one turbine, in {money.currency}. It goes before the price per kW.")
@@ -85,9 +85,9 @@ class CostForms:
 
     def _price_type(self, name: str, key: str, text: str) -> None:
         row = next(row for row in self._type_rows if row["name"] == name)
-        price = typed_number(text) if text.strip() else None
+        price = typed_number(text)
         try:
-            if text.strip() and (price is None or price != price):
+            if text.strip() and price is None:
                 raise InputError(f"'{text}' is no price. Type a number, or clear the cell.")
             edited = with_turbine_price(self._document.state, row["type"], price, row["hub_height_m"])
             self._document.apply("Price a turbine", edited)

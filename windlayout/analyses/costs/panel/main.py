@@ -149,6 +149,6 @@ class CostsPanel(QWidget):
         elif name == "levels" and costs.npv is not None:
             chart = plots.payback(costs, currency)
         is_by_turbine = name == "turbines"
-        caption = f"The NPV that goes with each turbine. {worth_assumption(state).value}." if is_by_turbine else ""
+        caption = f"The NPV that each turbine adds. {worth_assumption(state).value}." if is_by_turbine else ""
         selected = self._document.selected_id if is_by_turbine else None
         self.content.display(Page(caption, chart, table.filled(), selected, notices))
