@@ -6,8 +6,8 @@ import numpy as np
 import numpy_financial as npf
 import pytest
 import yaml
-from tests.benchmarks.farms import offshore_farm
 
+from tests.benchmarks.farms import offshore_farm
 from windlayout import Project
 
 PLACES = np.array([[0.0, 0], [560, 0], [1120, 0], [560, 1400]])
@@ -106,14 +106,15 @@ def test_off_a_coast_turbines_stand_on_the_water_unless_the_ground_is_said_to_be
     assert any("--surface land" in warning for warning in afloat["warnings"])
 
 
-def test_the_flow_model_does_not_take_the_sea_bed_for_hills(cli, farm, tmp_path):
+def test_the_flow_model_does_not_take_the_sea_bed_for_hills(farm, tmp_path):
     def net_mwh(z_at):
         nodes = [f"{x} {y} {z_at(x)}" for x in range(-2000, 3001, 500) for y in (-2000, 3000)]
         (tmp_path / "bed.xyz").write_text("\n".join(["x y z", *nodes]))
         (tmp_path / "mast.tab").write_text("Synthetic\n55 8 70\n1 1 0\n100\n4 200\n8 400\n12 300\n16 100\n")
-        options = ("--terrain", tmp_path / "bed.xyz", "--wind", tmp_path / "mast.tab", "--mast-at", "0,700")
-        cli("resource", farm, *options, "--cell", 250, "--out", tmp_path / "flow.toml")
-        return Project.open(tmp_path / "flow.toml").aep().net_mwh
+        files = {"layout": "layout.csv", "turbine": "V80.csv", "wind": "mast.tab", "terrain": "bed.xyz"}
+        paths = {use: tmp_path / name for use, name in files.items()}
+        project = Project.from_files(**paths, hub_height=70, diameter=80, directions=36)
+        return project.with_flow_model([(0, 700)], cell=250).aep().net_mwh
 
     assert net_mwh(lambda x: -10 if x == 500 else -50) == net_mwh(lambda x: -30)
 
@@ -130,7 +131,7 @@ def test_a_turbines_worth_is_the_npv_that_goes_with_it(cli, farm, tmp_path):
 def test_the_settings_state_the_cost_model_of_the_iea_2200_mw_plant(cli, farm, data, tmp_path):
     folder = data / "cables/iea-2200-22"
     text = (folder / "wind_farm.yaml").read_text().replace("!include", "")
-    zones = [zone["layouts"]["coordinates"] for zone in yaml.safe_load(text)]
+    zones = [zone["layouts"][0]["coordinates"] for zone in yaml.safe_load(text)]
     places = [f"{x},{y}" for zone in zones for x, y in zip(zone["x"], zone["y"], strict=True)]
     (tmp_path / "iea.csv").write_text("\n".join(["x,y", *places]))
     pile = ",".join(str(3.359664 * kg) for kg in (663_018, 10_795.76, 312.126))

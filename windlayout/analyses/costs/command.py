@@ -1,6 +1,6 @@
 """The command `costs`, and the options that it adds to SOURCE."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
 from windlayout.analyses.base import Evaluator
@@ -37,18 +37,17 @@ class CostOptions:
     ] = None
 
     def apply(self, state: "State", source: Source) -> "State":
-        from windlayout.analyses.costs.edits import with_costs, with_turbine_prices
+        from windlayout.analyses.costs.edits import with_options
 
         given = given_settings(self)
-        if of_site := {name: given.pop(name) for name in ("surface", "water_depth_m") if name in given}:
-            state = replace(state, settings=state.settings.replace(**of_site))
+        prices = (_split(text, "--turbine-price", "TYPE=PRICE") for text in self.turbine_price or ())
+        given["turbine_prices"] = dict(prices)
         for text in self.cost or ():
             key, value = _split(text, "--cost", "KEY=VALUE")
             given[key.replace("-", "_")] = value
         if terms := given.get("foundation_by_depth"):
             given["foundation_by_depth"] = number_list(terms, "foundation_by_depth")
-        prices = (_split(text, "--turbine-price", "TYPE=PRICE") for text in self.turbine_price or ())
-        return with_turbine_prices(with_costs(state, given), prices)
+        return with_options(state, given)
 
 
 def _split(text: str, option: str, form: str) -> tuple[str, Any]:
