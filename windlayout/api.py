@@ -9,6 +9,8 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from windlayout.analyses.base import Evaluator
+from windlayout.analyses.costs.api import costs_of
+from windlayout.analyses.costs.edits import with_options as with_cost_options
 from windlayout.analyses.degradation import api as degradation
 from windlayout.analyses.loads import api as loads
 from windlayout.analyses.optimization import run as optimizing
@@ -153,6 +155,13 @@ class Project:
         """Change any of the keys of `uncertainties`."""
         return Project(replace(self._state, uncertainties=self._state.uncertainties.replace(**per_cent)))
 
+    def with_costs(self, **settings: Any) -> "Project":
+        """Change any setting of the costs, or `price`, `lifetime`, `surface` and `water_depth`.
+
+        `turbine_prices` maps `TYPE` or `TYPE@HUB_M` to the price of one turbine.
+        """
+        return Project(with_cost_options(self._state, settings))
+
     def with_neighbours(self, turbines: Iterable[Turbine]) -> "Project":
         """Replace the turbines that cast wakes but are neither counted nor moved."""
         fleet = self._state.fleet.with_neighbours(self._state.entered_turbines(turbines))
@@ -220,6 +229,10 @@ class Project:
     def siting(self) -> dict[str, Any]:
         """Check IEC suitability, noise and shadow flicker, and return the JSON of `windlayout siting`."""
         return SiteChecks.of(Evaluator(self._state)).to_dict()
+
+    def costs(self, **settings: Any) -> dict[str, Any]:
+        """Return the JSON of `windlayout costs`. The keywords are those of `with_costs`, and hold for this call."""
+        return costs_of(Evaluator(with_cost_options(self._state, settings)))
 
     def mast(self, file: File | None = None, **options: Any) -> dict[str, Any]:
         """Analyse the mast with this file name, by default the tallest, and return the JSON of `windlayout wind`.

@@ -55,6 +55,15 @@ def test_the_npv_is_zero_at_a_price_equal_to_the_lcoe(cli):
     assert costs["irr_pct"] == pytest.approx(7)
 
 
+def test_python_gives_what_the_command_does_and_the_settings_are_saved(cli, farm, tmp_path):
+    settings = {"price": 200, "water_depth": 20, "tax_pct": 20, "turbine_prices": {"V80@90": 2e6}}
+    printed = cli(
+        "costs", farm, "--price", 200, "--water-depth", 20, "--tax", 20, "--turbine-price", "V80@90=2e6", "--json"
+    )
+    Project.open(farm).with_costs(**settings).save(tmp_path / "priced.toml")
+    assert Project.open(farm).costs(**settings) == Project.open(tmp_path / "priced.toml").costs() == printed
+
+
 def test_npv_and_irr_follow_from_the_years_and_the_energy_is_that_of_the_assessment(cli, farm):
     options = (farm, "--price", 300, "--tax", 20, "--substation", "560,700", "--json")
     costs = cli("costs", *options)
