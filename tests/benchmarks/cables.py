@@ -27,7 +27,7 @@ PEER = {
     "Thanet": (10, 53_692),
     "London Array": (9, 153_854),
 }
-# By file of cables: the file of turbines, the limit on feeders and the best-known euros, doi:10.1016/j.ejor.2017.07.061.
+# By file of cables: that of turbines, the limit on feeders and the best-known euros, doi:10.1016/j.ejor.2017.07.061.
 TESTBED = {
     "01": ("01", 10, 19_436_700),
     "02": ("01", 10, 21_403_410),

@@ -1,4 +1,4 @@
-"""A check of a network's every rule, and its cost, from its parents and paths alone. It imports nothing of the product."""
+"""A check of every rule of a network, and its cost, from its parents and paths. It imports nothing of the product."""
 
 from collections import Counter
 from itertools import pairwise

@@ -13,6 +13,7 @@ import numpy as np
 from windlayout.core.arrays import Floats, Ints
 from windlayout.core.simd.compiling import inlined, kernel, not_inlined
 from windlayout.models.cables.geometry import Links, cross
+from windlayout.models.cables.xorshift import below, first_random, next_random, uniform
 
 OVERLOAD, FEEDERS, BRANCHES, CROSSINGS = range(4)
 PARENT, LINK, LOAD = range(3)
@@ -58,6 +59,11 @@ def _link_cost(rules: Rules, weight_m: float, load: int) -> float:
     return weight_m * rules.prices[min(load, len(rules.prices) - 1)]
 
 
+@inlined
+def _is_sound(faults: Ints) -> bool:
+    return faults[OVERLOAD] + faults[FEEDERS] + faults[BRANCHES] + faults[CROSSINGS] == 0
+
+
 @not_inlined
 def _switch(links: Links, tree: Ints, work: Workspace, link: int, change: int) -> None:
     """Take a link into use, with a `change` of 1, or out of use, with -1."""
@@ -75,28 +81,20 @@ def _switch(links: Links, tree: Ints, work: Workspace, link: int, change: int) -
 
 
 @not_inlined
-def _copy(source: Ints, target: Ints) -> None:
-    for turbine in range(len(source)):
-        for column in range(3):
-            target[turbine, column] = source[turbine, column]
-
-
-@inlined
-def _next_random(state: np.uint64) -> np.uint64:
-    """Step the xorshift generator of Marsaglia (2003), doi:10.18637/jss.v008.i14."""
-    state ^= state << np.uint64(13)
-    state ^= state >> np.uint64(7)
-    return state ^ (state << np.uint64(17))
+def copy_rows(source: Ints, target: Ints) -> None:
+    for row in range(len(source)):
+        for column in range(source.shape[1]):
+            target[row, column] = source[row, column]
 
 
 @kernel
 def anneal(
-    links: Links, rules: Rules, moves: Ints, schedule: Schedule, tree: Ints, work: Workspace, best: Ints, samples: Ints
+    links: Links, rules: Rules, moves: Ints, schedule: Schedule, tree: Ints, work: Workspace, best: Ints
 ) -> float:
     """Anneal `tree` in place, put the cheapest tree that broke no rule in `best`, and return its cost, or infinity.
 
     A tree is an array of [turbine, (parent, link, load)]. A row of `moves` has a turbine, the node to hang it on, and
-    the link. `samples` gets the tree at the end of each of the last stages.
+    the link.
     """
     count = len(tree)
     capacity = len(rules.prices) - 1
@@ -111,19 +109,19 @@ def anneal(
     for node in range(len(degrees)):
         faults[BRANCHES if node < count else FEEDERS] += max(degrees[node] - rules.max_degrees[node], 0)
     least = math.inf
-    if faults[OVERLOAD] + faults[FEEDERS] + faults[BRANCHES] + faults[CROSSINGS] == 0:
+    if _is_sound(faults):
         least = cost
-        _copy(tree, best)
+        copy_rows(tree, best)
     for rule in range(4):
         fines[rule] = schedule.fine * rules.unit
-    state = np.uint64(schedule.seed + 1) * np.uint64(0x9E3779B97F4A7C15)
+    state = first_random(schedule.seed)
 
     for stage in range(_STAGES):
         temperature = rules.unit * schedule.hot * (schedule.cold / schedule.hot) ** (stage / (_STAGES - 1))
         overload_fine = fines[OVERLOAD] / rules.mean_load
         for _ in range(schedule.steps // _STAGES):
-            state = _next_random(state)
-            move = np.int64((state >> np.uint64(32)) * np.uint64(len(moves)) >> np.uint64(32))
+            state = next_random(state)
+            move = below(state, len(moves))
             turbine, target, new = moves[move, 0], moves[move, 1], moves[move, 2]
             if work.in_use[new]:
                 continue
@@ -149,7 +147,7 @@ def anneal(
             if source >= count:
                 change -= rules.feeder_price
                 overload -= max(load - capacity, 0)
-            # Walk up from both nodes until the ways meet. A parent's load exceeds its child's, so the lighter is behind.
+            # Walk up from both nodes until the ways meet. Loads grow on the way, so the lighter node is behind.
             losing, gaining = source, target
             while losing != gaining and gaining != cut and min(losing, gaining) < count:
                 if losing >= count or (gaining < count and tree[gaining, LOAD] < tree[losing, LOAD]):
@@ -183,8 +181,8 @@ def anneal(
             slack = fines[CROSSINGS] * work.crossings[old] - fined
             if slack < -12 * temperature:
                 continue
-            state = _next_random(state)
-            slack -= temperature * math.log((np.int64(state >> np.uint64(11)) + 1) / 2.0**53)
+            state = next_random(state)
+            slack -= temperature * math.log(uniform(state))
             blocker = work.blockers[new] - 1
             if slack < (fines[CROSSINGS] if blocker >= 0 and blocker != old and work.in_use[blocker] else 0.0):
                 continue
@@ -215,16 +213,13 @@ def anneal(
             faults[OVERLOAD] += overload
             faults[BRANCHES] += branches
             faults[FEEDERS] += feeders
-            broken = faults[OVERLOAD] + faults[FEEDERS] + faults[BRANCHES] + faults[CROSSINGS]
-            if broken == 0 and cost < least - 1e-7 * rules.unit:
+            if _is_sound(faults) and cost < least - 1e-7 * rules.unit:
                 least = cost
-                _copy(tree, best)
+                copy_rows(tree, best)
 
         # Early on, a large farm may break a few rules at a time. Were none allowed, its fines would freeze it.
         allowed = 0.03 * count * max(1 - 1.5 * stage / _STAGES, 0.0)
         for rule in range(4):
             too_many = faults[rule] > allowed * (rules.mean_load if rule == OVERLOAD else 1.0)
             fines[rule] = fines[rule] * 1.08 if too_many else max(fines[rule] / 1.04, 0.2 * rules.unit)
-        if stage >= _STAGES - len(samples):
-            _copy(tree, samples[_STAGES - 1 - stage])
     return least

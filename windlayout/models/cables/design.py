@@ -12,21 +12,15 @@ from windlayout.models.cables.annealing import PARENT, Schedule
 from windlayout.models.cables.checks import check_problem
 from windlayout.models.cables.pooling import FeederPool
 from windlayout.models.cables.problem import CableProblem, Network
+from windlayout.models.cables.strings import StringSearch
 from windlayout.models.cables.trees import Outcome, TreeSpace, feeder_heads
 
-P = dict(
-    steps=300,
-    hot=0.3,
-    cold=0.02,
-    fine=1.0,
-    lsteps=150,
-    lhot=0.3,
-    lsize=35,
-    share=0.3,
-    samples=100,
-    picks=(0.5, 0.85),
-    log=0,
-)
+_STEP = "Designing the cables"
+_COMBINE_AT = 0.3, 0.6, 0.85  # shares of the time
+_MAX_COMBINE_S = 2.0  # the solver cannot be cancelled
+_POOL_WITHIN = 1.05
+_LARGE_FARM = 250  # turbines
+_MAX_STEPS = 2_000_000  # so that one run of a kernel does not hold up a cancel
 _RETRIES = 3
 
 
@@ -41,7 +35,7 @@ def reroute(problem: CableProblem, parents: Ints | None = None) -> Network:
     if outcome.cost == math.inf:
         space = TreeSpace(problem, parents, thorough=True)
         for attempt in range(_RETRIES):
-            steps = min(50 * 3**attempt * len(space.moves), 5_000_000)
+            steps = min(50 * 3**attempt * len(space.moves), _MAX_STEPS)
             outcome = space.anneal(space.span(space.known), Schedule(steps, 0.1 * 2**attempt, 0.02, 2.0, attempt))
             if outcome.cost < math.inf:
                 break
@@ -65,57 +59,87 @@ def design(
     start: Ints | None = None,
     report: ProgressCallback = ignore_progress,
     token: CancelToken | None = None,
+    rounds: int | None = None,
 ) -> Network:
-    """Return the cheapest network found on all cores in the time, which is no dearer than the tree `start`."""
+    """Return the cheapest network found on all cores in the time, which is no dearer than the tree `start`, mended.
+
+    With a number of `rounds` in place of the time, it runs on one core and the result depends only on the arguments.
+    A round takes about 0.1 s for 100 turbines.
+    """
     token = token or CancelToken()
     token.check()
     check_problem(problem)
-    search = _Search(TreeSpace(problem, start, thorough=True), time_s, report, token)
+    search = _Search(TreeSpace(problem, start, thorough=True), token)
     seeds = np.random.SeedSequence(seed).spawn(thread_count())
-    run_workers([partial(search.work, np.random.default_rng(own), index == 0) for index, own in enumerate(seeds)])
+    randoms = [np.random.default_rng(own) for own in seeds]
+    if rounds is None:
+        search.run_for(time_s, randoms, report)
+    else:
+        for done in range(rounds):
+            report(Progress(_STEP, done / rounds))
+            search.run_round(randoms[0])
+        search.combine(None)
     token.check()
     return search.space.network(search.best)
 
 
 class _Search:
-    """The state that the threads of one design share."""
+    """The best tree and the pool of feeders, which the threads of one design share."""
 
-    def __init__(self, space: TreeSpace, time_s: float, report: ProgressCallback, token: CancelToken) -> None:
+    def __init__(self, space: TreeSpace, token: CancelToken) -> None:
         self.space = space
-        self._time_s = time_s
-        self._report = report
         self._token = token
         self._lock = threading.Lock()
+        self._strings = StringSearch(space)
         self._pool = FeederPool(space)
-        self._star = space.span(np.zeros_like(space.known))
+        self._deadline_s = math.inf
         self.best = _mend(space)
-        self._began_s = token.clock_s()
 
-    def _spent(self) -> float:
-        return (self._token.clock_s() - self._began_s) / max(self._time_s, 1e-9)
+    def run_for(self, time_s: float, randoms: list[np.random.Generator], report: ProgressCallback) -> None:
+        self._strings.run(Schedule(0, 1.0, 1.0, 0.0, 0))  # compiling is not charged to the search
+        clock_s = self._token.clock_s
+        self._deadline_s = clock_s() + 0.98 * time_s
 
-    def work(self, random: np.random.Generator, leads: bool) -> None:
-        picks = list(P["picks"]) if leads else []
-        while (spent := self._spent()) < 1 and not self._token.cancelled:
-            if leads:
-                self._report(Progress("Designing the cables", spent))
-            if picks and spent > picks[0] and self.best.cost < math.inf:
-                picks.pop(0)
-                before = self.best.cost
-                tree = self._pool.pick(self.best.tree, self._time_s * 0.25)
-                if tree is not None:
-                    self._offer(self.space.anneal(tree, Schedule(0, 1.0, 1.0, 1.0, 0)))
-                if P["log"]:
-                    print(
-                        f"   pick {spent:.2f}-{self._spent():.2f} {before:.0f} -> {self.best.cost:.0f} pool {len(self._pool._feeders)}"
-                    )
-            elif spent < P["share"] or self.best.cost == math.inf:
-                schedule = Schedule(
-                    P["steps"] * len(self.space.moves), P["hot"], P["cold"], P["fine"], int(random.integers(2**62))
-                )
-                self._offer(self.space.anneal(self._star, schedule, samples=P["samples"]))
-            else:
-                self._offer(self._rework(self.best.tree, random))
+        def work(random: np.random.Generator) -> None:
+            leads = random is randoms[0]
+            combine_at = list(_COMBINE_AT) if leads else []
+            while not self._is_over():
+                spent = 1 - (self._deadline_s - clock_s()) / time_s
+                if leads:
+                    report(Progress(_STEP, spent))
+                if combine_at and spent > combine_at[0]:
+                    combine_at.pop(0)
+                    self.combine(min(0.12 * time_s, (1 - spent) * time_s, _MAX_COMBINE_S))
+                self.run_round(random)
+
+        run_workers([partial(work, random) for random in randoms])
+
+    def _is_over(self) -> bool:
+        return self._token.cancelled or self._token.clock_s() > self._deadline_s
+
+    def run_round(self, random: np.random.Generator) -> None:
+        """Make a new tree, or now and then take the best, and rework it part by part."""
+        if self._is_over():
+            return
+        is_large = self.space.count > _LARGE_FARM
+        outcome = self.best if random.random() < (0.8 if is_large else 0.2) else self._new_tree(random)
+        for _ in range(math.ceil(self.space.count / 8)):
+            if self._is_over():
+                break
+            reworked = self._rework(outcome.tree, random)
+            if reworked.cost < outcome.cost or outcome.cost == math.inf:
+                outcome = reworked
+
+    def _new_tree(self, random: np.random.Generator) -> Outcome:
+        space = self.space
+        seed = int(random.integers(2**62))
+        if random.random() < 0.25:  # for farms in which crossings, branches or pins matter more than the grouping
+            steps = min(300 * len(space.moves), _MAX_STEPS)
+            return self._anneal(space.span(space.joining(None)), Schedule(steps, 0.5, 0.04, 2.0, seed))
+        steps = min(200 * space.count, 200 * _LARGE_FARM**2 // space.count)
+        parents = self._strings.run(Schedule(steps, 1.0, 0.1, 0.0, seed))
+        steps = min(60 * len(space.moves), _MAX_STEPS)
+        return self._anneal(space.span(space.joining(parents)), Schedule(steps, 0.06, 0.02, 2.0, seed))
 
     def _rework(self, tree: Ints, random: np.random.Generator) -> Outcome:
         """Anneal a few neighbouring feeders afresh, and leave the others as they are."""
@@ -125,15 +149,27 @@ class _Search:
         distances_m = np.hypot(*(turbines - turbines[random.integers(space.count)]).T)
         nearest_m = np.full(space.count, np.inf)
         np.minimum.at(nearest_m, heads, distances_m * random.uniform(1, 2, space.count))
-        size = min(int(P["lsize"] * random.uniform(0.6, 1.4)), space.count)
+        size = min(random.integers(12, 36), space.count)
         free = np.ones(len(space.problem.nodes), bool)
         free[: space.count] = nearest_m[heads] <= np.sort(nearest_m[heads])[size - 1]
         moves = space.moves[free[space.moves[:, 0]] & free[space.moves[:, 1]]]
-        schedule = Schedule(P["lsteps"] * len(moves), P["lhot"], P["cold"], P["fine"], int(random.integers(2**62)))
-        return space.anneal(tree, schedule, moves, P["samples"])
+        return self._anneal(tree, Schedule(60 * len(moves), 0.3, 0.03, 0.7, int(random.integers(2**62))), moves)
 
-    def _offer(self, outcome: Outcome) -> None:
-        self._pool.add(np.concatenate([outcome.samples, outcome.tree[None]]))
+    def combine(self, time_s: float | None) -> None:
+        """Put the best feeders of all rounds together."""
+        if self.best.cost == math.inf or self._token.cancelled:
+            return
         with self._lock:
-            if outcome.cost < self.best.cost:
+            pool = self._pool.copy()
+        tree = pool.pick(self.best.tree, time_s)
+        if tree is not None:
+            self._anneal(tree, Schedule(0, 1.0, 1.0, 1.0, 0))
+
+    def _anneal(self, tree: Ints, schedule: Schedule, moves: Ints | None = None) -> Outcome:
+        outcome = self.space.anneal(tree, schedule, moves)
+        with self._lock:
+            if outcome.cost < _POOL_WITHIN * self.best.cost:
+                self._pool.add(outcome.tree)
+            if outcome.cost < self.best.cost or self.best.cost == math.inf:
                 self.best = outcome
+        return outcome

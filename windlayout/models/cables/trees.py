@@ -33,7 +33,6 @@ class Outcome(NamedTuple):
     """Infinite if every tree broke a rule. `tree` is then the last one, and `faults` counts what it breaks."""
     tree: Ints
     faults: Ints
-    samples: Ints
 
 
 class TreeSpace:
@@ -43,13 +42,10 @@ class TreeSpace:
         self.problem = problem
         self.count = count = len(problem.turbines)
         size = len(problem.nodes)
-        known = np.empty((0, 2), np.int64)
-        if parents is not None:
-            known = np.column_stack([np.arange(count), np.asarray(parents, np.int64)])
-            known = known[(known[:, 1] >= 0) & (known[:, 1] < size)]
+        known = _pairs_of(parents, size)
         self.links = links = candidate_links(problem, known, thorough)
         self._keys = pair_keys(links.ends, size)
-        self.known = np.isin(self._keys, pair_keys(known, size))
+        self.known = self.joining(parents)
         """Whether each link joins two nodes that `parents` joins."""
 
         usable = np.flatnonzero(links.pinned == 0)
@@ -82,6 +78,11 @@ class TreeSpace:
                 raise InputError(f"The pinned link between {ends} {fault}. Unpin or redraw it.")
             chosen[key] = options[crossed.any(axis=1).argmin()]
         return [*chosen.values()]
+
+    def joining(self, parents: Ints | None) -> np.ndarray:
+        """Return whether each link joins a turbine to its parent."""
+        size = len(self.problem.nodes)
+        return np.isin(self._keys, pair_keys(_pairs_of(parents, size), size))
 
     def lines(self, links: Ints) -> np.ndarray:
         starts, points = self.links.starts, self.links.points
@@ -117,17 +118,16 @@ class TreeSpace:
         tree[:, LOAD] = loads[:count]
         return tree
 
-    def anneal(self, tree: Ints, schedule: Schedule, moves: Ints | None = None, samples: int = 0) -> Outcome:
+    def anneal(self, tree: Ints, schedule: Schedule, moves: Ints | None = None) -> Outcome:
         moves = self.moves if moves is None else moves
         sizes = len(self.problem.nodes), self.count, *[len(self._keys)] * 3, len(_FAULTS)
         degrees, chain, in_use, crossings, blockers, faults = (np.zeros(size, np.int64) for size in sizes)
         work = Workspace(degrees, chain, in_use, crossings, blockers, faults, np.zeros(len(_FAULTS)))
         last = tree.copy()
         best = np.empty_like(tree)
-        taken = np.empty((samples, *tree.shape), np.int64)
         schedule = schedule if len(moves) else schedule._replace(steps=0)
-        cost = anneal(self.links, self.rules, moves, schedule, last, work, best, taken)
-        return Outcome(cost, best if cost < math.inf else last, faults, taken)
+        cost = anneal(self.links, self.rules, moves, schedule, last, work, best)
+        return Outcome(cost, best if cost < math.inf else last, faults)
 
     def network(self, outcome: Outcome) -> Network:
         """Return the network that a run found, or raise an `InputError` that names the rule that it could not keep."""
@@ -149,10 +149,18 @@ class TreeSpace:
         return Network(parents, loads, paths, lengths_m, float(cost))
 
 
+def _pairs_of(parents: Ints | None, size: int) -> Ints:
+    """Return each turbine with its parent, if that is one of the `size` nodes."""
+    if parents is None:
+        return np.empty((0, 2), np.int64)
+    pairs = np.column_stack([np.arange(len(parents)), np.asarray(parents, np.int64)])
+    return pairs[(pairs[:, 1] >= 0) & (pairs[:, 1] < size)]
+
+
 def feeder_heads(parents: Ints) -> Ints:
-    """Return the turbine at the head of each turbine's feeder. The last axis is the turbines."""
-    count = parents.shape[-1]
+    """Return the turbine at the head of each turbine's feeder."""
+    count = len(parents)
     heads = np.where(parents < count, parents, np.arange(count))
     for _ in range(count.bit_length()):
-        heads = np.take_along_axis(heads, heads, axis=-1)
+        heads = heads[heads]
     return heads
