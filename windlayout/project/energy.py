@@ -40,7 +40,8 @@ class CableLoss(Protocol):
 
     def warnings(self) -> Iterable[str]: ...
 
-    def assumptions(self) -> Iterable[Assumption]: ...
+    def assumptions(self) -> Iterable[Assumption]:
+        """Return what it rests on. The first says what it replaces."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from windlayout.analyses.cables import catalogue
+from windlayout.analyses.cables import catalogue, ground
 from windlayout.analyses.cables.plan import CableInputs
 from windlayout.core.arrays import Floats
 from windlayout.core.assumptions import Assumption, Basis, Link
@@ -33,6 +33,8 @@ def cable_assumptions(inputs: CableInputs, substations: Floats | None = None) ->
     yield from setting_assumptions(settings, names, "Cables")
     if settings.crossable_zones:
         yield Assumption("Cables: May cross", listing(settings.crossable_zones), Basis.GIVEN, Link("cables", "zones"))
+    if crossed := [zone.name for zone in inputs.farm.site.zones if not ground.can_bar(zone, settings)]:
+        yield setting_assumption(settings, "avoid", "Cables: Not kept out of", listing(dict.fromkeys(crossed)))
     yield Assumption("Cables: Lengths", _LENGTHS, Basis.ASSUMED)
     if inputs.has_wind or not inputs.catalogue.counts_turbines:
         yield from _electrical(inputs)

@@ -17,7 +17,7 @@ from windlayout.project.state import State
 
 DEFAULT_TIME_S = 10.0
 MAX_TIME_S = 86_400.0
-_KEEPING_THE_DESIGN = {"tree", "designed_for", "calculate_loss", "typed_share_pct"}
+_MOVING_THE_LINKS = {"substations", "substation_count"}
 
 
 def changed(state: State, **changes: Any) -> State:
@@ -25,7 +25,7 @@ def changed(state: State, **changes: Any) -> State:
     settings = state.get(CABLES_TABLE)
     bases = tuple(noted for noted in settings.bases or () if noted[0] not in changes)
     new = settings.replace(bases=bases or None).replace(**changes)
-    if any(getattr(new, key) != getattr(settings, key) for key in changes.keys() - _KEEPING_THE_DESIGN):
+    if any(getattr(new, key) != getattr(settings, key) for key in changes.keys() & _MOVING_THE_LINKS):
         new = new.replace(designed_for=None)
     return state.set(CABLES_TABLE, new)
 

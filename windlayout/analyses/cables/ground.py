@@ -7,10 +7,16 @@ import shapely
 
 from windlayout.analyses.cables.settings import CableSettings
 from windlayout.core.arrays import Bounds, Floats
-from windlayout.models.constraints.buildable import excluded_land
+from windlayout.models.constraints.buildable import Zone, excluded_land
 from windlayout.project.site import Site
 
 _STEP_M = 1000.0  # the area that is looked at grows in such steps, so that a drag seldom changes it
+
+
+def can_bar(zone: Zone, settings: CableSettings) -> bool:
+    """Return True if a zone has an area that counts for cables. Lines and points have one only by their setback."""
+    has_setback = settings.avoid == "setbacks" and zone.setback_m > 0
+    return settings.avoid != "nothing" and (has_setback or zone.shapes.area > 0)
 
 
 def barred_areas(site: Site, settings: CableSettings, points: Floats) -> np.ndarray:

@@ -83,7 +83,7 @@ class CableInputs:
         return self.has_wind and self.settings.price_losses and self.catalogue.states_resistances
 
     @property
-    def is_as_designed(self) -> bool:
+    def stands_as_designed(self) -> bool:
         return bool(self.settings.tree) and self.settings.designed_for == design_fingerprint(self.farm.fleet.turbines)
 
 

@@ -8,15 +8,15 @@ from windlayout.charts import style
 from windlayout.charts.map.route_layer import RouteGroup, Routes, Station
 from windlayout.core.arrays import Floats
 
-_COLOURS = tuple(map(QColor, ("#00805d", "#0050b3", "#8a2be2", "#b3002d", "#3d2b00")))
-_THINNEST_PX, _THICKEST_PX = 1.5, 4.0
+_COLOURS = tuple(map(QColor, ("#0a6cff", "#c400c4", "#00308f", "#008c8c", "#111111")))
+_THINNEST_PX, _THICKEST_PX = 2.0, 4.0
 
 
 def routes(result: CableResult) -> Routes:
     """Return the cables by size, which shows in their colour and their width, and the substations."""
     types, paths = result.plan.types, result.network.paths
     by_capacity = np.argsort([cable.capacity_mw for cable in types], kind="stable").tolist()
-    widths_px = np.linspace(_THINNEST_PX, _THICKEST_PX, len(types)).tolist() if len(types) > 1 else [2.0]
+    widths_px = np.linspace(_THINNEST_PX, _THICKEST_PX, len(types)).tolist() if len(types) > 1 else [_THINNEST_PX]
     groups = [
         RouteGroup(
             f"Cable {types[index].name}",

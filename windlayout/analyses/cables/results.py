@@ -31,8 +31,8 @@ else:
 _METHOD = (
     "The cables are a tree without crossings, found by a search that is not proven to end at the cheapest. Each link "
     "has the cable that carries its turbines at rated power for the least cost. Its loss is R L P² / (U cos φ)², with "
-    "the mean of P² over all wind directions and speeds, after wakes. Dielectric losses, charging currents, voltage "
-    "drop and faults are not calculated."
+    "the mean of P² over the wind speeds and a sample of directions, after wakes. Dielectric losses, charging "
+    "currents, voltage drop and faults are not calculated."
 )
 
 

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -17,13 +17,13 @@ from windlayout.core.assumptions import Assumption
 from windlayout.core.errors import InputError
 from windlayout.core.notices import Notice
 from windlayout.models.cables.catalogue import loss_mw
-from windlayout.models.cables.problem import Network
+from windlayout.models.cables.problem import CableProblem, Network, Pin
 from windlayout.models.energy.aep import checked_conditions
 from windlayout.models.energy.power_cases import waked_cases
 from windlayout.project.energy import energy_of
 
 _NOT_DESIGNED = "The cables are a quick draft. Design them, in the Cables panel or with `windlayout cables --out`."
-_MENDED = "The project has changed since the cables were designed. They are mended, and a new design may cost less."
+_MENDED = "The stored cables do not fit the project as it is now. They are mended, and a new design may cost less."
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +33,12 @@ class CableResult:
     inputs: CableInputs
     plan: CablePlan
     network: Network
+
+    @property
+    def is_as_designed(self) -> bool:
+        """True if it is the stored tree, link for link, among the turbines for which that was designed."""
+        stored = self.plan.parents
+        return self.inputs.stands_as_designed and stored is not None and np.array_equal(stored, self.network.parents)
 
     @property
     def substations(self) -> Floats:
@@ -114,7 +120,7 @@ class CableResult:
     def notices(self) -> list[Notice]:
         inputs = self.inputs
         notices = list(self.plan.notices)
-        if not inputs.is_as_designed:
+        if not self.is_as_designed:
             notices.append(Notice("cables-draft", _MENDED if inputs.settings.tree else _NOT_DESIGNED))
         defaults, voltage_kv = inputs.catalogue.defaults, inputs.catalogue.voltage_kv
         if not inputs.settings.catalogue and voltage_kv > defaults.rated_kv:
@@ -132,7 +138,17 @@ def cables_of(inputs: CableInputs) -> CableResult:
     from windlayout.models.cables.design import reroute
 
     plan = plan_of(inputs)
+    if inputs.stands_as_designed and plan.parents is not None and plan.parents.min() >= 0:
+        with contextlib.suppress(InputError):  # the tree breaks a rule that has changed since
+            return CableResult(inputs, plan, reroute(_pinned_to(plan.problem, plan.parents), plan.parents))
     return CableResult(inputs, plan, reroute(plan.problem, plan.parents))
+
+
+def _pinned_to(problem: CableProblem, parents: Ints) -> CableProblem:
+    """Return the problem whose only solution is this tree."""
+    pinned = {frozenset((pin.turbine, pin.to)) for pin in problem.pins}
+    others = (Pin(*link) for link in enumerate(parents.tolist()) if frozenset(link) not in pinned)
+    return replace(problem, pins=(*problem.pins, *others))
 
 
 @dataclass(frozen=True)

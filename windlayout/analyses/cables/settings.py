@@ -129,7 +129,7 @@ class CableSettings(SourcedRecord):
     tree: tuple[tuple[Node, Node], ...] = ()
     """The links of the last design, each as its two ends."""
     designed_for: str | None = None
-    """The fingerprint of the layout for which the tree was designed, until the settings change."""
+    """The fingerprint of the layout for which the tree was designed, until a substation changes."""
 
     @model_validator(mode="after")
     def _has_distinct_names(self) -> Self:

@@ -35,8 +35,8 @@ def links(result: CableResult) -> Table:
     columns = (
         Column("from", "From"),
         Column("to", "To"),
-        Column("turbines", "Turbines", "", "d", "The number of turbines whose power it carries"),
         Column("cable", "Cable"),
+        Column("turbines", "Turbines", "", "d", "The number of turbines whose power it carries"),
         Column("length_m", "Length", "m", ",.0f"),
         Column("cost", "Cost", currency, ",.0f", "A feeder's includes its switchgear", is_detail=True),
         Column("loss_mwh", "Loss", "MWh", ",.1f", is_detail=True),

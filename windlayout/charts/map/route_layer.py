@@ -16,6 +16,7 @@ from windlayout.charts.style import pen
 from windlayout.core.arrays import Bounds, Floats, Point
 
 _STATION_PX = 6
+_MAX_LEGS_WITH_HALO = 300  # wide pens are slow
 
 
 class RouteGroup(NamedTuple):
@@ -88,11 +89,16 @@ class RouteLayer(PixelLayer):
         return Labels(self._station_points, lambda index: stations[index].label, 10, _STATION_PX, is_major=True)
 
     def _draw(self, painter: QPainter) -> None:
-        for group, legs in zip(self.routes.groups, self._legs, strict=True):
-            if len(legs):
-                dashes = Qt.PenStyle.DashLine if group.is_dashed else Qt.PenStyle.SolidLine
-                painter.setPen(pen(group.colour, group.width_px, dashes))
-                painter.drawLines(segments(self._pixels(legs)))
+        groups = zip(self.routes.groups, self._legs, strict=True)
+        drawn = [(group, segments(self._pixels(legs))) for group, legs in groups if len(legs)]
+        if sum(len(lines) for _, lines in drawn) <= _MAX_LEGS_WITH_HALO:
+            for group, lines in drawn:
+                painter.setPen(pen(style.HALO, group.width_px + 2.5))
+                painter.drawLines(lines)
+        for group, lines in drawn:
+            dashes = Qt.PenStyle.DashLine if group.is_dashed else Qt.PenStyle.SolidLine
+            painter.setPen(pen(group.colour, group.width_px, dashes))
+            painter.drawLines(lines)
         for station, centre in zip(self.routes.stations, self._points(self._station_points), strict=True):
             painter.fillRect(square(centre, _STATION_PX + 2), QColor("white"))
             style.use(painter, pen(style.INK, 1.5), station.colour)

@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QPushButton, QWidget
 
-from windlayout.analyses.cables import edits, tables
+from windlayout.analyses.cables import edits, ground, tables
 from windlayout.analyses.cables.catalogue import Catalogue
 from windlayout.analyses.cables.panel.on_map import CablesOnMap
 from windlayout.analyses.cables.plan import CableInputs
@@ -143,7 +143,7 @@ class SubstationPage(QWidget):
 
 
 class ZoneList(QListWidget):
-    """A tick for each exclusion zone that cables keep out of. It is hidden in a project without zones."""
+    """A tick for each exclusion zone that cables keep out of. It is hidden where no zone could bar them."""
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
@@ -157,9 +157,9 @@ class ZoneList(QListWidget):
         settings = state.get(CABLES_TABLE)
         with QSignalBlocker(self):
             self.clear()
-            for name in dict.fromkeys(zone.name for zone in state.site.zones):
+            for name in dict.fromkeys(zone.name for zone in state.site.zones if ground.can_bar(zone, settings)):
                 QListWidgetItem(name, self).setCheckState(_TICKS[name not in settings.crossable_zones])
-        self.setVisible(bool(state.site.zones) and settings.avoid != "nothing")
+        self.setVisible(self.count() > 0)
 
     def _apply(self) -> None:
         items = map(self.item, range(self.count()))

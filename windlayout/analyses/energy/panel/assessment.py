@@ -1,5 +1,6 @@
 """Losses and uncertainties, and the exceedance levels and revenue that follow from them."""
 
+from collections.abc import Mapping
 from functools import partial
 
 from PySide6.QtCore import Qt
@@ -12,7 +13,7 @@ from windlayout.gui.live import Live, if_all_known, quick
 from windlayout.gui.live_energy import LiveEnergy
 from windlayout.gui.widgets.forms import SettingsForm, tipped
 from windlayout.gui.widgets.messages import plain_label
-from windlayout.models.energy.assessment import HORIZONS_YEARS, Assessment
+from windlayout.models.energy.assessment import HORIZONS_YEARS, Assessment, Loss
 from windlayout.project.losses import Losses, Uncertainties
 from windlayout.project.settings import Settings
 
@@ -35,9 +36,10 @@ class AssessmentPanel(Halves):
         self.uncertainties = SettingsForm(
             Uncertainties, None, partial(document.change_setting, "uncertainties"), annotated=True
         )
+        self.cables = plain_label()
         self.sensitivity = plain_label()
         tables = QTabWidget()
-        tables.addTab(_page(self.losses, plain_label(_ABOUT_LOSSES)), "Losses")
+        tables.addTab(_page(self.losses, self.cables, plain_label(_ABOUT_LOSSES)), "Losses")
         tables.addTab(_page(self.uncertainties, self.sensitivity), "Uncertainty")
 
         levels: list[Part] = [QLabel("Mean annual energy over the first"), self._grid(), self.totals, self.form]
@@ -76,6 +78,7 @@ class AssessmentPanel(Halves):
         for (key, years), label in self.levels.items():
             pattern = "{:.1f} %" if key == "uncertainty_pct" else "{:,.0f}"
             label.setText(pattern.format(getattr(rows[years], key)) if rows else "–")
+        self._show_cable_loss({loss.name: loss for loss in assessment.losses} if assessment else {})
         if assessment is None:
             self.totals.setText(self._energy.problem or "Calculating…\n")
             for form in (self.losses, self.uncertainties):
@@ -96,6 +99,14 @@ class AssessmentPanel(Halves):
             "The first four are uncertainties of the wind speed. On the right is each one's effect on the energy, "
             f"which changes by {assessment.sensitivity:.2f} % for each 1 % of speed."
         )
+
+    def _show_cable_loss(self, losses: Mapping[str, Loss]) -> None:
+        if cables := losses.get("cables"):
+            self.cables.setText(
+                f"The cables lose {cables.loss_pct:.2f} %, or {cables.lost_mwh:,.0f} MWh, as calculated. "
+                f"Of the electrical loss above, only {losses['electrical'].loss_pct:.2f} % is taken besides."
+            )
+        self.cables.setVisible(cables is not None)
 
 
 def _figure() -> QLabel:
