@@ -67,6 +67,8 @@ def _windio_network(state: State, warnings: list[str]) -> dict[str, Any]:
     if any(len(path) > 2 for path in network.paths):
         warnings.append("windIO has no bends in a cable. Only the ends of each link are written.")
     warnings.append(f"The cables' capacities are in turbines, and their costs in {result.inputs.money.currency}/m.")
+    if not all(cable.cross_section_mm2 for cable in catalogue.cables):
+        warnings.append("windIO needs each cable's cross-section. It is written as 0 where it is not known.")
     crs = {"crs": state.crs} if state.crs else {}
     return {
         "electrical_substations": [
@@ -77,7 +79,7 @@ def _windio_network(state: State, warnings: list[str]) -> dict[str, Any]:
             "edges": np.column_stack([np.arange(count), ends, result.link_types]).tolist(),
             "cables": {
                 "cable_type": list(range(len(capacities))),
-                "cross_section": [cable.cross_section_mm2 for cable in catalogue.cables],
+                "cross_section": [cable.cross_section_mm2 or 0 for cable in catalogue.cables],
                 "capacity": capacities,
                 "cost": [float(cable.price_per_m) for cable in plan.types],
             },
