@@ -1,6 +1,7 @@
 """Edits of a project's cables. Each returns a new project, and raises `InputError` if it cannot be made."""
 
 from collections.abc import Iterable, Sequence
+from numbers import Integral, Real
 from typing import Any
 
 import shapely
@@ -45,10 +46,10 @@ def designed(
     from windlayout.models.cables.design import design
     from windlayout.models.cables.substations import best_substations
 
-    if not 0 < time_s <= MAX_TIME_S:
+    if not (isinstance(time_s, Real) and 0 < time_s <= MAX_TIME_S):
         raise InputError(f"The time must be more than 0, and at most {MAX_TIME_S:,.0f} s.")
-    if seed < 0:
-        raise InputError("The seed must be 0 or more.")
+    if not (isinstance(seed, Integral) and seed >= 0):
+        raise InputError("The seed must be a whole number, 0 or more.")
     begin_step("Designing the cables", report, token)
     plan = plan_of(CableInputs.of(state))
     if move_substations:
