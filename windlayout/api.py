@@ -9,6 +9,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from windlayout.analyses.base import Evaluator
+from windlayout.analyses.cables import api as cabling
 from windlayout.analyses.costs.api import costs_of
 from windlayout.analyses.costs.edits import with_options as with_cost_options
 from windlayout.analyses.degradation import api as degradation
@@ -233,6 +234,21 @@ class Project:
     def costs(self, **settings: Any) -> dict[str, Any]:
         """Return the JSON of `windlayout costs`. The keywords are those of `with_costs`, and hold for this call."""
         return costs_of(Evaluator(with_cost_options(self._state, settings)))
+
+    def with_cables(
+        self, *, time: float | None = None, seed: int = 0, optimize_substations: bool = False, **options: Any
+    ) -> "Project":
+        """Design the cables for `time` seconds, by default 10, and keep them. With 0, only the options are set.
+
+        The options are `substations` as (x, y), `cables` as (turbines, price per metre), `pins` as pairs of ids,
+        `feeders`, `clearance`, `voltage`, and the other settings by their keys.
+        """
+        state, _ = cabling.designed(cabling.with_options(self._state, **options), time, seed, optimize_substations)
+        return Project(state)
+
+    def cables(self, **options: Any) -> dict[str, Any]:
+        """Design the cables, and return the JSON of `windlayout cables`. The options are those of `with_cables`."""
+        return cabling.cables_of(self.with_cables(**options)._state)
 
     def mast(self, file: File | None = None, **options: Any) -> dict[str, Any]:
         """Analyse the mast with this file name, by default the tallest, and return the JSON of `windlayout wind`.
