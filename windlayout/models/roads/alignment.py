@@ -13,8 +13,9 @@ from windlayout.models.terrain.surface import nearest_points_in
 _ROUNDS = 60
 _ROUNDS_KEEPING_JUNCTIONS = 35
 """A junction that has merged with a turbine cannot part from it again, so it first gets time to find its place."""
-_BEND_M = 2.0
-"""A bend must save the price of this much road."""
+_BEND_M = 15.0
+"""A bend must save the price of this much road, which keeps wiggles out of steep ground."""
+_JUNCTION_M = 2.0
 _FINEST_M = 0.1
 _HEADINGS = 6
 _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
@@ -60,10 +61,10 @@ def aligned(tree: Tree, land: Land, existing: shapely.Geometry | None, cell_m: f
     return tree
 
 
-def _costs(land: Land, starts: Floats, ends: Floats) -> Floats:
-    """Return the cost of steps [..., (x, y)], with the price of a bend for each that has a length."""
+def _costs(land: Land, starts: Floats, ends: Floats, extra_m: Floats | float = _BEND_M) -> Floats:
+    """Return the cost of steps [..., (x, y)], with the price of some more road for each that has a length."""
     costs = land.costs(starts.reshape(-1, 2), ends.reshape(-1, 2)).reshape(starts.shape[:-1])
-    return np.asarray(costs + _BEND_M * land.standard.price_per_m * (starts != ends).any(axis=-1))
+    return np.asarray(costs + extra_m * land.standard.price_per_m * (starts != ends).any(axis=-1))
 
 
 def _moved(tree: Tree, land: Land, strides_m: Floats, number: int) -> tuple[Tree, Floats]:
@@ -79,7 +80,9 @@ def _moved(tree: Tree, land: Land, strides_m: Floats, number: int) -> tuple[Tree
     owners = np.searchsorted(active, np.concatenate([active, parents[below]]))
     others = points[np.concatenate([parents[active], below])]
     totals = np.zeros(trials.shape[:2])
-    np.add.at(totals, owners, _costs(land, trials[owners], np.broadcast_to(others[:, None], trials[owners].shape)))
+    extra_m = np.where(tree.is_bend[active], _BEND_M, _JUNCTION_M)[owners, None]
+    ends = np.broadcast_to(others[:, None], trials[owners].shape)
+    np.add.at(totals, owners, _costs(land, trials[owners], ends, extra_m))
     best = totals.argmin(axis=1)
     gains = np.zeros(len(points))
     gains[active] = np.where(best > 0, totals[:, 0], 0) - np.where(best > 0, totals.min(axis=1), 0)

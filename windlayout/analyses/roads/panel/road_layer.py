@@ -9,7 +9,6 @@ from windlayout.charts.map.route_layer import Routes
 from windlayout.gui.document import Document
 from windlayout.gui.live import Live
 from windlayout.gui.map.canvas import MapCanvas
-from windlayout.project.state import State
 
 
 class LiveRoads(QObject):
@@ -20,7 +19,7 @@ class LiveRoads(QObject):
         self._document = document
         self._is_in_front = False
         self._chosen: int | None = None
-        self.layer = view.add_routes("Roads", self._has_data)
+        self.layer = view.add_routes("Roads", uses_roads)
         signals = document.shown_changed, self.layer.visibleChanged
         self.live = Live.of(view.viewport(), document, ROADS, *signals, is_wanted=self._is_wanted, patience_ms=1500)
         self.live.changed.connect(self._draw)
@@ -34,9 +33,6 @@ class LiveRoads(QObject):
     def pick_out(self, road: int | None) -> None:
         self._chosen = road
         self._draw()
-
-    def _has_data(self, state: State) -> bool:
-        return self._is_in_front or uses_roads(state)
 
     def _is_wanted(self) -> bool:
         return self._is_in_front or (self.layer.isVisible() and uses_roads(self._document.shown))
