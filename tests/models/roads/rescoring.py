@@ -112,7 +112,9 @@ def against_the_exact_tree(seed, is_hilly):
     spots = hills(seed) if is_hilly else None
     nodes, graph = lattice_graph(spots, BY_LENGTH.max_grade)
     parts = csgraph.connected_components(graph)[1]
-    root, *terminals = np.random.default_rng(seed).choice(np.flatnonzero(parts == np.bincount(parts).argmax()), 9, False)
+    root, *terminals = np.random.default_rng(seed).choice(
+        np.flatnonzero(parts == np.bincount(parts).argmax()), 9, False
+    )
     network = designed(spots, nodes[terminals], tuple(nodes[root]))
     paths = [segment.path for segment in network.segments]
     assert joined_to(nodes[root], paths) >= set(map(tuple, nodes[terminals]))
