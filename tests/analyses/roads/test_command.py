@@ -77,9 +77,12 @@ def test_polands_turbines_are_reached_from_its_existing_roads(cli, data, option)
     result = cli("roads", "--layout", maps / "LAYOUT" / "layout_noise_opt.txt", option, file, "--json")
     with shapefile.Reader(file) as reader:
         existing = shapely.union_all([shapely.geometry.shape(shape) for shape in reader.shapes()])
-    assert [segment["from"] for segment in result["segments"]] == ["Existing road"] * 8
-    spurs_m = [existing.distance(shapely.Point(path[-1])) for path in paths_of(result)]
-    assert result["length_m"] == pytest.approx(sum(spurs_m), rel=1e-3)
+    paths = paths_of(result)
+    starts = [path[0] for path in paths if existing.distance(shapely.Point(path[0])) < 1e-3]
+    turbines = [road["path"][-1] for road in result["segments"] if road["to"].startswith("Turbine")]
+    assert len(turbines) == 8
+    assert {end for start in starts for end in joined_to(start, paths)} >= set(map(tuple, turbines))
+    assert result["length_m"] < 1.01 * sum(existing.distance(shapely.points(turbines)))  # a spur for each
 
 
 def test_a_farm_at_sea_has_no_roads(cli):

@@ -25,7 +25,8 @@ def test_nothing_is_routed_until_the_panel_is_opened_and_then_the_road_follows_a
     user.mouse_down(turbine.x, turbine.y)
     user.mouse_to(turbine.x + 60, turbine.y + 40)
     held = document.shown.fleet.turbines[7]
-    assert document.is_previewing and held != turbine
+    assert document.is_previewing
+    assert held != turbine
     assert (held.x, held.y) in roads_drawn(user)[0]
     user.mouse_up(turbine.x + 60, turbine.y + 40)
     panel = user.window.panels["Roads"]
@@ -49,7 +50,7 @@ def test_the_entrance_is_placed_dragged_typed_and_removed(at_gasiri):
     user.choose(panel.page, "Settings")
     user.enter(panel.entrance, "5 5")
     user.wait_for(lambda: "outside the terrain" in panel.remark.text())
-    user.undo()
+    document.undo_stack.undo()
     assert list(roads_drawn(user)[1]) == ["Entrance (assumed)"]
 
 

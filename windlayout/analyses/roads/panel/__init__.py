@@ -1,9 +1,21 @@
 """The Roads panel, the roads on the map, and the tool for the entrance."""
 
+from windlayout.analyses.roads.layers import existing_layers
 from windlayout.analyses.roads.panel.entrance_tool import EntranceTool
 from windlayout.analyses.roads.panel.main import RoadsPanel
 from windlayout.analyses.roads.panel.road_layer import LiveRoads
+from windlayout.analyses.roads.settings import ROADS_TABLE
+from windlayout.core.steps import Need, Step
 from windlayout.gui.workbench import Workbench
+from windlayout.project.state import State
+
+
+def _needs(state: State) -> list[Need]:
+    settings = state.get(ROADS_TABLE)
+    has_a_start = bool(settings.entrance or existing_layers(state.site, settings))
+    return (
+        [] if state.surface.is_sea else [Need("an entrance for the roads", has_a_start, "entrance", is_optional=True)]
+    )
 
 
 def install(workbench: Workbench) -> None:
@@ -14,12 +26,17 @@ def install(workbench: Workbench) -> None:
     workbench.manual_pages["Roads"] = "roads.md"
     workbench.page_turners["Roads"] = panel.turn_to_box
 
+    tool = EntranceTool(document, view)
+    view.grabbing_tools.append(tool)
+
     def place_the_entrance() -> None:
         workbench.bring_forward("Roads")
-        view.use(EntranceTool(document, view))
+        view.use(tool)
 
-    entrance = workbench.action("entrance", "Place the roads' &entrance", place_the_entrance)
-    workbench.menus["Analysis"].append([workbench.panel_action("roads", "Roa&ds", "Roads"), entrance])
+    entrance = workbench.action("entrance", "Place the roads' entrance", place_the_entrance)
+    workbench.menus["Analysis"].append([workbench.panel_action("roads", "Roa&ds", "Roads")])
+    workbench.menus["Layout"].append([entrance])
+    workbench.needs[Step.COSTS].append(_needs)
     panel.place.clicked.connect(workbench.trigger("entrance"))
     boxes = {"entrance": panel.entrance, "crossings": panel.crossings.layer}
     workbench.editors["roads"] = lambda key: workbench.show_box("Roads", boxes[key])

@@ -18,7 +18,9 @@ class EntranceTool(Tool):
         return Cursor.SizeAllCursor if self.grab(pointer) else Cursor.CrossCursor
 
     def grab(self, pointer: Pointer) -> bool:
-        stations = (station for layer in self.view.route_layers for station in layer.routes.stations)
+        stations = (
+            station for layer in self.view.route_layers if layer.isVisible() for station in layer.routes.stations
+        )
         places = [station.point for station in stations if station.title == ENTRANCE]
         return nearest(np.reshape(places, (-1, 2)), pointer.point, self.reach_m) is not None
 
