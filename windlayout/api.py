@@ -18,6 +18,7 @@ from windlayout.analyses.optimization import run as optimizing
 from windlayout.analyses.registry import exports, stored_tables
 from windlayout.analyses.resource import api as resource
 from windlayout.analyses.resource import flow_model
+from windlayout.analyses.roads import api as routing
 from windlayout.analyses.site_checks.results import SiteChecks
 from windlayout.core.arrays import Floats, as_floats
 from windlayout.core.jobs import CancelToken, ignore_progress
@@ -249,6 +250,14 @@ class Project:
     def cables(self, **options: Any) -> dict[str, Any]:
         """Design the cables, and return the JSON of `windlayout cables`. The options are those of `with_cables`."""
         return cabling.cables_of(self.with_cables(**options)._state)
+
+    def with_roads(self, **options: Any) -> "Project":
+        """Set the roads' `entrance` as (x, y), `existing_roads`, `crossings` by layer, or any of their settings."""
+        return Project(routing.with_roads(self._state, **options))
+
+    def roads(self, **options: Any) -> dict[str, Any]:
+        """Route the roads, and return the JSON of `windlayout roads`. The options are those of `with_roads`."""
+        return routing.roads_of(Evaluator(self.with_roads(**options)._state))
 
     def mast(self, file: File | None = None, **options: Any) -> dict[str, Any]:
         """Analyse the mast with this file name, by default the tallest, and return the JSON of `windlayout wind`.
