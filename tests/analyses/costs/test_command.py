@@ -150,7 +150,7 @@ def test_the_settings_state_the_cost_model_of_the_iea_2200_mw_plant(cli, farm, d
     options += ["--loss", "degradation=0", *(word for setting in given for word in ("--cost", setting))]
     costs = cli("costs", farm, *options, "--json")
     parts = amounts(costs)
-    assert parts["Foundations"] == pytest.approx(409.46e6, abs=0.05e6)  # published for bilinear depths
+    assert parts["Foundations"] == pytest.approx(409.46e6, abs=0.005e6)
     yearly = -npf.pmt(0.0661, 25, 8_938_221_600 + parts["Foundations"] + parts["Cables"]) + 274_428_000
     assert costs["lcoe"] == pytest.approx(yearly / costs["first_year_mwh"], rel=1e-12)
 

@@ -4,7 +4,7 @@ from windlayout.analyses.base import Evaluator
 from windlayout.analyses.costs import results, tables
 from windlayout.analyses.costs.run import COSTS, MARGINAL_ENERGY
 from windlayout.analyses.costs.settings import money_of
-from windlayout.core.description import Section
+from windlayout.core.description import Block, Section
 from windlayout.core.json_values import JsonObject, json_ready
 
 
@@ -12,7 +12,7 @@ def costs_of(evaluate: Evaluator) -> JsonObject:
     """Return the JSON of `windlayout costs`."""
     costs = evaluate(COSTS)
     currency = money_of(evaluate.state).currency
-    blocks = [
+    blocks: list[Block] = [
         tables.summary(costs, currency),
         tables.breakdown(costs.at_p50, currency),
         tables.cash_flows(costs.at_p50, currency, "P50"),

@@ -10,7 +10,7 @@ from windlayout.core.assumptions import Assumption
 from windlayout.models.economics.finance import MACRS_5_YEARS, Finance
 from windlayout.models.economics.model import TOWER_EXPONENT, TOWER_USD, CostModel, Prices, Quote, Rate
 from windlayout.models.energy.assessment import AssessmentTerms
-from windlayout.models.terrain.sea import WaterDepth
+from windlayout.models.terrain.sea import WaterDepth, grid_of
 from windlayout.project.assumptions import setting_assumption
 from windlayout.project.losses import assessment_terms
 from windlayout.project.state import State
@@ -65,12 +65,11 @@ def _finance(state: State) -> Finance:
 def _water(state: State) -> WaterDepth | None:
     if not state.surface.is_sea:
         return None
-    tin, typed_m = state.site.tin, state.settings.water_depth_m
-    sea_bed = tin if tin and tin.above_sea is not tin else None
-    if typed_m is not None:
-        return WaterDepth(sea_bed, typed_m)
+    tin, heights, typed_m = state.site.tin, state.site.heights, state.settings.water_depth_m
+    if tin is None or heights is None or tin.above_sea is tin:
+        return WaterDepth(None, defaults.REFERENCE_DEPTH_M if typed_m is None else typed_m)
     # With less than the greatest depth beyond the bathymetry, a search would be drawn to leave it.
-    return WaterDepth(sea_bed, -sea_bed.z_range_m[0] if sea_bed else defaults.REFERENCE_DEPTH_M)
+    return WaterDepth(tin, -tin.z_range_m[0] if typed_m is None else typed_m, grid_of(heights))
 
 
 def _prices(state: State) -> Prices:

@@ -152,7 +152,7 @@ def _elevation_model(raster: Raster, meaning: Meaning) -> Reading[Heights]:
     stride = raster.stride_for(MAX_NODES)
     cells = raster.cells(1, stride, np.float64)
     warnings = thinning_warnings(path, stride)
-    z = as_heights(meaning.convert(cells.values), meaning.role)
+    z = as_heights(meaning.convert(np.asarray(cells.values, float)), meaning.role)
     known = (z > _MIN_ELEVATION_M) & (z < MAX_GROUND_M)
     if meaning.unit != "m":  # converted, these fills would pass for heights
         known &= ~np.isin(cells.values, (-999, -9999, 9999, 32767, -32767, -32768, 65535, 99999, -99999))

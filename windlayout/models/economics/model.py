@@ -63,7 +63,8 @@ class Prices:
         return max(known[nearest_m] + factor * float(hub_height_m**exponent - nearest_m**exponent), 0.0)
 
     def of_foundations(self, rated_power_kw: float, depths_m: Floats) -> Floats:
-        return np.polyval([term.of(rated_power_kw) for term in reversed(self.foundation)], depths_m)
+        terms = [term.of(rated_power_kw) for term in reversed(self.foundation)]
+        return np.asarray(np.polyval(terms, depths_m), float)
 
     def besides_structure(self, rated_power_kw: float) -> Outlay:
         """Return what a turbine adds to the farm's costs, besides itself, its foundation, its cable and its road."""
