@@ -46,6 +46,8 @@ def cable_assumptions(inputs: CableInputs, substations: Floats | None = None) ->
         yield _in_p50(inputs)
     elif inputs.has_wind:
         yield setting_assumption(settings, "calculate_loss", "Loss: Cables", "P50 has the typed loss, and not this one")
+    else:
+        yield Assumption("Cables: Loss", "Not calculated: it needs wind data and the turbines' type", Basis.ASSUMED)
 
 
 def loss_assumptions(inputs: CableInputs) -> Iterator[Assumption]:

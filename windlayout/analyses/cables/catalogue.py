@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from windlayout.analyses.cables.settings import Cable, CableSettings
-from windlayout.analyses.costs.settings import Money
 from windlayout.core.assumptions import Assumption, Basis, Link
 from windlayout.models.cables.catalogue import CableType, capacity_mw
+from windlayout.models.economics.money import Money
 from windlayout.project.sourced import basis_of
 
 LINK = Link("cables", "catalogue")
@@ -138,4 +138,4 @@ class Catalogue:
 def _usual_resistance_ohm_per_km(current_a: float) -> float:
     """Return the resistance of a cable that just carries a current, by a power law through LandBOSSE's five."""
     known = np.log([(row.current_a, row.resistance_ohm_per_km) for row in _ON_LAND.cables])
-    return float(np.exp(np.polyval(np.polyfit(*known.T, 1), np.log(current_a))))
+    return float(np.exp(np.polyval(np.polyfit(known[:, 0], known[:, 1], 1), np.log(current_a))))

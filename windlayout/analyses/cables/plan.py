@@ -12,7 +12,7 @@ import shapely
 from windlayout.analyses.cables import ground
 from windlayout.analyses.cables.catalogue import Catalogue
 from windlayout.analyses.cables.settings import CABLES_TABLE, MAX_SUBSTATIONS, CableSettings, Node
-from windlayout.analyses.costs.settings import Money, currency_assumptions, money_of
+from windlayout.analyses.costs.settings import currency_assumptions, money_of
 from windlayout.analyses.costs.terms import lost_mwh_value
 from windlayout.analyses.roads.run import RoadInputs, roads_of
 from windlayout.core.arrays import Floats, Ints
@@ -22,6 +22,7 @@ from windlayout.core.jobs import CancelToken, ignore_progress
 from windlayout.core.notices import Notice
 from windlayout.models.cables.catalogue import CableType, Sizing, choose_sizes, load_units
 from windlayout.models.cables.problem import CableProblem, Pin
+from windlayout.models.economics.money import Money
 from windlayout.models.energy.aep import checked_conditions
 from windlayout.models.energy.power_cases import mean_square_share
 from windlayout.models.turbine.layout import design_fingerprint
