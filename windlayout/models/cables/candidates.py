@@ -58,6 +58,7 @@ def candidate_links(problem: CableProblem, known: Ints, thorough: bool) -> Links
         bending &= np.isin(pair_keys(pairs, len(nodes)), pair_keys(known, len(nodes)))
 
     groups = [_regular(pairs, nodes[pairs]), _detours(nodes, count, pairs[bending], clearance_m)]
+    groups.append(_bows(nodes, count, pairs[bending], clearance_m))
     for pin in problem.pins:
         if pin.via:
             groups.append(_regular(np.array([pin[:2]]), np.array([[nodes[pin.turbine], *pin.via, nodes[pin.to]]])))
@@ -109,10 +110,26 @@ def _detours(nodes: Floats, count: int, feeders: Ints, clearance_m: float) -> _P
     offsets_m = clearance_m * (1.05 - 0.02 * np.abs(turn) + 1e-6 * inward_m[feeder, tower] ** 0.5) / np.cos(turn / 2)
     heading = inward[feeder, tower] / inward_m[feeder, tower] * np.exp(0.5j * turn)
     bends = places[tower] + np.where(turn > 1e-9, -1j, 1j) * heading * offsets_m
-    ends = feeders[feeder]
-    return _regular(
-        ends, np.stack([nodes[ends[:, 0]], np.column_stack([bends.real, bends.imag]), nodes[ends[:, 1]]], 1)
-    )
+    return _through(nodes, feeders[feeder], bends)
+
+
+def _bows(nodes: Floats, count: int, feeders: Ints, clearance_m: float) -> _Paths:
+    """Return paths that bow out to either side, for feeders along a row. A longer one encloses a shorter one."""
+    places = nodes @ [1, 1j]
+    spans = places[feeders[:, 0]] - places[feeders[:, 1]]
+    turned = (places[:count] - places[feeders[:, 1:]]) * np.exp(-1j * np.angle(spans))[:, None]
+    passed = (np.abs(turned.imag) < 2 * clearance_m) & (turned.real > 0) & (turned.real < np.abs(spans)[:, None] - 1)
+    in_row = passed.sum(axis=1) > 1
+    ends, spans = feeders[in_row], spans[in_row]
+    slopes = 0.04 + 0.1 * np.abs(spans) / (np.abs(spans) + 5000)
+    bends = np.concatenate([places[ends[:, 1]] + spans * (1 + side * slopes) / 2 for side in (1j, -1j)])
+    return _through(nodes, np.concatenate([ends, ends]), bends)
+
+
+def _through(nodes: Floats, ends: Ints, bends: np.ndarray) -> _Paths:
+    """Return paths with one bend each, which is given as x + iy."""
+    middles = np.column_stack([bends.real, bends.imag])
+    return _regular(ends, np.stack([nodes[ends[:, 0]], middles, nodes[ends[:, 1]]], axis=1))
 
 
 def _routed(ground: Ground, nodes: Floats, count: int, pairs: Ints, blocked: np.ndarray) -> list[_Paths]:

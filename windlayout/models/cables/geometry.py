@@ -93,7 +93,8 @@ def keep_clear(
         for point in range(starts[link], starts[link + 1]):
             bent[end, 0], bent[end, 1] = points[point, 0], points[point, 1]
             end += 1
-        span_m = math.hypot(towers[first, 0] - towers[last, 0], towers[first, 1] - towers[last, 1])
+        span_x, span_y = towers[last, 0] - towers[first, 0], towers[last, 1] - towers[first, 1]
+        span_m = max(math.hypot(span_x, span_y), 1e-9)
         at = begin
         bends = 0
         while at < end - 1:
@@ -111,7 +112,9 @@ def keep_clear(
             length_m = max(math.hypot(east, north), 1e-9)
             left_m = (east * (bent[at, 1] - y) - north * (bent[at, 0] - x)) / length_m
             # Cables that pass one tower keep their order, and of those along one row the longer lies outside.
-            offset_m = clearance_m * (1.06 + 0.01 * span_m / (span_m + 2000)) + 0.1 * abs(left_m)
+            aside_m = abs(span_x * (y - towers[first, 1]) - span_y * (x - towers[first, 0])) / span_m
+            rank = 1e-7 * (span_m + 0.37 * first + 0.011 * last)
+            offset_m = clearance_m * (1.06 + rank) + 0.1 * min(aside_m, clearance_m)
             if left_m < 1e-6:
                 offset_m = -offset_m
             # A bend that lies within the clearance is moved; otherwise one is added.

@@ -1,5 +1,6 @@
 """Where substations stand."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -17,6 +18,7 @@ TOWER_GAP_M = 100.0
 """How far from any tower a substation is placed: our own choice, to leave room for the feeders."""
 _EDGE_GAP_M = 10.0
 _GRID_NODES = 60
+_MIN_WORK = 500  # trials times turbines, however short the time
 
 
 def central_substations(turbines: Floats, count: int = 1, barred: shapely.Geometry | None = None) -> Floats:
@@ -69,7 +71,10 @@ def best_substations(
     random = np.random.default_rng(seed)
     reach_m = max(float(np.ptp(turbines, axis=0).max()) / 4, 2 * TOWER_GAP_M)
     began_s = token.clock_s()
-    while (spent := (token.clock_s() - began_s) / max(time_s, 1e-9)) < 0.5:
+    for attempt in itertools.count():
+        spent = min((token.clock_s() - began_s) / max(time_s, 1e-9), 0.5)
+        if spent == 0.5 and attempt * len(turbines) > _MIN_WORK:
+            break
         token.check()
         report(Progress("Placing the substations", spent))
         place = best.copy()
