@@ -108,6 +108,14 @@ def test_feeders_along_a_crooked_row_do_not_tangle(scatter_m):
     assert rescore(problem, reroute(problem)) == pytest.approx(500 * sum(range(13)), rel=0.01)
 
 
+def test_a_thousand_turbines_on_a_lattice_reach_one_substation():
+    turbines = lattice(40, 25)
+    problem = CableProblem(turbines, central_substations(turbines), np.ones(9))
+    network = reroute(problem)
+    rescore(problem, network)
+    assert network.feeders >= 125
+
+
 def test_turbines_at_one_position_and_on_the_substation_are_connected():
     problem = CableProblem(np.array([[0, 0], [500, 0], [500, 0], [1000, 0.0]]), ORIGIN, np.ones(5))
     assert rescore(problem, design(problem, rounds=2)) == pytest.approx(1000)

@@ -13,6 +13,7 @@ from windlayout.models.cables.checks import check_problem
 from windlayout.models.cables.pooling import FeederPool
 from windlayout.models.cables.problem import CableProblem, Network
 from windlayout.models.cables.strings import StringSearch
+from windlayout.models.cables.sweep import sweep
 from windlayout.models.cables.trees import Outcome, TreeSpace, feeder_heads
 
 _STEP = "Designing the cables"
@@ -21,7 +22,7 @@ _MAX_COMBINE_S = 2.0  # the solver cannot be cancelled
 _POOL_WITHIN = 1.05
 _LARGE_FARM = 250  # turbines
 _MAX_STEPS = 2_000_000  # so that one run of a kernel does not hold up a cancel
-_RETRIES = 3
+_RETRIES = (30, 0.1, 50.0), (300, 0.4, 2.0)  # steps for each move, the first temperature and the first fine
 
 
 def reroute(problem: CableProblem, parents: Ints | None = None) -> Network:
@@ -30,16 +31,26 @@ def reroute(problem: CableProblem, parents: Ints | None = None) -> Network:
     A turbine whose parent is -1 is new. The result depends only on the arguments.
     """
     check_problem(problem)
+    space, outcome = _quick(problem, parents)
+    return space.network(outcome)
+
+
+def _quick(problem: CableProblem, parents: Ints | None) -> tuple[TreeSpace, Outcome]:
+    """Mend a tree, and try harder from other starts for as long as it breaks a rule."""
+    if parents is None and len(problem.turbines) > _LARGE_FARM:
+        parents = sweep(problem)
     space = TreeSpace(problem, parents, thorough=False)
     outcome = _mend(space)
-    if outcome.cost == math.inf:
-        space = TreeSpace(problem, parents, thorough=True)
-        for attempt in range(_RETRIES):
-            steps = min(50 * 3**attempt * len(space.moves), _MAX_STEPS)
-            outcome = space.anneal(space.span(space.known), Schedule(steps, 0.1 * 2**attempt, 0.02, 2.0, attempt))
+    if outcome.cost < math.inf:
+        return space, outcome
+    for start in (parents, sweep(problem)):
+        space = TreeSpace(problem, start, thorough=True)
+        for effort, hot, fine in _RETRIES:
+            steps = min(effort * len(space.moves), _MAX_STEPS)
+            outcome = space.anneal(space.span(space.known), Schedule(steps, hot, 0.02, fine, 0))
             if outcome.cost < math.inf:
-                break
-    return space.network(outcome)
+                return space, outcome
+    return space, outcome
 
 
 def _mend(space: TreeSpace) -> Outcome:
@@ -48,8 +59,9 @@ def _mend(space: TreeSpace) -> Outcome:
         return space.anneal(tree, Schedule(100 * len(space.moves), 0.3, 0.02, 1.0, 0))
     # Only the parents are stored, so the way that each link takes is found again first.
     moves = space.moves[space.known[space.moves[:, 2]]]
-    settled = space.anneal(tree, Schedule(20 * len(moves), 0.02, 0.001, 10.0, 0), moves)
-    return space.anneal(settled.tree, Schedule(50 * len(space.moves), 0.08, 0.02, 2.0, 0))
+    settled = space.anneal(tree, Schedule(20 * len(moves), 0.02, 0.001, 1000.0, 0), moves)
+    fine = 2.0 if space.count <= _LARGE_FARM else 50.0  # a large farm that breaks rules seldom keeps them all again
+    return space.anneal(settled.tree, Schedule(20 * len(space.moves), 0.08, 0.02, fine, 0))
 
 
 def design(
@@ -69,7 +81,8 @@ def design(
     token = token or CancelToken()
     token.check()
     check_problem(problem)
-    search = _Search(TreeSpace(problem, start, thorough=True), token)
+    _, first = _quick(problem, start)
+    search = _Search(TreeSpace(problem, first.tree[:, PARENT], thorough=True), token)
     seeds = np.random.SeedSequence(seed).spawn(thread_count())
     randoms = [np.random.default_rng(own) for own in seeds]
     if rounds is None:
