@@ -34,6 +34,8 @@ def with_roads(
     **settings: Any,
 ) -> State:
     """Return the project with other settings for its roads. The entrance is in the user's system."""
+    if "max_grade" in settings:  # as the command spells it
+        settings["max_grade_pct"] = settings.pop("max_grade")
     if entrance is not None:
         typed = as_floats(entrance, (2,), "The entrance is two numbers, x and y.")
         if typed.ndim != 1:

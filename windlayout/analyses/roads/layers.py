@@ -18,6 +18,10 @@ from windlayout.project.site import Site, name_of, placed_shapes
 _ROAD_NAME = re.compile(r"(?<![a-z])roads?(?![a-z])")
 
 
+def names_roads(name: str) -> bool:
+    return bool(_ROAD_NAME.search(name.casefold()))
+
+
 class MapShapes(NamedTuple):
     """A layer's own shapes. Its setback is for turbines, and so plays no part."""
 
@@ -33,7 +37,7 @@ class MapShapes(NamedTuple):
 
     @property
     def looks_like_roads(self) -> bool:
-        return self.can_be_roads and bool(_ROAD_NAME.search(self.name.casefold()))
+        return self.can_be_roads and names_roads(self.name)
 
     @property
     def is_barred_by_default(self) -> bool:
@@ -59,8 +63,12 @@ def layers_of(site: Site) -> dict[str, MapShapes]:
 def _sorted_out(name: str, shapes: list[shapely.Geometry], is_exclusion: bool) -> MapShapes:
     parts = shapely.force_2d(shapely.get_parts(shapely.get_parts(np.array(shapes))))
     points, lines, areas = (parts[shapely.get_dimensions(parts) == dimension] for dimension in range(3))
-    whole = shapely.union_all(shapely.make_valid(areas, method="structure", keep_collapsed=False))
-    return MapShapes(name, shapely.MultiPoint(list(points)), shapely.MultiLineString(list(lines)), whole, is_exclusion)
+    sorted_out = shapely.multipoints(points), shapely.multilinestrings(lines), shapely.multipolygons(areas)
+    return MapShapes(name, *(group or shapely.GeometryCollection() for group in sorted_out), is_exclusion)
+
+
+def _united(areas: shapely.Geometry) -> shapely.Geometry:
+    return shapely.union_all(shapely.make_valid(shapely.get_parts(areas), method="structure", keep_collapsed=False))
 
 
 def layer_named(text: str, site: Site) -> str:
@@ -86,7 +94,7 @@ def existing_layers(site: Site, settings: RoadSettings) -> list[MapShapes]:
 
 def existing_roads(layers: Iterable[MapShapes], tin: Tin | None) -> shapely.Geometry | None:
     """Return those parts of the layers whose ground is known, or None if there are none."""
-    parts = shapely.get_parts([shapes for layer in layers for shapes in (layer.lines, layer.areas)] or None)
+    parts = shapely.get_parts([shapes for layer in layers for shapes in (layer.lines, _united(layer.areas))] or None)
     if tin:
         parts = shapely.get_parts(shapely.intersection(parts, tin.outline.buffer(-1.0)))
     parts = parts[shapely.length(parts) > 0]
@@ -104,12 +112,13 @@ def obstacles_of(rules: Iterable[tuple[MapShapes, Crossing | None]], width_m: fl
     """Yield what roads go round or pay for, and the exclusions' lines, whose crossings are counted though free."""
     for layer, rule in rules:
         if rule and rule.barred:
-            yield _barred(layer.name, [layer.points, layer.lines, layer.areas], width_m)
+            yield _barred(layer.name, [layer.points, layer.lines, _united(layer.areas)], width_m)
         elif rule:
-            yield from (Obstacle(layer.name, shapes, rule.price) for shapes in (layer.lines, layer.areas) if shapes)
+            priced = filter(None, [layer.lines, _united(layer.areas)])
+            yield from (Obstacle(layer.name, shapes, rule.price) for shapes in priced)
         else:
             if layer.is_barred_by_default:
-                yield _barred(layer.name, [layer.areas], width_m)
+                yield _barred(layer.name, [_united(layer.areas)], width_m)
             if layer.is_exclusion and layer.lines:
                 yield Obstacle(layer.name, layer.lines, 0.0)
 

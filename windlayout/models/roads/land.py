@@ -1,5 +1,6 @@
 """What a straight step of road costs: its surface, its earthworks and what it crosses."""
 
+import threading
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from windlayout.models.roads.ground import grades_and_cuts, pad_cuts_m3
 from windlayout.models.terrain.tin import Tin
 
 _PROBE = 2**0.5 - 1  # where along a step it is tested for lying in an area: no round figure, which an edge might share
+_PREPARED_SHAPES = threading.Lock()  # shapely builds a shape's index as it is used, which two threads must not do
 
 
 class Standard(NamedTuple):
@@ -61,7 +63,8 @@ class Obstacle:
         return edges, shapely.STRtree(shapely.linestrings(edges))
 
     def holds(self, points: Floats) -> Bools:
-        return np.asarray(shapely.contains_xy(self.shapes, *points.T))
+        with _PREPARED_SHAPES:
+            return np.asarray(shapely.contains_xy(self.shapes, *points.T))
 
     def amounts(self, starts: Floats, ends: Floats) -> Floats:
         """Return how often each step crosses the lines, or how many of its metres lie in the areas."""

@@ -79,7 +79,7 @@ def _nodes_by_junctions(graph: Graph, ends: list[int]) -> Ints:
     places = np.searchsorted(nodes, [*ends, *sorted(junctions - set(ends))])
     costs, previous = csgraph.dijkstra(graph.costs[nodes][:, nodes], indices=places, return_predecessors=True)
     chosen = _best_places(costs[:, places], len(ends))
-    links = zip(*csgraph.minimum_spanning_tree(costs[np.ix_(chosen, places[chosen])]).nonzero(), strict=True)
+    links = zip(*csgraph.minimum_spanning_tree(costs[chosen][:, places[chosen]]).nonzero(), strict=True)
     used = [node for first, second in links for node in _way_back(previous[chosen[first]], places[chosen[second]])]
     return np.asarray(nodes[np.unique(used)])
 

@@ -1,18 +1,23 @@
 """The Roads panel, the roads on the map, and the tool for the entrance."""
 
-from windlayout.analyses.roads.layers import existing_layers
+from windlayout.analyses.roads.layers import names_roads
 from windlayout.analyses.roads.panel.entrance_tool import EntranceTool
 from windlayout.analyses.roads.panel.main import RoadsPanel
 from windlayout.analyses.roads.panel.road_layer import LiveRoads
-from windlayout.analyses.roads.settings import ROADS_TABLE
+from windlayout.analyses.roads.settings import NO_LAYER, ROADS_TABLE
 from windlayout.core.steps import Need, Step
 from windlayout.gui.workbench import Workbench
+from windlayout.project.site import name_of
 from windlayout.project.state import State
 
 
 def _needs(state: State) -> list[Need]:
     settings = state.get(ROADS_TABLE)
-    has_a_start = bool(settings.entrance or existing_layers(state.site, settings))
+    inputs = state.site.inputs
+    has_a_layer = settings.existing_roads or any(
+        names_roads(name_of(item)) for item in (*inputs.zones, *inputs.backgrounds)
+    )
+    has_a_start = bool(settings.entrance or (has_a_layer and settings.existing_roads != NO_LAYER))
     return (
         [] if state.surface.is_sea else [Need("an entrance for the roads", has_a_start, "entrance", is_optional=True)]
     )
