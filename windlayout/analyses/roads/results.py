@@ -11,6 +11,7 @@ from windlayout.analyses.roads.run import ROADS, RoadInputs, RoadResult, road_as
 from windlayout.analyses.roads.settings import uses_roads
 from windlayout.core.assumptions import Assumption
 from windlayout.core.description import Block, Figure, Section, Table, Text, basis_table, source_table
+from windlayout.core.errors import titled
 from windlayout.core.lazy import LazyModule
 from windlayout.formats.tables.results import DataTable
 from windlayout.project.exports.tables import TableExport
@@ -71,9 +72,8 @@ def _profiles(result: RoadResult) -> Iterator[Figure]:
     far_ends = sorted(set(range(len(network.segments))) - {road.parent for road in network.segments})
     far_ends.sort(key=lambda end: -max(network.segments[index].max_grade for index in network.route_to(end)))
     for rank, end in enumerate(far_ends[:_MAX_PROFILES]):
-        caption = (
-            f"The profile of the way to {result.ids[network.segments[end].ends_at[0]]}, ending in {road_name(end)}"
-        )
+        turbine = titled("turbine", result.ids[network.segments[end].ends_at[0]])
+        caption = f"The profile of the way to {turbine}, which ends with {road_name(end)}"
         if rank == 0 and len(far_ends) > _MAX_PROFILES:
             caption += f". The steepest {_MAX_PROFILES} of {len(far_ends)} ways are shown"
         yield Figure(caption, partial(lambda last: plots.ProfileChart().showing(network, last), end), 190)
