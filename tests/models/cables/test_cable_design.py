@@ -98,7 +98,7 @@ def test_one_turbine_gets_a_straight_feeder():
 def test_feeders_along_a_row_pass_the_towers_side_by_side(capacity):
     problem = CableProblem(lattice(12, 1), ORIGIN, np.ones(capacity + 1), clearance_m=20)
     along_row_m = 500 * sum(range(capacity, 13, capacity))
-    assert along_row_m < rescore(problem, reroute(problem)) < 1.002 * along_row_m
+    assert along_row_m < rescore(problem, design(problem, rounds=3)) < 1.002 * along_row_m
 
 
 @pytest.mark.parametrize("scatter_m", [0.01, 0.5, 5])

@@ -65,8 +65,8 @@ def _is_sound(faults: Ints) -> bool:
 
 
 @not_inlined
-def _switch(links: Links, tree: Ints, work: Workspace, link: int, change: int) -> None:
-    """Take a link into use, with a `change` of 1, or out of use, with -1."""
+def _switch(links: Links, tree: Ints, work: Workspace, link: int, change: np.int64) -> None:
+    """Take a link into use, with a `change` of 1, or out with -1. Numba would compile again for each plain literal."""
     work.in_use[link] = 0
     if change > 0 or work.crossings[link]:
         for turbine in range(len(tree)):
@@ -133,7 +133,7 @@ def anneal(
                 chain[depth] = node
                 depth += 1
                 node = tree[node, PARENT]
-            place = min(max((np.int64(state & np.uint64(0xFFFF)) * (depth + 3) >> 16) - 2, 0), depth - 1)
+            place = min(max((int(np.int64(state & np.uint64(0xFFFF))) * (depth + 3) >> 16) - 2, 0), depth - 1)
             cut = chain[place]
             old, source, load = tree[cut, LINK], tree[cut, PARENT], tree[cut, LOAD]
             if links.pinned[old]:

@@ -56,7 +56,7 @@ def _quick(problem: CableProblem, parents: Ints | None) -> tuple[TreeSpace, Outc
 def _mend(space: TreeSpace) -> Outcome:
     tree = space.span(space.known)
     if space.known.sum() < space.count / 2:
-        return space.anneal(tree, Schedule(100 * len(space.moves), 0.3, 0.02, 1.0, 0))
+        return space.anneal(tree, Schedule(max(100 * len(space.moves), 50_000), 0.3, 0.02, 1.0, 0))
     # Only the parents are stored, so the way that each link takes is found again first.
     moves = space.moves[space.known[space.moves[:, 2]]]
     settled = space.anneal(tree, Schedule(20 * len(moves), 0.02, 0.001, 1000.0, 0), moves)
@@ -162,7 +162,7 @@ class _Search:
         distances_m = np.hypot(*(turbines - turbines[random.integers(space.count)]).T)
         nearest_m = np.full(space.count, np.inf)
         np.minimum.at(nearest_m, heads, distances_m * random.uniform(1, 2, space.count))
-        size = min(random.integers(12, 36), space.count)
+        size = min(int(random.integers(12, 36)), space.count)
         free = np.ones(len(space.problem.nodes), bool)
         free[: space.count] = nearest_m[heads] <= np.sort(nearest_m[heads])[size - 1]
         moves = space.moves[free[space.moves[:, 0]] & free[space.moves[:, 1]]]
