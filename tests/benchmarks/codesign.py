@@ -8,6 +8,7 @@ Give the Polish site's project as an argument; its files may not be shipped. The
 
 import argparse
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -30,10 +31,15 @@ def searched(state, objective, **budget):
         if progress.preview:
             seen.append((time.perf_counter(), progress.preview.current.steps))
 
+    site = state.site
+    if objective == "energy":  # or it would put turbines where no road may end, and pay for none
+        state = replace(state, site=replace(site, boundary=pricing.open_to_roads(site.boundary, state)))
     state, request = optimizing.prepared(state, objective=objective, meet="none", **budget)
-    found = optimizing.optimize(state, request, watch, CancelToken()).state
+    found = replace(optimizing.optimize(state, request, watch, CancelToken()).state, site=site)
     found = pricing.with_designed_cables(found, ROUTING_S, 0, CancelToken())
     costs = Evaluator(found)(COSTS)
+    if costs.roads.unreachable:
+        print(f"No road reaches {costs.roads.unreachable}, so the next LCOE is too low.")
     last_s, steps = max(seen, key=lambda item: item[1], default=(1, 0))
     pace = steps / (last_s - seen[0][0]) if steps else 0
     return costs.lcoe, found.aep().net_mwh / 1e3, costs.cables.cost / 1e6, costs.roads.cost / 1e6, pace / 1e6

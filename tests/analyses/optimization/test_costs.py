@@ -35,6 +35,10 @@ def costs_of(state):
     return Evaluator(state)(COSTS)
 
 
+def with_room(project):
+    return replace(project._state, fleet=project._state.fleet.removed({"7", "8", "9"}))
+
+
 def at_price(state, price):
     return replace(state, settings=state.settings.replace(price_per_mwh=price))
 
@@ -63,16 +67,16 @@ def test_a_lone_turbine_in_uniform_wind_goes_as_near_to_the_substation_as_its_ro
     assert np.hypot(*(found.points[0] - (500, 700))) == pytest.approx(found.farm().diameter_m[0] / 2, abs=3)
 
 
-def test_parcels_keep_their_turbines_only_when_asked(tmp_path):
-    corners = [(0, 0, 1500, 1500), (9000, 0, 10_500, 1500)]
+def test_parcels_that_almost_touch_keep_their_turbines_only_when_asked(tmp_path):
+    corners = [(0, 0, 1500, 1500), (1500.1, 0, 10_500, 1500)]
     points = [(100, 100), (700, 900), (9100, 100), (9700, 900), (10_300, 200)]
     state = farm_in(tmp_path, [[rectangle(*box)] for box in corners], points)._state
     state = pricing.edits.with_substations(replace(state, settings=state.settings.replace(surface="sea")), [(750, 500)])
 
-    def in_first(**options):
-        return shapely.intersects_xy(shapely.box(*corners[0]), optimized(state, **options).state.points).sum()
-
-    assert (in_first(keep_parcels=True), in_first()) == (2, 5)
+    kept, free = (optimized(state, keep_parcels=keeps).state.points for keeps in (True, False))
+    assert shapely.intersects_xy(shapely.box(*corners[0]), kept).sum() == 2
+    assert kept[:, 0].max() < 5000, "the far ones come nearer to the substation"
+    assert shapely.intersects_xy(shapely.box(*corners[0]), free).sum() > 2
 
 
 def test_the_number_of_turbines_follows_the_price(gasiri):
@@ -120,7 +124,7 @@ def test_an_impossible_request_is_refused(gasiri, options, message):
 
 
 def test_the_gain_in_money_is_near_the_change_in_npv(gasiri):
-    state = at_price(pricing.with_substations(gasiri._state, gasiri._state), 100)
+    state = at_price(pricing.with_substations(with_room(gasiri), gasiri._state), 100)
     state = state.set(OPTIMIZER, state.get(OPTIMIZER).replace(gains_in_money=True))
     gains = Evaluator(state)(PLACEMENT_GAIN)
     added = replace(state, fleet=state.fleet.updated([gains.best]))
@@ -131,13 +135,14 @@ def test_the_gain_in_money_is_near_the_change_in_npv(gasiri):
 
 
 def test_the_best_place_keeps_the_noise_limit_when_that_is_ticked(gasiri):
-    state = receptors.declaring(gasiri._state, None, sound_power_dba=100)
+    state = receptors.declaring(with_room(gasiri), None, sound_power_dba=100)
     free = Evaluator(state)(PLACEMENT_GAIN).best
-    state = receptors.added(state, free.x + 30, free.y).set(SITING, state.get(SITING).replace(noise_limit_dba=50))
+    state = receptors.added(state, free.x + 30, free.y)
+    state = state.set(SITING, state.get(SITING).replace(noise_limit_dba=50))
     limited = Evaluator(state.set(OPTIMIZER, state.get(OPTIMIZER).replace(meet_noise=True)))(PLACEMENT_GAIN).best
 
     def verdict(turbine):
-        return Evaluator(replace(state, fleet=state.fleet.updated([turbine])))(NOISE).levels.checks[0].verdict
+        return Evaluator(replace(state, fleet=state.fleet.updated([turbine])))(NOISE).levels.checks[-1].verdict
 
     assert verdict(free) is Verdict.FAIL
     assert verdict(limited) is not Verdict.FAIL

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from windlayout.analyses.base import Evaluator
 from windlayout.analyses.cables import edits
@@ -22,6 +23,8 @@ from windlayout.models.optimize.costs import CablePrices, Prices, RoadPrices
 from windlayout.models.optimize.gain_map import Valuation
 from windlayout.models.terrain.surface import Surface
 from windlayout.project.state import State
+
+_MARGIN_M = 0.1
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,17 @@ def appraised(state: State, token: CancelToken) -> Appraisal:
     return Appraisal(figures, costs.model, state.aep().net_mwh, tuple(evaluate(ROADS).unreachable))
 
 
-def prices_of(state: State, model: CostModel, bounds: Bounds, total: float = 0.0) -> Prices:
+def open_to_roads(area: shapely.Geometry, state: State) -> shapely.Geometry:
+    """Return the part of an area in which a road may end. Roads keep half their width from what is barred to them."""
+    inputs = ROADS.select(state)
+    for obstacle in () if inputs.is_at_sea else inputs.problem().land.obstacles:
+        if obstacle.is_barred:
+            near = shapely.intersection(obstacle.shapes, area.envelope.buffer(1))
+            area = area.difference(near.buffer(_MARGIN_M, join_style="mitre"))
+    return area
+
+
+def prices_of(state: State, model: CostModel, bounds: Bounds) -> Prices:
     """Return the present prices of turbines, cables and roads within some bounds."""
     capital = model.present_capital
     cables = roads = None
@@ -79,7 +92,7 @@ def prices_of(state: State, model: CostModel, bounds: Bounds, total: float = 0.0
     if found := road_prices(ROADS.select(state), bounds):
         reach, pad = (Surface(part.lattice, capital * part.values) for part in (found.access, found.pad))
         roads = RoadPrices(max(capital * found.per_m, 1e-9), reach, pad)
-    return Prices(model.present_turbines, cables, roads, total)
+    return Prices(model.present_turbines, cables, roads, model.present_fixed(len(cables.substations) if cables else 1))
 
 
 def valuation_of(state: State, bounds: Bounds, token: CancelToken) -> Valuation:

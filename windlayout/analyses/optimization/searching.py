@@ -13,6 +13,7 @@ from windlayout.analyses.optimization.outcomes import Outcome, Preview
 from windlayout.analyses.optimization.pricing import (
     Appraisal,
     appraised,
+    open_to_roads,
     prices_of,
     with_cables,
     with_designed_cables,
@@ -78,7 +79,8 @@ class OptimizationSetup:
         self.settings = state.get(OPTIMIZER)
         self.resized = len(farm.turbines) != len(given.fleet.turbines)
         is_new = np.arange(len(farm.turbines)) >= len(given.fleet.turbines)
-        area = usable_area(buildable, farm)
+        is_priced = OBJECTIVES[self.settings.objective].is_priced
+        area = usable_area(open_to_roads(buildable, state) if is_priced else buildable, farm)
         limits = limits_of(state, farm)
         self.problem = LayoutProblem(farm, area, state.spacing(), is_new, self.settings.seed, token, limits)
         start = None if is_new.any() else score_of(farm, state.points)
@@ -89,7 +91,7 @@ class OptimizationSetup:
         self._token = token
         self.start_costs: Appraisal | None = None
         self._cost_notices = list[Notice]()
-        if OBJECTIVES[self.settings.objective].is_priced:
+        if is_priced:
             self._set_prices()
 
     def _set_prices(self) -> None:
@@ -102,7 +104,7 @@ class OptimizationSetup:
         costs = appraised(feasible, self._token)
         if self.settings.objective == "npv" and costs.mwh_worth <= 0:
             raise InputError("The price of energy does not cover the running cost of a MWh. Enter a higher one.")
-        prices = prices_of(feasible, costs.model, problem.region.area.bounds, costs.present_cost)
+        prices = prices_of(feasible, costs.model, problem.region.area.bounds)
         problem.set_prices(
             prices, list(shapely.get_parts(feasible.site.boundary)) if self.settings.keep_parcels else []
         )

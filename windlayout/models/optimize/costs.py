@@ -7,15 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from scipy.ndimage import distance_transform_edt
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from windlayout.core.arrays import Bounds, Floats, Ints
+from windlayout.core.arrays import Floats, Ints
+from windlayout.models.constraints.feasible_region import edges_of
 from windlayout.models.energy.farm import Farm
-from windlayout.models.optimize.kernels.pricing import FIRST_DESIGN, PARCEL, REACH, Pricing, evaluate_loosely, settle
+from windlayout.models.optimize.kernels.pricing import FIRST_DESIGN, REACH, Pricing, evaluate_loosely, settle
 from windlayout.models.optimize.kernels.trees import NEIGHBOURS, Tree
-from windlayout.models.terrain.surface import Lattice, Surface
+from windlayout.models.terrain.surface import Lattice, Surface, bounds_of
 from windlayout.models.turbine.types import TurbineType
 
 _CELLS = 300  # along the site's longer side
@@ -51,8 +53,8 @@ class Prices:
     """The cost of a turbine of a type and hub height at each of some points, with its foundation and upkeep."""
     cables: CablePrices | None = None
     roads: RoadPrices | None = None
-    total: float = 0.0
-    """The cost of the farm as it stands by the full calculation, with what does not depend on the layout."""
+    fixed: float = 0.0
+    """The costs that no layout changes."""
 
 
 class CostEstimate(NamedTuple):
@@ -61,7 +63,20 @@ class CostEstimate(NamedTuple):
     pricing: Pricing
     link_costs: Floats
     """The cost of a typical link of each tree."""
-    fixed: float = 0.0
+    fixed: float
+    parcels: Sequence[shapely.Geometry] = ()
+    own_parcels: Ints = np.empty(0, np.int64)
+    """The index of the parcel that each movable turbine must stay in, if there are parcels."""
+
+    def tied_to(self, parcels: Sequence[shapely.Geometry], movable_points: Floats) -> "CostEstimate":
+        """Return the estimate with each movable turbine held to the parcel that it stands in."""
+        own = _nearest_parcels(parcels, movable_points)
+        edges = [edges_of(parcel) for parcel in parcels]
+        firsts = np.cumsum([0, *map(len, edges)])
+        edge_ranges = self.pricing.edge_ranges.copy()
+        edge_ranges[: len(own)] = np.column_stack([firsts[own], firsts[own + 1]])
+        pricing = self.pricing._replace(edges=np.concatenate(edges), edge_ranges=edge_ranges)
+        return self._replace(pricing=pricing, parcels=parcels, own_parcels=own)
 
     def with_links(self, links: Links | None) -> Pricing:
         """Return a pricing with trees of its own: these, or with each turbine on a feeder."""
@@ -97,7 +112,11 @@ class CostEstimate(NamedTuple):
         evaluate_loosely(self.with_links(None), layouts, first, last, costs)
         return costs
 
-    def clears_substations(self, layout: Floats) -> bool:
+    def allows(self, layout: Floats) -> bool:
+        """Return True if each parcel has its number of turbines, and no turbine is too near a substation."""
+        own = self.own_parcels
+        if self.parcels and sorted(_nearest_parcels(self.parcels, layout[: len(own)])) != sorted(own):
+            return False
         cables = self.pricing.trees[0]
         substations = cables.nodes[len(cables.parents) :, :2]
         return bool(cdist(substations, layout[: len(self.pricing.layers)]).min() >= self.pricing.keep_out_m - 1e-6)
@@ -107,11 +126,10 @@ class CostEstimate(NamedTuple):
 
         Those that are left over are set to NaN.
         """
-        pricing, count = self.pricing, len(groups)
-        if (wanted := pricing.parcels[:count]).max() < 0:
+        if not self.parcels:
             return
-        lattice = Lattice(pricing.west, pricing.south, pricing.cell_m, *pricing.raster.shape[1:])
-        found = Surface(lattice, pricing.raster[PARCEL]).at(np.nan_to_num(layout[:count]), order=0)
+        count, wanted = len(groups), self.own_parcels
+        found = _nearest_parcels(self.parcels, np.nan_to_num(layout[:count]))
         misfits = (wanted[:, None] != found) | (groups[:, None] != groups) | np.isnan(layout[:count, 0])
         turbines, positions = linear_sum_assignment(count * misfits - np.eye(count))
         layout[:count] = np.where(misfits[turbines, positions, None], np.nan, layout[positions])
@@ -126,7 +144,7 @@ def links_of(pricing: Pricing) -> Links:
     return tuple((tree.parents, tree.loads) for tree in pricing.trees)
 
 
-def nearest_parcels(parcels: Sequence[shapely.Geometry], points: Floats) -> Ints:
+def _nearest_parcels(parcels: Sequence[shapely.Geometry], points: Floats) -> Ints:
     return np.argmin([shapely.distance(parcel, shapely.points(points)) for parcel in parcels], axis=0)
 
 
@@ -135,23 +153,20 @@ def cost_estimate(
     farm: Farm,
     order: Ints,
     start: Floats,
-    bounds: Bounds,
+    area: shapely.Geometry,
     origin: Floats,
     spacing_m: float,
-    parcels: Sequence[shapely.Geometry] = (),
 ) -> CostEstimate:
     """Tabulate the costs of the farm's turbines, taken in this `order`. No turbine is tied to a parcel yet."""
     designs, layers = np.unique(np.column_stack([farm.type_index, farm.all_hubs_m])[order], axis=0, return_inverse=True)
+    bounds = bounds_of(np.concatenate([np.reshape(area.bounds, (2, 2)), start]))
     lattice = Lattice.dividing(bounds, min(_CELLS, math.isqrt(_MAX_ENTRIES // len(designs))))
     points = lattice.points()
     raster = np.zeros((FIRST_DESIGN + len(designs), len(points)))
     for layer, (type_index, hub_height_m) in enumerate(designs.tolist(), FIRST_DESIGN):
         raster[layer] = prices.turbine(farm.types[int(type_index)], hub_height_m, points)
-    if parcels:
-        raster[PARCEL] = nearest_parcels(parcels, points)
     if roads := prices.roads:
-        reach_m = np.nan_to_num(roads.reach.values / roads.price_per_m, nan=_UNREACHABLE_M, posinf=_UNREACHABLE_M)
-        raster[REACH] = Surface(roads.reach.lattice, reach_m).at(points)
+        raster[REACH] = _reach_m(roads, area).at(points)
         raster[FIRST_DESIGN:] += np.nan_to_num(roads.pad.at(points), posinf=0.0)
     trees = _cable_tree(prices.cables, len(order), origin, spacing_m), _road_tree(roads, len(order))
     west, south = ((lattice.west, lattice.south) - origin).tolist()
@@ -159,18 +174,18 @@ def cost_estimate(
     keep_out_m = 0.0
     if prices.cables:
         keep_out_m = min(float(farm.diameter_m.max()) / 2, float(cdist(prices.cables.substations, start).min()))
-    free = np.full(len(order), -1)
     pricing = Pricing(
         raster.reshape(-1, *lattice.shape),
         west,
         south,
         float(lattice.cell_m),
         FIRST_DESIGN + layers.ravel(),
-        free,
+        np.empty((0, 4)),
+        np.zeros((len(order), 2), np.int64),
         keep_out_m,
         trees,
     )
-    return CostEstimate(pricing, np.array([spacing_m * tree.price_per_m[1] for tree in trees]))
+    return CostEstimate(pricing, np.array([spacing_m * tree.price_per_m[1] for tree in trees]), prices.fixed)
 
 
 def added_costs(prices: Prices, farm: Farm, turbine: int, points: Floats) -> Floats:
@@ -189,6 +204,15 @@ def added_costs(prices: Prices, farm: Farm, turbine: int, points: Floats) -> Flo
         road = np.where(np.isfinite(reach), np.minimum(roads.price_per_m * spur_m, reach), np.inf)
         costs = costs + road + roads.pad.at(points, order=0)
     return costs
+
+
+def _reach_m(roads: RoadPrices, area: shapely.Geometry) -> Surface:
+    """Return the reach in metres of level road. Barred nodes just outside the area must not bar its edge."""
+    lattice = roads.reach.lattice
+    is_outside = ~shapely.intersects_xy(area, lattice.points()).reshape(lattice.shape)
+    cells, nearest = distance_transform_edt(~np.isfinite(roads.reach.values), return_indices=True)
+    reach_m = np.where(cells <= 1.5 * is_outside, roads.reach.values[tuple(nearest)] / roads.price_per_m, np.inf)
+    return Surface(lattice, np.fmin(reach_m, _UNREACHABLE_M))
 
 
 def _cable_tree(cables: CablePrices | None, turbines: int, origin: Floats, spacing_m: float) -> Tree:

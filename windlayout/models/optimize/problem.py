@@ -17,7 +17,7 @@ from windlayout.models.constraints.feasible_region import FeasibleRegion
 from windlayout.models.constraints.spacing import Spacing
 from windlayout.models.energy.aep import checked_conditions
 from windlayout.models.energy.farm import Farm
-from windlayout.models.optimize.costs import CostEstimate, Links, Prices, cost_estimate, nearest_parcels
+from windlayout.models.optimize.costs import Links, Prices, cost_estimate
 from windlayout.models.optimize.estimate import tabulate
 from windlayout.models.optimize.kernels.buildable_index import index_area
 from windlayout.models.optimize.kernels.chain import Goal, KernelProblem, evaluate_jumps, evaluate_layouts
@@ -27,7 +27,6 @@ from windlayout.models.optimize.kernels.incremental_aep import GROSS, LOST, Mode
 from windlayout.models.optimize.limits import Limits, Usage
 from windlayout.models.optimize.objectives import Score, cost_in_fitness, turbulence_weight
 from windlayout.models.optimize.tasks import Candidate, Tables
-from windlayout.models.terrain.surface import bounds_of
 
 FINE_DIRECTIONS = 360
 _FIRST_MARGIN, _MAX_MARGIN = 0.003, 0.1  # of a limit; for noise, 0.013 and 0.4 dB
@@ -77,20 +76,16 @@ class LayoutProblem:
         self._estimate = new_incremental_aep(self.kernel_problem.model)
         self.tables = Tables(self.kernel_problem)
         self.start_links: Links | None = None
-        self._parcels: Sequence[shapely.Geometry] = ()
 
     def set_prices(self, prices: Prices, parcels: Sequence[shapely.Geometry] = ()) -> None:
-        """Give the layouts costs, from the prices for `start_points`. Each of the `parcels` keeps its turbines."""
+        """Give the layouts costs. Each of the `parcels` keeps its turbines."""
         order = self._order[: len(self.start_points)]
-        bounds = bounds_of(np.concatenate([np.reshape(self.region.area.bounds, (2, 2)), self.start_points]))
-        costs = cost_estimate(
-            prices, self.farm, order, self.start_points, bounds, self._origin, self.typical_spacing_m, parcels
-        )
-        self._parcels = parcels
+        area = self.region.area
+        costs = cost_estimate(prices, self.farm, order, self.start_points, area, self._origin, self.typical_spacing_m)
         if parcels:
-            costs.pricing.parcels[: self.movable] = nearest_parcels(parcels, self._movable_points(self.start))
+            shifted = [shapely.transform(parcel, lambda points: points - self._origin) for parcel in parcels]
+            costs = costs.tied_to(shifted, self.start[: self.movable])
         self.start_links = costs.designed(self.start, _TREE_SWEEPS)
-        costs = costs._replace(fixed=prices.total - costs.cost(self.start, self.start_links))
         self.tables = Tables(self.kernel_problem, costs)
 
     def links_for(self, layout: Floats) -> Links | None:
@@ -144,8 +139,7 @@ class LayoutProblem:
         points[self._moving] = self._movable_points(layout)
         score = score_of(self.fine, points, self.limits)
         if score and links and (costs := self.tables.costs):
-            is_allowed = self._keeps_parcels(costs, layout) and costs.clears_substations(layout)
-            return score._replace(cost=costs.cost(layout, links)) if is_allowed else None
+            return score._replace(cost=costs.cost(layout, links)) if costs.allows(layout) else None
         return score
 
     def estimated(self, goal: Goal, candidate: Candidate) -> Candidate:
@@ -201,12 +195,6 @@ class LayoutProblem:
                 )
         good, median = np.quantile(fitness, [0.95, 0.5], axis=1)
         return max(float(np.mean(good - median)), 1e-9)
-
-    def _keeps_parcels(self, costs: CostEstimate, layout: Floats) -> bool:
-        if not self._parcels:
-            return True
-        found = nearest_parcels(self._parcels, self._movable_points(layout))
-        return sorted(found) == sorted(costs.pricing.parcels[: self.movable])
 
     def _movable_points(self, layout: Floats) -> Floats:
         return layout[: self.movable] + self._origin

@@ -21,8 +21,8 @@ from windlayout.models.optimize.kernels.trees import (
     try_moves,
 )
 
-REACH, PARCEL, FIRST_DESIGN = range(3)
-"""The layers of the raster: a road's reach, the nearest parcel, and then the cost of each design of turbine."""
+REACH, FIRST_DESIGN = range(2)
+"""The layers of the raster: a road's reach, and then the cost of each design of turbine."""
 
 _MOVES_AT_A_TIME = 10
 
@@ -35,8 +35,10 @@ class Pricing(NamedTuple):
     cell_m: float
     layers: Ints
     """The layer that has each turbine's cost."""
-    parcels: Ints
-    """The parcel that each turbine must stay in, or −1."""
+    edges: Floats
+    """The edges of the parcels, one parcel after another, as [edge, (x, y, x, y)]."""
+    edge_ranges: Ints
+    """[turbine, (first, beyond the last)] of the edges of the parcel that it must stay in. It may be empty."""
     keep_out_m: float
     """How far turbines stay from a substation."""
     trees: tuple[Tree, Tree]
@@ -48,8 +50,6 @@ def _value_at(pricing: Pricing, layer: int, x: float, y: float) -> float:
     nodes = pricing.raster[layer]
     up = max(min((y - pricing.south) / pricing.cell_m, nodes.shape[0] - 1.001), 0.0)
     right = max(min((x - pricing.west) / pricing.cell_m, nodes.shape[1] - 1.001), 0.0)
-    if layer == PARCEL:
-        return nodes[int(up + 0.5), int(right + 0.5)]
     row, column = int(up), int(right)
     lower = nodes[row, column] + (right - column) * (nodes[row, column + 1] - nodes[row, column])
     upper = nodes[row + 1, column] + (right - column) * (nodes[row + 1, column + 1] - nodes[row + 1, column])
@@ -63,9 +63,12 @@ def place_cost(pricing: Pricing, turbine: int, x: float, y: float) -> float:
     for root in range(len(cables.parents), len(cables.nodes)):
         if (cables.nodes[root, 0] - x) ** 2 + (cables.nodes[root, 1] - y) ** 2 < pricing.keep_out_m**2:
             return math.inf
-    if pricing.parcels[turbine] >= 0 and _value_at(pricing, np.int64(PARCEL), x, y) != pricing.parcels[turbine]:
-        return math.inf
-    return _value_at(pricing, pricing.layers[turbine], x, y)
+    first, end = pricing.edge_ranges[turbine, 0], pricing.edge_ranges[turbine, 1]
+    is_inside = first == end
+    for edge in pricing.edges[first:end]:  # each edge to the east leads out of the parcel, or into it
+        if (edge[1] > y) != (edge[3] > y) and x < edge[0] + (y - edge[1]) * (edge[2] - edge[0]) / (edge[3] - edge[1]):
+            is_inside = not is_inside
+    return _value_at(pricing, pricing.layers[turbine], x, y) if is_inside else math.inf
 
 
 @not_inlined
