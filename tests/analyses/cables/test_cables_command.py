@@ -236,3 +236,9 @@ def test_the_report_has_the_cables_once_there_are_any(cli, designed, tmp_path):
     assert "The bill of quantities for the cables" in text
     assert f"{data['cost']:,.0f}" in text
     assert "LandBOSSE, 2017" in text
+
+
+def test_a_substation_typed_in_degrees_is_warned_of_wherever_it_counts(cli):
+    for command in (("cables", "--time", 0), ("aep",)):
+        warnings = cli(*command, "gasiri", "--substation", "126.7,33.4", "--json")["warnings"]
+        assert any("km from the nearest turbine" in warning for warning in warnings)

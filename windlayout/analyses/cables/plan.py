@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -33,6 +33,7 @@ from windlayout.project.wind_farm import NO_TURBINES, WindFarm
 
 _FEEDERS_PER_SUBSTATION = 16
 """Where substations are assumed, there is one for so many full feeders."""
+_REMOTE_M = 30_000
 _NEEDS_A_TYPE = "A cable's capacity in amperes needs the turbines' rated power, and their type is not known."
 
 
@@ -128,7 +129,11 @@ def plan_of(inputs: CableInputs) -> CablePlan:
     ids = tuple(turbine.id for turbine in farm.fleet.turbines)
     indices: dict[Node, int] = {node: index for index, node in enumerate((*ids, *range(1, len(substations) + 1)))}
     pins = [pin for pin in settings.pins if pin.ends <= indices.keys()]
-    barred, inside = ground.without_occupied(areas, np.vstack([farm.points, substations]))
+    nodes = np.vstack([farm.points, substations])
+    barred, inside = ground.without_occupied(areas, nodes)
+    if inside and settings.avoid == "setbacks":  # a setback that must be crossed still holds areas that need not be
+        bare, _ = ground.without_occupied(ground.barred_areas(farm.site, settings.replace(avoid="areas"), nodes), nodes)
+        barred = shapely.union_all([barred, bare]) if bare else barred
     problem = CableProblem(
         farm.points,
         substations,
@@ -143,6 +148,7 @@ def plan_of(inputs: CableInputs) -> CablePlan:
     if inside:
         text = f"Cables cross the excluded ground around {listing(map(problem.name, inside))}, to get there."
         notices.append(Notice("cables-in-zone", text))
+    notices += _remote_substations(problem)
     if idle := [pin.name for pin in settings.pins if pin not in pins]:
         text = f"This layout lacks an end of the pinned {named('link', idle)}, so that pin is left out."
         notices.append(Notice("idle-pin", text))
@@ -156,6 +162,13 @@ def plan_of(inputs: CableInputs) -> CablePlan:
 def _road_lines(inputs: RoadInputs) -> shapely.Geometry | None:
     paths = roads_of(inputs, ignore_progress, CancelToken()).paths
     return shapely.MultiLineString([path[:, :2] for path in paths]) if paths else None
+
+
+def _remote_substations(problem: CableProblem) -> Iterator[Notice]:
+    for node, point in enumerate(problem.substations, len(problem.turbines)):
+        if (apart_m := np.hypot(*(problem.turbines - point).T).min()) > _REMOTE_M:
+            text = f"Substation {problem.name(node)} is {apart_m / 1000:,.0f} km from the nearest turbine."
+            yield Notice("remote-substation", f"{text} Give it in the project's coordinate system.")
 
 
 def _loads_and_types(inputs: CableInputs) -> tuple[Ints, float, list[CableType]]:

@@ -166,7 +166,7 @@ class CalculatedLoss:
 
     def warnings(self) -> Iterator[str]:
         try:
-            cables_of(self.inputs)
+            yield from (notice.text for notice in cables_of(self.inputs).plan.notices)
         except InputError as error:
             yield f"P50 has the typed electrical loss, since the cables cannot be laid. {error.cause}"
 
