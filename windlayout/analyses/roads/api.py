@@ -100,4 +100,4 @@ def roads_of(evaluate: Evaluator) -> JsonObject:
         "quantities": [],
         "turbines": [],
     }
-    return json_ready(tables.summary(result).row | more | section.to_dict())
+    return json_ready({**tables.summary(result).row, **more, **section.to_dict()})

@@ -64,7 +64,8 @@ def _sorted_out(name: str, shapes: list[shapely.Geometry], is_exclusion: bool) -
     parts = shapely.force_2d(shapely.get_parts(shapely.get_parts(np.array(shapes))))
     points, lines, areas = (parts[shapely.get_dimensions(parts) == dimension] for dimension in range(3))
     sorted_out = shapely.multipoints(points), shapely.multilinestrings(lines), shapely.multipolygons(areas)
-    return MapShapes(name, *(group or shapely.GeometryCollection() for group in sorted_out), is_exclusion)
+    points, lines, areas = (group or shapely.GeometryCollection() for group in sorted_out)
+    return MapShapes(name, points, lines, areas, is_exclusion)
 
 
 def _united(areas: shapely.Geometry) -> shapely.Geometry:

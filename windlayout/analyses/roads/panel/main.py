@@ -146,7 +146,7 @@ class RoadsPanel(QWidget):
             self._chosen = ""
             self._followed_id = selected_id
         ranks = [
-            (road_name(index) == self._chosen, selected_id in (result.ids[end] for end in road.ends_at), road.max_grade)
+            (road_name(index) == self._chosen, selected_id in {result.ids[end] for end in road.ends_at}, road.max_grade)
             for index, road in enumerate(network.segments)
         ]
         return ranks.index(max(ranks)) if ranks else None
