@@ -16,7 +16,9 @@ from windlayout.project.samples import MANUAL
 
 def test_an_empty_project_says_what_each_step_lacks_and_a_link_supplies_it(user):
     steps = user.window.steps
-    assert steps.rail.statuses == dict.fromkeys(Step, Status.LACKING) | {Step.OPERATION: Status.UNUSED}
+    assert steps.rail.statuses == dict.fromkeys(Step, Status.LACKING) | dict.fromkeys(
+        (Step.COSTS, Step.OPERATION), Status.UNUSED
+    )
     user.click(steps.rail.buttons[Step.LAYOUT])
     assert re.sub("<.*?>", "", steps.needs.text()) == "This step needs a turbine type and turbines."
 
@@ -33,7 +35,9 @@ def test_an_empty_project_says_what_each_step_lacks_and_a_link_supplies_it(user)
 
 def test_the_sample_lacks_nothing_and_every_link_has_its_action(at_gasiri):
     window = at_gasiri.window
-    assert window.steps.rail.statuses == dict.fromkeys(Step, Status.DONE) | {Step.OPERATION: Status.UNUSED}
+    assert window.steps.rail.statuses == dict.fromkeys(Step, Status.DONE) | dict.fromkeys(
+        (Step.COSTS, Step.OPERATION), Status.UNUSED
+    )
     assert {need.action for step in Step for need in window.steps.needs_of(step)} <= {"", *window.menus.actions}
 
 

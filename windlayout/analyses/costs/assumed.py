@@ -21,6 +21,7 @@ from windlayout.project.state import State
 
 _EXTRAS = ("substation_each", "fixed_capital", "running_per_mwh", "fixed_running")
 _TIMING = "Capital in year 0, the rest at the end of each year, in constant money; no debt and no subsidy"
+_TO_THE_TAX = Link("setting", (CostSettings, "tax_pct"))
 _DEEPEST_MONOPILE_M = 60
 _ODD_PRICE_RATIO = 8
 
@@ -41,9 +42,13 @@ def cost_assumptions(state: State) -> Iterator[Assumption]:
             yield setting_assumption(settings, "depreciation_years")
         yield setting_assumption(settings, "inflation_pct")
         if state.settings.price_per_mwh is None:
-            yield Assumption("Tax in the cash flows", "That of a farm that sells at its LCOE", Basis.ASSUMED)
-        yield Assumption("Tax losses", "They are set against other profits in the same year", Basis.ASSUMED)
-    yield Assumption("Cash flows", _TIMING, Basis.ASSUMED)
+            yield Assumption(
+                "Tax in the cash flows", "That of a farm that sells at its LCOE", Basis.ASSUMED, _TO_THE_TAX
+            )
+        yield Assumption(
+            "Tax losses", "They are set against other profits in the same year", Basis.ASSUMED, _TO_THE_TAX
+        )
+    yield Assumption("Cash flows", _TIMING, Basis.ASSUMED, Link("setting", (CostSettings, "discount_rate_pct")))
 
 
 def default_prices(state: State) -> list[str]:
