@@ -116,6 +116,12 @@ def test_a_thousand_turbines_on_a_lattice_reach_one_substation():
     assert network.feeders >= 125
 
 
+def test_a_crossing_exactly_at_a_bend_is_seen():
+    pins = (Pin(0, 1, ((750.0, 0.0),)),)
+    problem = CableProblem(np.array([[750, -400], [750, 400], [1500, 0.0]]), ORIGIN, np.ones(3), pins=pins)
+    assert rescore(problem, design(problem, rounds=2)) > 800 + 850 + 1700
+
+
 def test_turbines_at_one_position_and_on_the_substation_are_connected():
     problem = CableProblem(np.array([[0, 0], [500, 0], [500, 0], [1000, 0.0]]), ORIGIN, np.ones(5))
     assert rescore(problem, design(problem, rounds=2)) == pytest.approx(1000)

@@ -35,11 +35,18 @@ def _turn(points: Floats, start: int, point: int) -> float:
     return east * (points[point, 1] - points[start, 1]) - north * (points[point, 0] - points[start, 0])
 
 
+@inlined
+def _straddles(points: Floats, segment: int, other: int, path_end: int) -> bool:
+    """Return True if a segment passes over the line of another, or ends on it at a bend, as happens on lattices."""
+    before, after = _turn(points, other, segment), _turn(points, other, segment + 1)
+    return before * after < 0 or (after == 0 and before != 0 and segment + 2 < path_end)
+
+
 @not_inlined
 def _paths_cross(points: Floats, starts: Ints, link: int, other: int) -> bool:
     for a in range(starts[link], starts[link + 1] - 1):
         for b in range(starts[other], starts[other + 1] - 1):
-            if _turn(points, a, b) * _turn(points, a, b + 1) < 0 and _turn(points, b, a) * _turn(points, b, a + 1) < 0:
+            if _straddles(points, a, b, starts[link + 1]) and _straddles(points, b, a, starts[other + 1]):
                 return True
     return False
 
