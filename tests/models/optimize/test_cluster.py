@@ -53,3 +53,8 @@ def test_a_scheduler_that_does_not_answer_is_reported(gasiri, monkeypatch):
         mute.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="No Dask scheduler answers"):
             gasiri.optimize(scheduler=f"tcp://127.0.0.1:{mute.getsockname()[1]}")
+
+
+def test_a_search_for_cost_finds_on_a_cluster_what_it_finds_here(gasiri, cluster):
+    expected = gasiri.optimize(objective="lcoe", steps=50_000).turbines
+    assert gasiri.optimize(objective="lcoe", steps=50_000, scheduler=cluster.scheduler_address).turbines == expected

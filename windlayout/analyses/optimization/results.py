@@ -37,7 +37,7 @@ COUNT = Column("count", "Turbines", format="d")
 FIGURES = columns_for("net_mwh", "wake_loss_pct", "wake_loss_std_pct", "worst_wake_loss_pct")
 
 
-def figures_of(score: Score) -> Row:
+def figures_of(score: Score) -> JsonObject:
     """Return a layout's number of turbines and its `FIGURES`."""
     return {"count": len(score.turbine_net_mwh)} | {column.key: getattr(score, column.key) for column in FIGURES}
 
@@ -54,7 +54,7 @@ def cost_columns(costs: CostFigures | None) -> tuple[Column, ...]:
     return columns[:2] if costs.npv is None else columns
 
 
-def _cost_row(costs: CostFigures | None) -> Row:
+def _cost_row(costs: CostFigures | None) -> JsonObject:
     return dict(costs) if costs else {}
 
 

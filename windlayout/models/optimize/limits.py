@@ -224,7 +224,7 @@ class Room(NamedTuple):
         return np.hstack([limit.raster(hubs, self.turbine) for limit in self.limits.at_receptors])
 
     def allows(self, points: Floats) -> Bools:
-        return (self.usage(points) <= self.left + _NEGLIGIBLE_USAGE).all(axis=1)
+        return np.all(self.usage(points) <= self.left + _NEGLIGIBLE_USAGE, axis=1)
 
     def roughly_allows(self, points: Floats, token: CancelToken) -> Bools:
         """Do as `allows` does, but for a limited number of points, each of which stands for those nearest to it."""

@@ -77,7 +77,7 @@ def move_node(pricing: Pricing, turbine: int, x: float, y: float) -> None:
         if len(tree.parents):
             tree.nodes[turbine, 0], tree.nodes[turbine, 1] = x, y
             if tree.is_road:
-                tree.nodes[turbine, 2] = _value_at(pricing, np.int64(REACH), x, y)
+                tree.nodes[turbine, 2] = _value_at(pricing, REACH, x, y)
 
 
 @not_inlined
@@ -115,7 +115,7 @@ def settle(pricing: Pricing, layout: Floats, temperatures: Floats, seed: int, co
                 rehang(tree, turbine, turbine, tree.neighbours[turbine, NEIGHBOURS])
         for temperature in temperatures[:, index]:
             for turbine in range(count):
-                try_moves(tree, turbine, np.int64(_MOVES_AT_A_TIME), temperature)
+                try_moves(tree, turbine, _MOVES_AT_A_TIME, temperature)
         costs[index] = 0.0
         for turbine in range(count):
             costs[index] += link_cost(tree, turbine)
