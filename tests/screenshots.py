@@ -8,6 +8,7 @@ from PySide6.QtCore import QCoreApplication
 
 from tests.gui.user import Key
 from tests.support import write
+from windlayout import Project
 from windlayout.analyses.optimization.settings import OPTIMIZER
 from windlayout.project.samples import MANUAL
 
@@ -66,6 +67,15 @@ def test_a_search(take, at_gasiri):
     user.click(panel.run)
     user.wait_for(lambda: not panel.runner.busy)
     take("limits")
+
+
+def test_costs(take, at_gasiri):
+    user, document = at_gasiri, at_gasiri.window.document
+    priced = Project(document.state).with_settings(price_per_mwh=90).with_roads(entrance=(289_440, 3_696_645))
+    document.apply("Price the farm", priced.with_cables(time=2)._state)
+    user.open_tab("Costs")
+    user.map.wakes.hide()
+    take("costs")
 
 
 def test_the_flow_model(take, at_gasiri):

@@ -8,7 +8,6 @@ Give the Polish site's project as an argument; its files may not be shipped. The
 
 import argparse
 import time
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -31,11 +30,8 @@ def searched(state, objective, **budget):
         if progress.preview:
             seen.append((time.perf_counter(), progress.preview.current.steps))
 
-    site = state.site
-    if objective == "energy":  # or it would put turbines where no road may end, and pay for none
-        state = replace(state, site=replace(site, boundary=pricing.open_to_roads(site.boundary, state)))
     state, request = optimizing.prepared(state, objective=objective, meet="none", **budget)
-    found = replace(optimizing.optimize(state, request, watch, CancelToken()).state, site=site)
+    found = optimizing.optimize(state, request, watch, CancelToken()).state
     found = pricing.with_designed_cables(found, ROUTING_S, 0, CancelToken())
     costs = Evaluator(found)(COSTS)
     if costs.roads.unreachable:

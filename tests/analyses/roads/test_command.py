@@ -128,3 +128,10 @@ def test_the_drawing_the_bill_and_the_report_have_the_commands_roads(cli, tmp_pa
     text = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert f"{result['cost']:,.0f}" in text
     assert "The profile of the way to" in text
+
+
+def test_a_turbine_at_the_very_edge_of_an_exclusion_is_reached(cli, one_turbine, tmp_path):
+    """That is where a search for energy puts them. The wood lies behind it, so its road is the straight 1,000 m."""
+    wood = write_polygons(tmp_path / "wood.shp", [[rectangle(1000.02, -100, 1200, 100)]])
+    result = cli(*one_turbine, "--exclude", wood)
+    assert (result["unreachable"], result["length_m"]) == ([], pytest.approx(1000))

@@ -13,7 +13,7 @@ from windlayout.analyses.optimization.outcomes import Outcome
 from windlayout.analyses.optimization.settings import OPTIMIZER, CostFigures, SearchRecord, searches_by_layout
 from windlayout.analyses.site_checks.assumed import flicker_assumptions, noise_assumptions, turbulence_assumptions
 from windlayout.core.assumptions import Assumption
-from windlayout.core.description import Block, Column, Figure, Row, Section, Table, Text, basis_table
+from windlayout.core.description import Block, Column, Figure, Section, Table, Text, basis_table
 from windlayout.core.errors import listing
 from windlayout.core.json_values import JsonObject
 from windlayout.core.lazy import LazyModule

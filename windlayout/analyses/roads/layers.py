@@ -126,6 +126,6 @@ def obstacles_of(rules: Iterable[tuple[MapShapes, Crossing | None]], width_m: fl
 
 def _barred(name: str, shapes: list[shapely.Geometry], width_m: float) -> Obstacle:
     """Return the ground that a road's centre line must keep off, so that its whole width does."""
-    return Obstacle(
-        name, shapely.union_all(shapely.buffer(shapely.get_parts(shapes), width_m / 2, quad_segs=2)), math.inf
-    )
+    parts = shapely.get_parts(shapes)
+    widened = shapely.union_all(shapely.buffer(parts, width_m / 2, quad_segs=2))
+    return Obstacle(name, widened, math.inf, core=shapely.union_all(parts))

@@ -69,7 +69,7 @@ class RoadInputs:
         settings = self.settings
         land, existing = _land_and_roads(self.site, self.tin, settings, self.money)
         entrance = settings.entrance.point if settings.entrance else None
-        return RoadProblem(land, self.points, entrance, existing, self.site.boundary)
+        return RoadProblem(land.opened_at(self.points), self.points, entrance, existing, self.site.boundary)
 
     def assumptions(self, entrance: Point | None = None) -> list[Assumption]:
         """Return what the roads rest on. `entrance` is the one that a design has chosen, if there is a design."""

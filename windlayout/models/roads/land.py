@@ -1,7 +1,7 @@
 """What a straight step of road costs: its surface, its earthworks and what it crosses."""
 
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from windlayout.core.arrays import Bools, Floats
 from windlayout.models.roads.ground import grades_and_cuts, pad_cuts_m3
 from windlayout.models.terrain.tin import Tin
 
+_THINNEST_M = 0.001  # gives a barred line an area
 _PROBE = 2**0.5 - 1  # where along a step it is tested for lying in an area: no round figure, which an edge might share
 _PREPARED_SHAPES = threading.Lock()  # shapely builds a shape's index as it is used, which two threads must not do
 
@@ -43,6 +44,17 @@ class Obstacle:
     shapes: shapely.Geometry
     """Either lines, whose price is for each crossing, or areas, whose price is for each metre of road in them."""
     price: float
+    core: shapely.Geometry | None = None
+    """What is barred itself, where `shapes` add half a road's width to it."""
+
+    def opened_at(self, points: Floats, reach_m: float) -> "Obstacle":
+        """Return the obstacle without the added width around those points that stand in it, and not in its core."""
+        if self.core is None or not (is_held := self.holds(points)).any():
+            return self
+        places = shapely.points(points[is_held])
+        discs = shapely.union_all(shapely.buffer(places[shapely.distance(self.core, places) > 0], reach_m))
+        kept = self.core.intersection(discs).buffer(_THINNEST_M)
+        return replace(self, shapes=self.shapes.difference(discs).union(kept))
 
     @property
     def is_barred(self) -> bool:
@@ -94,6 +106,12 @@ class Land:
     tin: Tin | None
     standard: Standard
     obstacles: tuple[Obstacle, ...] = ()
+
+    def opened_at(self, points: Floats) -> "Land":
+        """Return the land on which a road can end at turbines that stand at the very edge of barred ground."""
+        obstacles = tuple(obstacle.opened_at(points, self.standard.width_m) for obstacle in self.obstacles)
+        is_same = all(new is old for new, old in zip(obstacles, self.obstacles, strict=True))
+        return self if is_same else replace(self, obstacles=obstacles)
 
     def grades_and_cuts_m3(self, starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
         grades, cuts = grades_and_cuts(self.tin, starts, ends, self.standard.bank)
