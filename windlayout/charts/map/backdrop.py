@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import contourpy
 import numpy as np
+import scipy
 import shapely
-from scipy.ndimage import gaussian_filter
 
 from windlayout.charts.map import rasters
 from windlayout.charts.map.rasters import Raster
@@ -89,7 +89,7 @@ def make_backdrop(site: Site, interval_m: float | None, token: CancelToken) -> B
 
 def edges_of(lattice: Lattice, inside: Bools) -> Drawing:
     """Return the outlines of the nodes that are `inside`, smoothed so that the lattice does not show."""
-    share = gaussian_filter(inside.reshape(lattice.shape).astype(float), 0.6)
+    share = scipy.ndimage.gaussian_filter(inside.reshape(lattice.shape).astype(float), 0.6)
     lines = contourpy.contour_generator(*lattice.axes, share, line_type="Separate").lines(0.5)
     return Drawing.of([shapely.LineString(line) for line in lines])
 

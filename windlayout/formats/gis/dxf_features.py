@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import scipy
 import shapely
-from scipy.spatial import KDTree
 
 from windlayout.core.arrays import Floats
 from windlayout.formats.files import read_bytes
@@ -47,7 +47,7 @@ def marked_points(marks: Sequence[Feature], labels: Sequence[Feature]) -> list[F
     """Return one point for each marked place. If none has attributes, each is named by the nearest text."""
     ordered = sorted(marks, key=lambda mark: mark.entity != "INSERT")
     places = shapely.get_coordinates(shapes_array(ordered))
-    tree = KDTree(places)
+    tree = scipy.spatial.KDTree(places)
     is_repeated = np.zeros(len(ordered), dtype=bool)
     points = []
     for index, mark in enumerate(ordered):
@@ -56,7 +56,7 @@ def marked_points(marks: Sequence[Feature], labels: Sequence[Feature]) -> list[F
             is_repeated[tree.query_ball_point(places[index], _SAME_PLACE_M)] = True
     if not labels or any(point.fields for point in points):
         return points
-    label_tree = KDTree(shapely.get_coordinates(shapes_array(labels)))
+    label_tree = scipy.spatial.KDTree(shapely.get_coordinates(shapes_array(labels)))
     _, nearest = label_tree.query(shapely.get_coordinates(shapes_array(points)))
     return [point._replace(fields={"id": labels[index].name}) for point, index in zip(points, nearest, strict=True)]
 

@@ -1,9 +1,8 @@
 """The layouts that are allowed, and ways to find one."""
 
 import numpy as np
+import scipy
 import shapely
-from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
 
 from windlayout.core.arrays import Bools, Floats, Ints
 from windlayout.core.errors import InputError
@@ -90,7 +89,7 @@ class FeasibleRegion:
         candidates = self.random_points(rng, 50 * len(points))
         offered = self.spacing.to_circular(candidates)
         placed = np.concatenate([points[~new], self.fixed])
-        room = KDTree(self.spacing.to_circular(placed)).query(offered)[0]
+        room = scipy.spatial.KDTree(self.spacing.to_circular(placed)).query(offered)[0]
         for turbine in np.flatnonzero(new):
             best = room.argmax()
             points[turbine] = candidates[best]
@@ -100,7 +99,7 @@ class FeasibleRegion:
     def _too_near(self, points: Floats) -> tuple[Ints, Floats, Floats]:
         """Return, for each breach of the spacing: the movable turbine, its offset, and the distance required."""
         rounded = self.spacing.to_circular(np.concatenate([points, self.fixed]))
-        pairs = KDTree(rounded).query_pairs(self.distance_m.max(), output_type="ndarray")
+        pairs = scipy.spatial.KDTree(rounded).query_pairs(self.distance_m.max(), output_type="ndarray")
         pairs = np.concatenate([pairs, pairs[:, ::-1]])
         offset = rounded[pairs[:, 0]] - rounded[pairs[:, 1]]
         required_m = self.distance_m[pairs].max(axis=1)
@@ -111,7 +110,7 @@ class FeasibleRegion:
         """Return the smallest share of the required distance that each movable turbine keeps, at most 1."""
         rounded = self.spacing.to_circular(np.concatenate([points, self.fixed]))
         required_m = np.maximum(self.distance_m[: self.movable, None], self.distance_m)
-        share = cdist(rounded[: self.movable], rounded) / required_m
+        share = scipy.spatial.distance.cdist(rounded[: self.movable], rounded) / required_m
         np.fill_diagonal(share, 1)
         return share.min(axis=1)
 

@@ -7,8 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
-from scipy.special import lambertw
+import scipy
 
 from windlayout.core.arrays import Bounds, Floats
 from windlayout.core.jobs import CancelToken
@@ -34,7 +33,7 @@ _CONTINUED = "lies beyond the roughness map, and is given the roughness at the m
 _OLD_ABOVE, _NEW_BELOW = np.log([0.3, 0.09])  # the shares of the layer's depth beyond which each profile holds
 _LOG_FETCHES = np.linspace(0, 25, 501)
 # (h/z0)(ln(h/z0) − 1) = 0.9 x/z0, solved for ln(h/z0) over ln(x/z0)
-_LOG_DEPTHS = 1 + lambertw(0.9 * np.exp(_LOG_FETCHES - 1)).real
+_LOG_DEPTHS = 1 + scipy.special.lambertw(0.9 * np.exp(_LOG_FETCHES - 1)).real
 
 
 class Fetches(NamedTuple):
@@ -81,7 +80,7 @@ class RoughnessMap(NamedTuple):
                 beyond &= ~area.surrounds(points).reshape(lattice.shape)
             values[unmapped & ~beyond] = np.log(default_m)
             if beyond.any() and not beyond.all():
-                values = values[tuple(ndimage.distance_transform_edt(beyond, return_indices=True)[1])]
+                values = values[tuple(scipy.ndimage.distance_transform_edt(beyond, return_indices=True)[1])]
             filled = np.nan_to_num(values, nan=np.log(default_m))
             return Surface(lattice, filled), float((unmapped & ~beyond).mean()), float(beyond.mean())
 

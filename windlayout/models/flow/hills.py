@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, ndimage
+import scipy
 
 from windlayout.core.arrays import Floats
 from windlayout.core.errors import InputError
@@ -65,9 +65,9 @@ class Hills:
         self._z0 = roughness_length_m
         padded = _padded(ground.values)
         self._shape = padded.shape
-        self._spectrum = fft.rfft2(padded, workers=thread_count())
-        self._kx = (2 * np.pi * fft.rfftfreq(padded.shape[1], ground.lattice.cell_m)).astype(np.float32)
-        self._ky = (2 * np.pi * fft.fftfreq(padded.shape[0], ground.lattice.cell_m)).astype(np.float32)[:, None]
+        self._spectrum = scipy.fft.rfft2(padded, workers=thread_count())
+        self._kx = (2 * np.pi * scipy.fft.rfftfreq(padded.shape[1], ground.lattice.cell_m)).astype(np.float32)
+        self._ky = (2 * np.pi * scipy.fft.fftfreq(padded.shape[0], ground.lattice.cell_m)).astype(np.float32)[:, None]
         self._k = np.hypot(self._kx, self._ky)
         self._k[0, 0] = self._k[0, 1]  # any will do: kx and ky are 0 there
 
@@ -82,7 +82,7 @@ class Hills:
         return Disturbance(*(self._sampled(spectrum * factor, points) for spectrum, factor in waves))
 
     def _sampled(self, spectrum: np.ndarray, points: Floats) -> Floats:
-        field = fft.irfft2(spectrum, self._shape, overwrite_x=True, workers=thread_count())
+        field = scipy.fft.irfft2(spectrum, self._shape, overwrite_x=True, workers=thread_count())
         return Surface(self._lattice, field[: self._lattice.rows, : self._lattice.columns]).at(points)
 
 
@@ -92,10 +92,12 @@ def _padded(heights_m: Floats) -> np.ndarray:
     if unknown.all():
         raise InputError("The terrain is too narrow for the flow model. Import a map of a wider area.")
     if unknown.any():
-        nearest = ndimage.distance_transform_edt(unknown, return_distances=False, return_indices=True)
+        nearest = scipy.ndimage.distance_transform_edt(unknown, return_distances=False, return_indices=True)
         heights_m = heights_m[tuple(nearest)]
     edge = np.concatenate([heights_m[0], heights_m[-1], heights_m[:, 0], heights_m[:, -1]])
-    extra_cells = [fft.next_fast_len(round(size * (1 + 2 * _PADDING)), real=True) - size for size in heights_m.shape]
+    extra_cells = [
+        scipy.fft.next_fast_len(round(size * (1 + 2 * _PADDING)), real=True) - size for size in heights_m.shape
+    ]
     widths = [(extra // 2, extra - extra // 2) for extra in extra_cells]
     padded = np.pad((heights_m - np.median(edge)).astype(np.float32), widths, mode="linear_ramp")
     return np.roll(padded, [-before for before, _ in widths], axis=(0, 1))

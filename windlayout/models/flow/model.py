@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from windlayout.core import size_limits
 from windlayout.core.arrays import Bounds, Floats
@@ -64,7 +64,7 @@ def _checked_ground_m(problem: FlowProblem) -> Floats:
         raise InputError(f"A grid of {nodes:,} nodes is too large. Take larger cells, a smaller area or fewer heights.")
     ground_m = problem.tin.sampled(problem.lattice).values
     # Give heights to one node beyond the terrain too, so that the cells along its edge are whole.
-    beside_m = ndimage.maximum_filter(np.nan_to_num(ground_m, nan=-np.inf), size=3)
+    beside_m = scipy.ndimage.maximum_filter(np.nan_to_num(ground_m, nan=-np.inf), size=3)
     ground_m = np.where(np.isnan(ground_m) & np.isfinite(beside_m), beside_m, ground_m).ravel()
     if np.isnan(ground_m).all():
         raise InputError(f"The grid is outside the terrain. {covered}")

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gamma
+import scipy
 
 from windlayout.core.arrays import Floats
 
@@ -113,10 +113,10 @@ def gumbel_likelihood(values: Floats, weights: Floats) -> Distribution:
 
 def weibull_moments(values: Floats, weights: Floats) -> Distribution:
     mean, deviation, skewness = _moments(values, weights)
-    one, two, three = (gamma(1 + power / _SHAPES) for power in (1, 2, 3))
+    one, two, three = (scipy.special.gamma(1 + power / _SHAPES) for power in (1, 2, 3))
     shape = np.interp(skewness, (three - 3 * one * two + 2 * one**3) / (two - one**2) ** 1.5, _SHAPES)
-    scale = deviation / np.sqrt(gamma(1 + 2 / shape) - gamma(1 + 1 / shape) ** 2)
-    return Distribution(mean - scale * gamma(1 + 1 / shape), scale, shape)
+    scale = deviation / np.sqrt(scipy.special.gamma(1 + 2 / shape) - scipy.special.gamma(1 + 1 / shape) ** 2)
+    return Distribution(mean - scale * scipy.special.gamma(1 + 1 / shape), scale, shape)
 
 
 def weibull_least_squares(values: Floats, weights: Floats) -> Distribution:

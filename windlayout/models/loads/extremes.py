@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import pdtr, pdtrc
+import scipy
 
 from windlayout.core.arrays import Floats, Ints
 from windlayout.core.errors import listing
@@ -242,7 +242,7 @@ def _flaw(bins: Sequence[_Bin], fits: Sequence[Distribution]) -> str | None:
         return f"by this fit, the largest peak is too {'small' if below < 0.5 else 'large'} to be chance"
     count = sum(int((speed_bin.peaks > fit.quantile(1 - _TAIL)[0, 0]).sum()) for speed_bin, fit in pairs)
     due = _TAIL * sum(len(speed_bin.peaks) for speed_bin in bins)
-    chance = 2 * min(pdtr(count, due), pdtrc(count - 1, due) if count else 1)
+    chance = 2 * min(scipy.special.pdtr(count, due), scipy.special.pdtrc(count - 1, due) if count else 1)
     if chance < _SIGNIFICANCE and not 1 / _TAIL_FACTOR < count / due < _TAIL_FACTOR:
         return f"{count} peaks are over its 98 % quantile, where {due:.0f} are due"
     chances = np.sort(np.concatenate([np.exp(fit.log_cdf(speed_bin.peaks))[0] for speed_bin, fit in pairs]))

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy.fft import dct
+import scipy
 
 from windlayout.core.arrays import Floats
 from windlayout.models.loads.channels import ANGLES, LOADS, Channel, Role, calibrated
@@ -62,7 +62,7 @@ def peaks_over(values: Floats, threshold: float) -> Floats:
 def high_passed_deviation(values: Floats, step_s: float, longest_s: float) -> float:
     """Return the std. dev. of periods up to `longest_s`. A cosine transform keeps a trend out of them."""
     first = max(math.ceil(2 * len(values) * step_s / longest_s - 0.01), 1)
-    return math.sqrt(np.square(dct(values, norm="ortho")[first:]).sum() / len(values))
+    return math.sqrt(np.square(scipy.fft.dct(values, norm="ortho")[first:]).sum() / len(values))
 
 
 def summarised(series: LoadSeries, options: ProcessingOptions) -> tuple[Summary, Details]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gamma, gammainc
+import scipy
 
 from windlayout.core.arrays import Floats
 from windlayout.core.errors import InputError
@@ -38,7 +38,11 @@ class IdealCurve:
         """Return the capacity factor in a Weibull wind, in closed form by the incomplete gamma function."""
         start, rated, stop = (np.array([self.cut_in_ms, self.rated_ms, self.cut_out_ms]) / scale_ms) ** shape
         order = 1 + 3 / shape
-        rising = (scale_ms / self.rated_ms) ** 3 * gamma(order) * (gammainc(order, rated) - gammainc(order, start))
+        rising = (
+            (scale_ms / self.rated_ms) ** 3
+            * scipy.special.gamma(order)
+            * (scipy.special.gammainc(order, rated) - scipy.special.gammainc(order, start))
+        )
         return float(rising + math.exp(-rated) - math.exp(-stop))
 
 

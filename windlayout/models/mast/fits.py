@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from windlayout.models.mast.sample import Sample
 from windlayout.models.wind.weibull import SHAPES, bin_shares, fit_histogram, fit_moments
@@ -33,7 +33,7 @@ def maximum_likelihood(sample: Sample) -> tuple[float, float]:
         powers = shape * logs
         return float(np.einsum("i,i", np.exp(powers, out=powers), shares))
 
-    best = minimize_scalar(lambda k: math.log(mean_power(k) / k), bounds=SHAPES, options={"xatol": 1e-7})
+    best = scipy.optimize.minimize_scalar(lambda k: math.log(mean_power(k) / k), bounds=SHAPES, options={"xatol": 1e-7})
     return math.exp(mean_log) * mean_power(best.x) ** (1 / best.x), float(best.x)
 
 

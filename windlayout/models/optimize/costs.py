@@ -6,11 +6,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 import shapely
-from scipy.ndimage import distance_transform_edt
-from scipy.optimize import linear_sum_assignment
-from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
 
 from windlayout.core.arrays import Floats, Ints
 from windlayout.models.constraints.feasible_region import edges_of
@@ -119,7 +116,10 @@ class CostEstimate(NamedTuple):
             return False
         cables = self.pricing.trees[0]
         substations = cables.nodes[len(cables.parents) :, :2]
-        return bool(cdist(substations, layout[: len(self.pricing.layers)]).min() >= self.pricing.keep_out_m - 1e-6)
+        return bool(
+            scipy.spatial.distance.cdist(substations, layout[: len(self.pricing.layers)]).min()
+            >= self.pricing.keep_out_m - 1e-6
+        )
 
     def into_parcels(self, layout: Floats, groups: Ints) -> None:
         """Share out the positions of the movable turbines, whose `groups` are given, so that each is in its parcel.
@@ -131,7 +131,7 @@ class CostEstimate(NamedTuple):
         count, wanted = len(groups), self.own_parcels
         found = _nearest_parcels(self.parcels, np.nan_to_num(layout[:count]))
         misfits = (wanted[:, None] != found) | (groups[:, None] != groups) | np.isnan(layout[:count, 0])
-        turbines, positions = linear_sum_assignment(count * misfits - np.eye(count))
+        turbines, positions = scipy.optimize.linear_sum_assignment(count * misfits - np.eye(count))
         layout[:count] = np.where(misfits[turbines, positions, None], np.nan, layout[positions])
 
     def _settled(self, pricing: Pricing, layout: Floats, temperatures: Floats, seed: int) -> float:
@@ -173,7 +173,10 @@ def cost_estimate(
     # No rotor may come over a substation, unless one is there already.
     keep_out_m = 0.0
     if prices.cables:
-        keep_out_m = min(float(farm.diameter_m.max()) / 2, float(cdist(prices.cables.substations, start).min()))
+        keep_out_m = min(
+            float(farm.diameter_m.max()) / 2,
+            float(scipy.spatial.distance.cdist(prices.cables.substations, start).min()),
+        )
     pricing = Pricing(
         raster.reshape(-1, *lattice.shape),
         west,
@@ -194,9 +197,9 @@ def added_costs(prices: Prices, farm: Farm, turbine: int, points: Floats) -> Flo
     Its cable and its road are spurs from the nearest other turbine, and it pays its share of a feeder.
     """
     costs = prices.turbine(farm.types[farm.type_index[turbine]], float(farm.all_hubs_m[turbine]), points)
-    spur_m = KDTree(np.delete(farm.all_points[farm.own], turbine, axis=0)).query(points)[0]
+    spur_m = scipy.spatial.KDTree(np.delete(farm.all_points[farm.own], turbine, axis=0)).query(points)[0]
     if cables := prices.cables:
-        feeder_m = KDTree(cables.substations).query(points)[0]
+        feeder_m = scipy.spatial.KDTree(cables.substations).query(points)[0]
         feeder_share = (cables.price_per_m[-1] * feeder_m + cables.feeder_price) / len(cables.price_per_m)
         costs = costs + cables.price_per_m[0] * np.minimum(spur_m, feeder_m) + feeder_share
     if roads := prices.roads:
@@ -210,7 +213,7 @@ def _reach_m(roads: RoadPrices, area: shapely.Geometry) -> Surface:
     """Return the reach in metres of level road. Barred nodes just outside the area must not bar its edge."""
     lattice = roads.reach.lattice
     is_outside = ~shapely.intersects_xy(area, lattice.points()).reshape(lattice.shape)
-    cells, nearest = distance_transform_edt(~np.isfinite(roads.reach.values), return_indices=True)
+    cells, nearest = scipy.ndimage.distance_transform_edt(~np.isfinite(roads.reach.values), return_indices=True)
     reach_m = np.where(cells <= 1.5 * is_outside, roads.reach.values[tuple(nearest)] / roads.price_per_m, np.inf)
     return Surface(lattice, np.fmin(reach_m, _UNREACHABLE_M))
 

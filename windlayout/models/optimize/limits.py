@@ -7,7 +7,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from windlayout.core.arrays import Bools, Bounds, Floats, Ints
 from windlayout.core.jobs import CancelToken, ignore_progress, parallel_map
@@ -232,7 +232,7 @@ class Room(NamedTuple):
         sampled = points[::stride]
         parts = np.array_split(sampled, math.ceil(len(sampled) / _POINTS_AT_A_TIME))
         allowed = np.concatenate(list(parallel_map(self.allows, parts, "", ignore_progress, token)))
-        return allowed[KDTree(sampled).query(points)[1]]
+        return allowed[scipy.spatial.KDTree(sampled).query(points)[1]]
 
 
 def _with_turbulence(

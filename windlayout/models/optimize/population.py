@@ -5,7 +5,7 @@ from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from windlayout.core.arrays import Floats
 from windlayout.models.optimize.cooling_schedule import POLISH_FROM, annealing_task, polish_best
@@ -78,7 +78,7 @@ class Population:
         """Add candidates to the members. Of layouts that are similar, only the fittest stays."""
         movable, similar_m = self._problem.movable, _SIMILAR_WITHIN * self._problem.typical_spacing_m
         for new in candidates:
-            tree = KDTree(new.layout[:movable])
+            tree = scipy.spatial.KDTree(new.layout[:movable])
             is_similar = [tree.query(old.layout[:movable])[0].mean() < similar_m for old in self._members]
             if all(new.fitness > old.fitness for old in compress(self._members, is_similar)):
                 others = [old for old, similar in zip(self._members, is_similar, strict=True) if not similar]

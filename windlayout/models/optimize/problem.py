@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import scipy
 import shapely
-from scipy.optimize import linear_sum_assignment
-from scipy.spatial.distance import cdist
 
 from windlayout.core.arrays import Bools, Floats, Ints
 from windlayout.core.errors import InputError
@@ -98,14 +97,18 @@ class LayoutProblem:
         type_and_hub = np.column_stack([self.farm.type_index, self.farm.all_hubs_m])[self._moving]
         for key in np.unique(type_and_hub, axis=0):
             alike = np.flatnonzero((type_and_hub == key).all(axis=1))
-            _, assigned = linear_sum_assignment(np.nan_to_num(cdist(self._given[alike], found[alike], "sqeuclidean")))
+            _, assigned = scipy.optimize.linear_sum_assignment(
+                np.nan_to_num(scipy.spatial.distance.cdist(self._given[alike], found[alike], "sqeuclidean"))
+            )
             points[self._moving[alike]] = found[alike[assigned]]
         return points
 
     def cable_parents(self, layout: Floats, links: Links) -> Ints:
         """Return the parent of each of the layout's `points` in its tree of cables. Substations follow the turbines."""
         points = self.points(layout)
-        _, turbines = linear_sum_assignment(cdist(layout[: len(points)] + self._origin, points))
+        _, turbines = scipy.optimize.linear_sum_assignment(
+            scipy.spatial.distance.cdist(layout[: len(points)] + self._origin, points)
+        )
         parents, _ = links[0]
         nodes = np.append(turbines, np.arange(len(points), parents.max() + 1))
         return nodes[parents][np.argsort(turbines)]

@@ -6,8 +6,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 import shapely
-from scipy.ndimage import distance_transform_edt
 
 from windlayout.core.arrays import Floats
 from windlayout.core.errors import InputError
@@ -96,7 +96,9 @@ def _group_yield(conditions: FarmSetup, group: TurbineGroup, lattice: Lattice) -
     raster = np.column_stack([gross_mwh, np.transpose(factors) * relative[..., FREQUENCY]])
     raster = raster.reshape(*lattice.shape, -1).astype(np.float32)
     if not known.all():
-        nearest_known = distance_transform_edt(np.isnan(raster[..., 0]), return_distances=False, return_indices=True)
+        nearest_known = scipy.ndimage.distance_transform_edt(
+            np.isnan(raster[..., 0]), return_distances=False, return_indices=True
+        )
         raster = raster[tuple(nearest_known)]
 
     deficits = MAX_FITTED_DEFICIT * np.linspace(0.02, 1, 50) ** 2  # most wakes are faint

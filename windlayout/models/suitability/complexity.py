@@ -7,7 +7,7 @@ of 5 hub heights, and to 30° sectors of 5, 10 and 20. The factors were not conf
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gamma
+import scipy
 
 from windlayout.core.arrays import Floats, Ints
 from windlayout.models.terrain.tin import Tin
@@ -82,7 +82,7 @@ def _energy_shares(sectors: Sectors, roses: Floats) -> Floats:
     pieces = slices(_SECTORS, sectors)
     to_planes = np.zeros((sectors.size, _SECTORS.size))
     to_planes[pieces.sector, pieces.direction] = pieces.share
-    cubed = roses[..., SCALE] ** 3 * gamma(1 + 3 / np.maximum(roses[..., SHAPE], _MIN_SHAPE))
+    cubed = roses[..., SCALE] ** 3 * scipy.special.gamma(1 + 3 / np.maximum(roses[..., SHAPE], _MIN_SHAPE))
     energy = (roses[..., FREQUENCY] * cubed) @ to_planes + 1e-30
     return energy / energy.sum(axis=1, keepdims=True)
 

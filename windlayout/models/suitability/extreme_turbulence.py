@@ -4,7 +4,7 @@ It lies on the environmental contour of speed and σ (the inverse first-order re
 """
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from windlayout.core.arrays import Floats
 from windlayout.models.suitability.ambient import SPEEDS_MS, AmbientTurbulence
@@ -12,7 +12,7 @@ from windlayout.models.suitability.turbulence import direction_shares
 from windlayout.models.wind.sectors import Sectors, slices
 from windlayout.models.wind.weibull import FREQUENCY, SCALE, SHAPE
 
-_RELIABILITY_INDEX = -ndtri(10 / (50 * 365.25 * 24 * 60))  # 4.945: one period of 10 minutes in 50 years
+_RELIABILITY_INDEX = -scipy.special.ndtri(10 / (50 * 365.25 * 24 * 60))  # 4.945: one period of 10 minutes in 50 years
 
 
 def extreme_sigma_ms(ambient: AmbientTurbulence, sectors: Sectors, roses: Floats) -> Floats:
@@ -22,7 +22,7 @@ def extreme_sigma_ms(ambient: AmbientTurbulence, sectors: Sectors, roses: Floats
     mean_ms = (time * ambient.mean_ms[pieces.direction]).sum(axis=1)
     square = (time * (ambient.mean_ms**2 + ambient.spread_ms**2)[pieces.direction]).sum(axis=1)
     log_variance = np.log(np.maximum(square / np.maximum(mean_ms**2, 1e-30), 1))
-    quantile = np.sqrt(np.maximum(_RELIABILITY_INDEX**2 - ndtri(_exceedance(roses)) ** 2, 0))
+    quantile = np.sqrt(np.maximum(_RELIABILITY_INDEX**2 - scipy.special.ndtri(_exceedance(roses)) ** 2, 0))
     return mean_ms * np.exp(quantile * np.sqrt(log_variance) - log_variance / 2)
 
 

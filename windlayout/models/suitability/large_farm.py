@@ -7,7 +7,7 @@ layout has them. The formula and its two conditions were not confirmed against t
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from windlayout.core.arrays import Bools, Floats, Ints
 from windlayout.models.suitability.ambient import SPEEDS_MS
@@ -44,7 +44,7 @@ def farm_depth(points: Floats, diameter_m: Floats) -> FarmDepth:
     count = len(diameter_m)
     if len(points) < 3:
         return FarmDepth.shallow(count)
-    nearest = np.asarray(KDTree(points).query(points, min(len(points), _NEIGHBOURS + 1))[1])
+    nearest = np.asarray(scipy.spatial.KDTree(points).query(points, min(len(points), _NEIGHBOURS + 1))[1])
     offsets_m = points[nearest[:, 1:]] - points[:, None]
     spacing = _smoothed(_cell_side_m(offsets_m, _MAX_SPACING_DIAMETERS * diameter_m.max()), nearest[:count])
     spacing /= diameter_m

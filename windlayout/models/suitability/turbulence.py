@@ -8,8 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
-from scipy.special import softmax
+import scipy
 
 from windlayout.core.arrays import Floats, Ints
 from windlayout.models.suitability.ambient import SPEEDS_MS, AmbientTurbulence
@@ -58,7 +57,9 @@ def direction_shares(roses: Floats) -> Floats:
     """Return the probability of each sector given the speed, by [..., sector, speed]."""
     frequency, scale, shape = (np.maximum(roses[..., item, None], 1e-30) for item in (FREQUENCY, SCALE, SHAPE))
     log_power = np.minimum(shape * np.log(SPEEDS_MS / scale), 30)
-    return softmax(np.where(frequency > 1e-30, np.log(frequency * shape) + log_power - np.exp(log_power), -np.inf), -2)
+    return scipy.special.softmax(
+        np.where(frequency > 1e-30, np.log(frequency * shape) + log_power - np.exp(log_power), -np.inf), -2
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +111,7 @@ class TurbulenceModel:
 
     def _sources(self, points: Floats, count: int) -> tuple[Ints, Floats]:
         """Return the indices of the turbines within reach of each, nearest first, and how many diameters away."""
-        tree = KDTree(points)
+        tree = scipy.spatial.KDTree(points)
         reach_m = REACH_DIAMETERS * self.diameter_m.max() + 1
         width = min(tree.query_ball_point(points[:count], reach_m, return_length=True).max(), _MAX_SOURCES)
         distance_m, found = tree.query(points[:count], [*range(1, width + 1)], distance_upper_bound=reach_m)

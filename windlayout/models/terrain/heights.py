@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+import scipy
 import shapely
-from scipy.spatial import KDTree
 
 from windlayout.core.arrays import Floats, Ints
 from windlayout.core.crs import Reprojection
@@ -78,7 +78,7 @@ class Heights:
         if not len(ends):
             return np.empty((0, 2), dtype=np.int64)
         places = self.vertices[ends] * [1, 1, 1000]  # stretching z keeps different contours apart
-        distance, nearest = KDTree(places).query(places, k=2)
+        distance, nearest = scipy.spatial.KDTree(places).query(places, k=2)
         end = np.arange(len(ends))
         partner = nearest[:, 1]
         joined = (distance[:, 1] <= SHEET_GAP_M) & (partner[partner] == end) & (end < partner)

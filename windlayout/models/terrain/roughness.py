@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 import shapely
-from scipy.spatial import KDTree
 
 from windlayout.core.arrays import Bools, Bounds, Floats
 from windlayout.core.crs import Reprojection
@@ -202,7 +202,7 @@ def _of_nearest_side(lines: Sequence[RoughnessLine], values: Floats, points: Flo
         normals.append(1j * (np.r_[before, tangents] + np.r_[tangents, after]))
         sides.append(np.broadcast_to(left_and_right[::-1], (len(path), 2)))
     samples, left_normals = np.concatenate(paths), np.concatenate(normals)
-    tree = KDTree(np.column_stack([samples.real, samples.imag]), compact_nodes=False, balanced_tree=False)
+    tree = scipy.spatial.KDTree(np.column_stack([samples.real, samples.imag]), compact_nodes=False, balanced_tree=False)
     nearest = tree.query(points)[1]
     is_left = ((points @ [1, 1j] - samples[nearest]) * left_normals[nearest].conj()).real > 0
     return np.concatenate(sides)[nearest, is_left.astype(int)]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.interpolate import RegularGridInterpolator
+import scipy
 
 from windlayout.core.arrays import Floats
 from windlayout.models.terrain.heights import Heights
@@ -17,7 +17,7 @@ class WaterDepth:
 
     sea_bed: Tin | None
     elsewhere_m: float
-    grid: RegularGridInterpolator | None = None
+    grid: "scipy.interpolate.RegularGridInterpolator | None" = None
     """The same heights, where they are a grid's. Bilinear depths are the custom, and the TIN's are 0.1 m off them."""
 
     def measured_m(self, points: Floats) -> Floats:
@@ -34,7 +34,7 @@ class WaterDepth:
 
 
 @lru_cache(maxsize=1)
-def grid_of(heights: Heights) -> RegularGridInterpolator | None:
+def grid_of(heights: Heights) -> "scipy.interpolate.RegularGridInterpolator | None":
     """Return the heights as a bilinear surface, if they are only nodes that fill most of a grid along x and y."""
     x, columns = np.unique(heights.nodes[:, 0], return_inverse=True)
     y, rows = np.unique(heights.nodes[:, 1], return_inverse=True)
@@ -42,4 +42,4 @@ def grid_of(heights: Heights) -> RegularGridInterpolator | None:
         return None
     values = np.full((len(x), len(y)), np.nan)
     values[columns, rows] = heights.nodes[:, 2]
-    return RegularGridInterpolator((x, y), values, bounds_error=False)
+    return scipy.interpolate.RegularGridInterpolator((x, y), values, bounds_error=False)

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 import shapely
-from scipy.interpolate import make_interp_spline
-from scipy.ndimage import map_coordinates
 
 from windlayout.core.arrays import Bounds, Floats
 
@@ -76,14 +75,14 @@ class Surface:
         """Interpolate at points [..., (x, y)]: bilinear, or nearest with order 0. Constant beyond the lattice."""
         lattice = self.lattice
         cells = [(points[..., 1] - lattice.south) / lattice.cell_m, (points[..., 0] - lattice.west) / lattice.cell_m]
-        return map_coordinates(self.values, cells, order=order, mode="nearest", output=float)
+        return scipy.ndimage.map_coordinates(self.values, cells, order=order, mode="nearest", output=float)
 
     def on(self, lattice: Lattice) -> Floats:
         """Return [node, ...] interpolated bilinearly on a lattice within this one. Values may have further axes."""
         x, y = self.lattice.axes
         new_x, new_y = lattice.axes
-        rows = make_interp_spline(y, self.values, k=1, check_finite=False)(new_y)
-        nodes = make_interp_spline(x, rows, k=1, axis=1, check_finite=False)(new_x)
+        rows = scipy.interpolate.make_interp_spline(y, self.values, k=1, check_finite=False)(new_y)
+        nodes = scipy.interpolate.make_interp_spline(x, rows, k=1, axis=1, check_finite=False)(new_x)
         return nodes.reshape(-1, *self.values.shape[2:])
 
 

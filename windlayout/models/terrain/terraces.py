@@ -8,9 +8,8 @@ the ground, there is no next height, and the slope outside the contour stands in
 from typing import NamedTuple, Self
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.sparse import coo_array, csgraph
-from scipy.spatial import KDTree
 
 from windlayout.core.arrays import Bools, Floats, Ints
 
@@ -76,7 +75,7 @@ def shaping_points(
         return np.empty((0, 3))
     points = _near_circumcentres(vertices[flats.corners, :2], flats)
     rim = vertices[np.bincount(flats.corners.ravel(), minlength=len(vertices)) > 0, :2]
-    inward_m = KDTree(rim, compact_nodes=False, balanced_tree=False).query(points)[0]
+    inward_m = scipy.spatial.KDTree(rim, compact_nodes=False, balanced_tree=False).query(points)[0]
     spacing_m, interval_m, at_edge = _surrounding_slope(vertices, flats)
     exit_m, step_m = _nearest_other_height(points, flats, interval_m)
     enclosed = np.isinf(exit_m)
@@ -119,8 +118,10 @@ def _near_circumcentres(corners: Floats, flats: _FlatTriangles) -> Floats:
 def _surrounding_slope(vertices: Floats, flats: _FlatTriangles) -> tuple[Floats, Floats, Bools]:
     """Return, for each triangle's level region: the contour spacing and step outside it, and if the map ends."""
     inner, edge = np.nonzero(flats.next_flat >= 0)
-    links = coo_array((np.ones(len(inner)), (inner, flats.next_flat[inner, edge])), shape=(len(flats.next_flat),) * 2)
-    regions = csgraph.connected_components(links, directed=False)[1]
+    links = scipy.sparse.coo_array(
+        (np.ones(len(inner)), (inner, flats.next_flat[inner, edge])), shape=(len(flats.next_flat),) * 2
+    )
+    regions = scipy.sparse.csgraph.connected_components(links, directed=False)[1]
     along = flats.edge_vectors
     outward = flats.apexes[..., :2] - vertices[flats.corners, :2]
     steps_m = flats.steps_m
@@ -152,6 +153,8 @@ def _nearest_other_height(points: Floats, flats: _FlatTriangles, interval_m: Flo
     starts = count + np.arange(len(mouths))  # a node beyond each mouth
     lengths_m = np.r_[np.linalg.norm(points[inner] - points[other], axis=1), exits_m[mouths, nearest]]
     links = np.r_[inner, starts].astype(np.int32), np.r_[other, mouths].astype(np.int32)
-    graph = coo_array((lengths_m, links), shape=(count + len(mouths),) * 2).tocsr()
-    distance_m, _, sources = csgraph.dijkstra(graph, indices=starts, min_only=True, return_predecessors=True)
+    graph = scipy.sparse.coo_array((lengths_m, links), shape=(count + len(mouths),) * 2).tocsr()
+    distance_m, _, sources = scipy.sparse.csgraph.dijkstra(
+        graph, indices=starts, min_only=True, return_predecessors=True
+    )
     return distance_m[:count], steps_m[mouths, nearest][(sources[:count] - count).clip(min=0)]

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 import pythoncdt as cdt
+import scipy
 import shapely
 from numpy.typing import NDArray
-from scipy.spatial import ConvexHull, QhullError
 
 from windlayout.core import size_limits
 from windlayout.core.arrays import Floats, Indices, Ints
@@ -101,8 +101,8 @@ def _distinct_edges(edges: Ints, vertex_count: int) -> Ints:
 
 def _hull(vertices: Floats) -> Ints:
     try:
-        return ConvexHull(vertices[:, :2]).vertices
-    except QhullError:
+        return scipy.spatial.ConvexHull(vertices[:, :2]).vertices
+    except scipy.spatial.QhullError:
         raise InputError("The heights lie on one line, so they make no surface. Add more contours.") from None
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from windlayout.core.arrays import Floats, Ints
 from windlayout.core.crs import MAX_COORDINATE
@@ -56,7 +56,7 @@ def near_pairs(points: Floats, distance_m: Floats) -> Ints:
     furthest_m = distance_m.max(initial=0)
     if np.diff(np.sort(points @ _SKEW)).min(initial=np.inf) > furthest_m:  # apart even along one line
         return np.empty((0, 2), np.int64)
-    tree = KDTree(points)
+    tree = scipy.spatial.KDTree(points)
     if len(points) ** 2 > _MAX_PAIRS and tree.count_neighbors(tree, furthest_m) > _MAX_PAIRS:
         nearest = tree.query(points, _MAX_PAIRS // len(points) + 2)[1]
         pairs = np.sort(np.column_stack([np.arange(len(points)).repeat(nearest.shape[1]), nearest.ravel()]))

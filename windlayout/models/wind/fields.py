@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
+import scipy
 import shapely
-from scipy.spatial import Delaunay, KDTree, QhullError
 
 from windlayout.core.arrays import Floats, Ints
 from windlayout.core.crs import Reprojection
@@ -142,18 +142,18 @@ def _bilinear(nodes: Ints, roses: Floats, cells: Floats) -> Floats:
 class PointField(WindField):
     """Irregular points, usually a farm's turbine sites. Linear between them, unknown beyond them."""
 
-    points: KDTree
-    mesh: Delaunay | None
+    points: "scipy.spatial.KDTree"
+    mesh: "scipy.spatial.Delaunay | None"
     """The triangulation of the points, measured from the first; None if they lie on one line."""
     roses: Floats
 
     @classmethod
     def of(cls, height_m: float, sectors: Sectors, points: Floats, roses: Floats) -> "PointField":
         try:
-            mesh = Delaunay(points - points[0])
-        except QhullError:
+            mesh = scipy.spatial.Delaunay(points - points[0])
+        except scipy.spatial.QhullError:
             mesh = None
-        return cls(height_m, sectors, KDTree(points), mesh, roses)
+        return cls(height_m, sectors, scipy.spatial.KDTree(points), mesh, roses)
 
     def in_sector(self, sector: int) -> Self:
         return replace(self, roses=self.roses[:, sector : sector + 1])

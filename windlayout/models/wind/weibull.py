@@ -7,20 +7,19 @@ up to 1. A rose of NaN means that the wind is not known there.
 import math
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import gamma
+import scipy
 
 from windlayout.core.arrays import Floats
 
 FREQUENCY, SCALE, SHAPE = range(3)
 SHAPES = (0.5, 30.0)  # the range of k that a fit may return; real winds lie between 1 and 4
 _TABLED_SHAPES = np.geomspace(*SHAPES[::-1], 2000)
-_SCALES_PER_MEAN = 1 / gamma(1 + 1 / _TABLED_SHAPES)
-_SKEWS = np.log(gamma(1 + 3 / _TABLED_SHAPES) * _SCALES_PER_MEAN**3)
+_SCALES_PER_MEAN = 1 / scipy.special.gamma(1 + 1 / _TABLED_SHAPES)
+_SKEWS = np.log(scipy.special.gamma(1 + 3 / _TABLED_SHAPES) * _SCALES_PER_MEAN**3)
 
 
 def sector_means_ms(rose: Floats) -> Floats:
-    return rose[..., SCALE] * gamma(1 + 1 / rose[..., SHAPE])
+    return rose[..., SCALE] * scipy.special.gamma(1 + 1 / rose[..., SHAPE])
 
 
 def mean_speed_ms(rose: Floats) -> Floats:
@@ -28,7 +27,7 @@ def mean_speed_ms(rose: Floats) -> Floats:
 
 
 def mean_cube(rose: Floats) -> Floats:
-    return (rose[..., FREQUENCY] * rose[..., SCALE] ** 3 * gamma(1 + 3 / rose[..., SHAPE])).sum(axis=-1)
+    return (rose[..., FREQUENCY] * rose[..., SCALE] ** 3 * scipy.special.gamma(1 + 3 / rose[..., SHAPE])).sum(axis=-1)
 
 
 def fit_moments(mean_ms: Floats, deviation_ms: Floats) -> tuple[Floats, Floats]:
@@ -37,7 +36,7 @@ def fit_moments(mean_ms: Floats, deviation_ms: Floats) -> tuple[Floats, Floats]:
     k = (σ/mean)^−1.086 is from Justus et al. (1978), "Methods for estimating wind speed frequency distributions".
     """
     shape = np.clip(np.maximum(deviation_ms / mean_ms, 1e-3) ** -1.086, *SHAPES)
-    return mean_ms / gamma(1 + 1 / shape), shape
+    return mean_ms / scipy.special.gamma(1 + 1 / shape), shape
 
 
 def fit_mean_and_cube(mean_ms: Floats, cube: Floats) -> tuple[Floats, Floats]:
@@ -74,7 +73,7 @@ def fit_histogram(edges_ms: Floats, probability: Floats) -> tuple[float, float]:
         return math.exp(-((mean / scale(shape)) ** shape)) - above_mean
 
     if excess(SHAPES[0]) * excess(SHAPES[1]) < 0:
-        shape = brentq(excess, *SHAPES)
+        shape = scipy.optimize.brentq(excess, *SHAPES)
     else:
         shape = min(SHAPES, key=lambda limit: abs(excess(limit)))
     return scale(shape), shape
