@@ -1,6 +1,7 @@
 """The base of the charts, and the charts of a farm's power curve and of a wake's recovery."""
 
 from collections.abc import Mapping
+from itertools import cycle
 
 import numpy as np
 import pyqtgraph as pg
@@ -105,12 +106,14 @@ class WakeRecoveryChart(Chart):
         self.setMinimumHeight(280)
         self.setXRange(0, self.DIAMETERS[-1], padding=0)
         self.setYRange(0, 100, padding=0.02)
-        self._colours = dict(zip(labels, [*style.SERIES, style.VIOLET], strict=False))
+        self._colours = dict(zip(labels, cycle([*style.SERIES, style.VIOLET])))
         self.lines = {name: self.curve(label, self._colours[name]) for name, label in labels.items()}
 
     def show_speeds(self, speeds: Mapping[str, Floats], chosen: str) -> None:
         for index, (name, line) in enumerate(self.lines.items()):
             dashes = Qt.PenStyle.DashLine if index % 3 == 0 and name != chosen else Qt.PenStyle.SolidLine
+            if index > len(style.SERIES) and name != chosen:  # its colour is used twice
+                dashes = Qt.PenStyle.DotLine
             line.setPen(pen(self._colours[name], 4 if name == chosen else 1.5, dashes))
             line.setData(*((self.DIAMETERS, 100 * speeds[name]) if speeds else ([], [])))
         self.key.update()
