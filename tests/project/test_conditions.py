@@ -149,6 +149,7 @@ def test_a_pressure_that_is_reduced_to_sea_level_is_not_used(tmp_path):
 def test_wakes_take_the_measured_turbulence(tmp_path):
     mast = year_of_records(tmp_path, ws_60m_std=lambda speed, direction: 0.16 * speed)
     project = Project.from_files(layout=UNITS / "row_55n.csv", wind=mast, wake="niayifar", **ALDER)
+    project = project.with_settings(shear_exponent=0.0)  # so that the hubs have the mast's intensity, as they do its σ
     typed = project.with_settings(turbulence_intensity=0.16).aep()
     assert project.aep().wake_loss_pct == pytest.approx(typed.wake_loss_pct, rel=1e-3)
     assert "is set to 0.1, but the mast mast.csv has 0.160" in " ".join(

@@ -17,3 +17,11 @@ class Correction(StrEnum):
     TABLE = "using the measured table of speeds in place of a Weibull fit"
     AIR = "the standard atmosphere and the measured air"
     TURBULENCE = "the measured turbulence"
+    VARYING_TURBULENCE = "turbulence that varies by sector, speed and place"
+
+
+def corrections_since(file_format: int) -> list[Correction]:
+    """Return the corrections that the version which wrote a project file of this format did not make."""
+    if file_format < 10:
+        return list(Correction)
+    return [Correction.VARYING_TURBULENCE] if file_format < 12 else []

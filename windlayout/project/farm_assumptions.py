@@ -102,6 +102,11 @@ def site_assumptions(wind_farm: WindFarm, farm: Farm, place: SiteConditions) -> 
         yield setting_assumption(settings, "temperature_c", value="As in the standard atmosphere")
     yield from _shear_assumption(conditions, farm, place)
     yield turbulence_assumption(conditions)
+    if conditions.turbulence_field:
+        mast = conditions.turbulence.mast
+        by_place = f"with the σ of the mast {mast.name} at every hub" if mast else "the same at every hub"
+        link = setting_assumption(settings, "turbulence_intensity").link
+        yield Assumption("Turbulence in the wakes", f"By sector and speed, {by_place}", Basis.INFERRED, link)
     yield from _north_assumptions(conditions)
 
 

@@ -150,6 +150,7 @@ class WindFarm:
             shear=conditions.shear,
             neighbours=self.fleet.neighbours,
             atmosphere=conditions.atmosphere,
+            turbulence=conditions.turbulence_field,
             **self.settings.picked(("directions", "hours", "air_density")),
         )
         return Farm(self.fleet.turbines, self.fleet.types, setup)

@@ -14,6 +14,7 @@ from windlayout.formats.choices import entry_of, how_to_choose
 from windlayout.formats.plants import windio_farms, windio_wind
 from windlayout.formats.plants.plant import Part, Plant, area_of, cubic_power, directions_of
 from windlayout.formats.plants.windio_cables import StatedCables, read_cables
+from windlayout.formats.plants.windio_wind import turbulence_table
 from windlayout.formats.reading import Kind, Reading, ReadOptions
 from windlayout.formats.turbines.curves import checked_curve
 from windlayout.formats.yaml_tree import Node
@@ -51,6 +52,8 @@ def read_plant(root: Node) -> Plant:
         warnings += _add_model_settings(analysis, settings)
     elif controls is None and (model := root.get("attributes", "analyses", "wake_model", "name")):  # windIO 1
         warnings += _add_model(model, "wind_deficit_model", settings)
+    if turbulence_table(resource):  # a stated mean would go before it
+        settings.pop("turbulence_intensity", None)
     if settings.get("wake") == "jensen" and "decay" not in settings and controls is None:
         warnings.append(
             f"{root.path.name} asks for Jensen's wakes, and does not say how fast they widen. Unless you set the wake "
@@ -112,7 +115,7 @@ def _add_wind_settings(resource: Node, settings: dict[str, Any]) -> Iterator[str
                 )
                 continue
             settings[setting] = float(values.mean())
-            if np.ptp(values):
+            if np.ptp(values) and not (key == "turbulence_intensity" and turbulence_table(resource)):
                 yield f"'{key}' varies in {variable.path.name}. Its mean, {values.mean():.4g}, is used."
     if exponent := resource.get("shear", "alpha"):
         settings["shear_exponent"] = exponent.number()

@@ -15,6 +15,7 @@ from windlayout.formats.plants import windio_series
 from windlayout.formats.plants.plant import Directions, directions_of, tabled_wind
 from windlayout.formats.reading import Origin, Reading, ReadOptions
 from windlayout.formats.yaml_tree import Node, netcdf_tree
+from windlayout.models.wind.climate import TurbulenceTable
 from windlayout.models.wind.fields import UniformField
 from windlayout.models.wind.grid import ResourceGrid
 
@@ -38,7 +39,8 @@ def read_climate(resource: Node, options: ReadOptions) -> Reading[UniformField]:
     axes = {_DIRECTION: len(directions.sector)}
     if resource.get("weibull_a"):
         rose = _roses(resource, directions, axes)[0]
-        return Reading(UniformField(height_m, directions.sectors, rose), warnings=directions.warnings)
+        field = UniformField(height_m, directions.sectors, rose, turbulence=turbulence_table(resource))
+        return Reading(field, warnings=directions.warnings)
     speeds = _coordinate(resource["wind_speed"])
     axes["wind_speed"] = len(speeds)
     with error_context(resource.path, resource.line):
@@ -46,7 +48,29 @@ def read_climate(resource: Node, options: ReadOptions) -> Reading[UniformField]:
     probability = _broadcast(resource["probability"], axes)
     if frequency := resource.get("sector_probability"):
         probability = probability * _broadcast(frequency, axes)
-    return tabled_wind(resource["probability"], directions, speeds, probability, height_m)
+    reading = tabled_wind(resource["probability"], directions, speeds, probability, height_m)
+    return replace(reading, data=replace(reading.data, turbulence=turbulence_table(resource)))
+
+
+def turbulence_table(resource: Node) -> TurbulenceTable | None:
+    """Return the intensity by direction and speed, if it varies with these alone and is a fraction."""
+    variable = resource.get("turbulence_intensity")
+    names = _dimensions(variable) if variable else []
+    if not (variable and names) or set(names) - {_DIRECTION, "wind_speed"} or windio_series.is_series(resource):
+        return None
+    directions = directions_of(resource[_DIRECTION])
+    speeds_ms = _coordinate(resource["wind_speed"]) if "wind_speed" in names else np.array([10.0])
+    with error_context(resource.path, resource.line):
+        size_limits.SPEEDS.check(len(speeds_ms))
+    axes = {_DIRECTION: len(directions.sector), "wind_speed": len(speeds_ms)}
+    listed = _broadcast(variable, axes, has_gaps=True)
+    known = listed[listed > 0]
+    if not len(known) or not np.ptp(known) or known.mean() > 1:
+        return None
+    intensity = np.full((directions.sectors.size, len(speeds_ms)), np.nan)
+    intensity[directions.sector] = np.where(listed > 0, listed, np.nan)
+    order = np.argsort(speeds_ms)
+    return TurbulenceTable(directions.sectors, speeds_ms[order], intensity[:, order])
 
 
 def read_grid(resource: Node, options: ReadOptions) -> Reading[ResourceGrid]:
@@ -70,7 +94,7 @@ def read_grid(resource: Node, options: ReadOptions) -> Reading[ResourceGrid]:
         raise place[2].fault("Heights must be greater than 0.")
     roses = _roses(resource, directions, axes | {_DIRECTION: len(directions.sector)})
     grid = ResourceGrid(np.column_stack([x, y]), height_m.copy(), roses, offset_deg=directions.sectors.offset_deg)
-    return Reading(grid, warnings=directions.warnings)
+    return Reading(replace(grid, turbulence=turbulence_table(resource)), warnings=directions.warnings)
 
 
 def is_netcdf_grid(path: Path, options: ReadOptions) -> bool:
@@ -126,13 +150,15 @@ def _coordinate(node: Node) -> Floats:
     return np.atleast_1d((node.get("data") or node).array()).ravel()
 
 
-def _broadcast(variable: Node, axes: dict[str, int], default_dimensions: list[str] | None = None) -> Floats:
+def _broadcast(
+    variable: Node, axes: dict[str, int], default_dimensions: list[str] | None = None, has_gaps: bool = False
+) -> Floats:
     """Return a variable on these axes, repeated along those that it lacks. A bare list has `default_dimensions`."""
     data = variable.get("data") or variable
     names = _dimensions(variable) or ((default_dimensions or [_DIRECTION]) if data.is_list else [])
     if set(names) - set(axes) or len(set(names)) < len(names):
         raise variable.fault(f"'{variable.key}' may vary with {listing(axes)} only, not with {listing(names)}.")
-    values = data.array(*(axes[name] for name in names))
+    values = data.array(*(axes[name] for name in names), has_gaps=has_gaps)
     values = values.transpose([names.index(name) for name in axes if name in names])
     return np.broadcast_to(
         values.reshape([size if name in names else 1 for name, size in axes.items()]), tuple(axes.values())

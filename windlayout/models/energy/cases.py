@@ -101,7 +101,18 @@ def _unfilled_cases(
     for first in range(0, len(speed_ms), WIDTH):
         lanes = speed_ms.take(np.arange(first, first + WIDTH), mode="clip")
         probability, free_kw = zeros(2, int(rows[-1]) + 1, len(speed_up), WIDTH)
-        yield FlowCases(direction_deg, sector.astype(np.uint64), speed_up, lanes, rows, probability, free_kw)
+        yield FlowCases(
+            direction_deg,
+            sector.astype(np.uint64),
+            speed_up,
+            lanes,
+            rows,
+            probability,
+            free_kw,
+            ambient_row=np.zeros(len(direction_deg), np.uint64),
+            ambient=np.zeros((0, WIDTH), np.float32),
+            keeps_sigma=False,
+        )
 
 
 def _bin_centres(rotors: Rotors, speed_up: Floats) -> Floats:

@@ -11,13 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from windlayout.core.arrays import Bools, Floats, read_only
+from windlayout.models.energy.ambient import TurbulenceField, running_intensity
 from windlayout.models.energy.cases import AnnualCases, annual_cases, at_speeds
 from windlayout.models.energy.curves import curve_set
 from windlayout.models.energy.kernels import sum_by_direction
 from windlayout.models.terrain.tin import Tin
 from windlayout.models.turbine.layout import Turbine, positions
 from windlayout.models.turbine.types import TurbineType
-from windlayout.models.wake.rotors import Rotors
+from windlayout.models.wake.rotors import FlowCases, Rotors
 from windlayout.models.wake.wake_solver import WakeSolver
 from windlayout.models.wake.wakes import WakeSetup
 from windlayout.models.wind.density import Atmosphere
@@ -42,6 +43,8 @@ class FarmSetup:
     neighbours: tuple[Turbine, ...] = ()
     """The turbines of other farms, which cast wakes, but are neither counted nor moved."""
     atmosphere: Atmosphere = field(default_factory=Atmosphere)
+    turbulence: TurbulenceField | None = None
+    """Where None, the mean intensity of `wakes` holds throughout."""
 
     @property
     def needs_ground(self) -> bool:
@@ -55,6 +58,8 @@ class SiteConditions(NamedTuple):
     wind: LocalWind
     ground_m: Floats
     air_density: Floats
+    wind_factor: float = 1.0
+    """By how much `windier` has scaled the wind, which it does at the mast too."""
 
     @property
     def complete(self) -> bool:
@@ -64,7 +69,7 @@ class SiteConditions(NamedTuple):
         """Return the same conditions with all wind speeds multiplied by `factor`."""
         roses = self.wind.roses.copy()
         roses[..., SCALE] *= factor
-        return self._replace(wind=self.wind._replace(roses=roses))
+        return self._replace(wind=self.wind._replace(roses=roses), wind_factor=self.wind_factor * factor)
 
 
 class FarmYield(NamedTuple):
@@ -131,7 +136,7 @@ class Farm:
         """Return the rotors, a year's flow cases, and the MWh that a kW of their power yields by [sector, turbine]."""
         # Where wind and air are the same everywhere, moving turbines changes none of this.
         arrays = (self.type_index, self.all_hubs_m, site.air_density, site.wind.roses)
-        key = (self.types, self.conditions, *(array.tobytes() for array in arrays))
+        key = (self.types, self.conditions, site.wind_factor, *(array.tobytes() for array in arrays))
         last_key, cached = Farm._last_year
         if cached is None or last_key != key:
             cached = self._new_year(site)
@@ -150,6 +155,7 @@ class Farm:
         steps = curve_set(self.types, table is None).power_steps
         histograms = list(self.conditions.resource.histograms(self.all_hubs_m))
         year = annual_cases(rotors, steps, roses, table, histograms, speed_up, direction_deg, self.slices.sector)
+        year = year._replace(cases=tuple(self._in_turbulence(cases, site, reference_ms) for cases in year.cases))
         correction = np.divide(year.gross_kw, year.binned_kw, out=np.ones_like(speed_up), where=year.binned_kw > 0)
         return rotors, year, read_only(correction * roses[..., FREQUENCY].T * (self.conditions.hours / 1000))
 
@@ -162,7 +168,7 @@ class Farm:
         gross_mwh = np.full(len(points), np.nan)
         if (known := ~np.isnan(roses[:, 0, 0] + site.air_density)).any():
             turbines = [Turbine("?", turbine_type.name, 0, 0, hub_height_m)] * int(known.sum())
-            alone = Farm(turbines, [turbine_type], replace(self.conditions, neighbours=()))
+            alone = Farm(turbines, [turbine_type], replace(self.conditions, neighbours=(), turbulence=None))
             wind = site.wind._replace(roses=roses[known])
             there = SiteConditions(points[known], wind, site.ground_m[known], site.air_density[known])
             _, year, mwh_per_kw = alone._new_year(there)
@@ -175,8 +181,26 @@ class Farm:
         direction_deg = np.array(directions, dtype=float)
         sector = self.conditions.resource.sectors.indices_of(direction_deg)
         means_ms = sector_means_ms(roses)
-        speed_up = (means_ms / means_ms[self.own].mean(axis=0)).T.copy()
-        return WakeSolver(self.conditions.wakes, rotors, at_speeds(rotors, speed_up, direction_deg, sector, speed_ms))
+        reference_ms = means_ms[self.own].mean(axis=0)
+        cases = at_speeds(rotors, (means_ms / reference_ms).T.copy(), direction_deg, sector, speed_ms)
+        return WakeSolver(self.conditions.wakes, rotors, self._in_turbulence(cases, site, reference_ms))
+
+    def ambient_turbulence(self, site: SiteConditions) -> Floats:
+        """Return the mean ambient intensity at each of the farm's turbines while it runs."""
+        mean = np.full(len(self.turbines), self.conditions.wakes.ambient_turbulence)
+        if self.conditions.turbulence is None:
+            return mean
+        rotors, year, _ = self.year(site)
+        frequency = np.zeros_like(year.running)
+        frequency[:, self.own] = site.wind.roses[..., FREQUENCY].T
+        total = reduce(np.add, (running_intensity(rotors, cases, self.slices.share, frequency) for cases in year.cases))
+        running = (frequency * year.running).sum(axis=0)[self.own]
+        return np.divide(total[self.own], running, out=mean, where=running > 0)
+
+    def _in_turbulence(self, cases: FlowCases, site: SiteConditions, reference_ms: Floats) -> FlowCases:
+        if (turbulence := self.conditions.turbulence) is None:
+            return cases
+        return turbulence.applied(cases, self.conditions.resource.sectors, reference_ms / site.wind_factor)
 
     def by_direction(self, by_sector: Floats, factor: Floats | None = None) -> Floats:
         """Spread an amount by [sector, turbine] over [direction, own turbine], times a factor by [slice, turbine]."""

@@ -245,7 +245,7 @@ class AepResult(Figures):
     def _turbulence(self) -> Floats:
         farm, energy = self._farm, self._yield
         frequency = self._place.wind.roses[..., FREQUENCY].T
-        ambient = np.full(len(farm.turbines), farm.conditions.wakes.ambient_turbulence)
+        ambient = farm.ambient_turbulence(self._place)
         if farm.conditions.wakes.turbulence is None:
             return ambient
         added = farm.by_direction(frequency, energy.added_turbulence).sum(axis=0)

@@ -44,13 +44,10 @@ class AmbientTurbulence:
     @classmethod
     def from_table(cls, name: str, table: TurbulenceTable) -> "AmbientTurbulence | None":
         """Build from mean intensities, with the normal turbulence model's spread. Return None if none is known."""
-        known = ~np.isnan(table.intensity)
-        if not known.any():
+        filled = table.filled
+        if not len(filled.speed_ms):
             return None
-        overall = np.nansum(table.intensity, axis=0) / np.maximum(known.sum(axis=0), 1)
-        has_data = known.any(axis=0)
-        rows = np.where(known, table.intensity, overall)[:, has_data]
-        mean = np.array([np.interp(SPEEDS_MS, table.speed_ms[has_data], row) for row in rows])
+        mean = np.array([np.interp(SPEEDS_MS, filled.speed_ms, row) for row in filled.intensity])
         mean_ms = mean * SPEEDS_MS
         return cls(name, table.sectors, mean_ms + QUANTILE_90 * _SPREAD_MS * mean[:, SPEEDS_MS == 15], mean_ms)
 

@@ -46,6 +46,7 @@ class Atmosphere(NamedTuple):
     """[roughness sector, turbine]: the wake decay constant."""
     roughness_class: Floats
     ambient_turbulence: float
+    """The intensity for flow cases that have none of their own."""
     cone: Cone
 
 
@@ -59,7 +60,7 @@ class Workspace(NamedTuple):
     detailed: bool
     """Whether `state` also keeps speed, turbulence and power, which the solver itself does not need."""
     free_code: Ints
-    """For each turbine, a code for the wind and roughness sectors in which `state` has it unwaked, or else −1."""
+    """For each turbine, the code of the inflow in which `state` has it unwaked, or else −1."""
     blockage_weights: Floats
     """[rank, source's rank]: the blockage model's weights. One more row serves the points of a flow field."""
 
@@ -155,7 +156,7 @@ def _solve_turbine(
     sector, z0_sector = cases.sector[case], air.z0_sector[case]
     turbine = ranked.turbine[rank]
     is_free = span.start == span.stop and blockage is None
-    free_code = np.int64(sector * np.uint64(len(air.decay)) + z0_sector) if is_free else -1
+    free_code = _inflow_code(cases, air, case) if is_free else -1
     if is_free and work.free_code[turbine] == free_code:  # as in the last direction
         means.lost_kw[case, turbine] = 0
         return 0.0
@@ -163,6 +164,9 @@ def _solve_turbine(
 
     free_ms = cases.speed_up[sector, turbine] * load(cases.speed_ms, 0)
     ambient = broadcast(air.ambient_turbulence)
+    if len(cases.ambient):
+        ambient = load(cases.ambient, np.int64(cases.ambient_row[case]) * WIDTH)
+        ambient *= 1 / cases.speed_up[sector, turbine] if cases.keeps_sigma else 1.0
     roughness_class = air.roughness_class[z0_sector]
     speed_ms, intensity = waked_wind(model, turbulence, blockage, work, rank, span, roughness_class, free_ms, ambient)
     ct, power_kw = thrust_and_power(rotors, turbine, speed_ms)
@@ -191,6 +195,13 @@ def _solve_turbine(
     before_ms = get(work, turbine, _BLOCKAGE)
     _set(work, turbine, _BLOCKAGE, blockage.strength_ms(ct, free_ms))
     return np.max(np.abs(get(work, turbine, _BLOCKAGE) - before_ms))
+
+
+@inlined
+def _inflow_code(cases: FlowCases, air: Atmosphere, case: int) -> int:
+    """Return a number that directions share if their free wind, roughness and turbulence are the same."""
+    wind = np.int64(cases.ambient_row[case]) * len(cases.speed_up) + np.int64(cases.sector[case])
+    return wind * len(air.decay) + np.int64(air.z0_sector[case])
 
 
 @inlined

@@ -49,6 +49,12 @@ class FlowCases(NamedTuple):
     probability: Floats
     free_kw: Floats
     """[row, sector, speed]: the speed's probability within the sector, and the power without wakes."""
+    ambient_row: Indices
+    """For each direction, its row of `ambient`."""
+    ambient: Floats
+    """[row, speed]: the ambient σ over the reference speed. It has no rows where one intensity holds throughout."""
+    keeps_sigma: bool
+    """Whether all turbines have that σ, or else that intensity."""
 
 
 @inlined

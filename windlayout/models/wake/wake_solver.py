@@ -19,7 +19,7 @@ class WakeSolver:
 
     def __init__(self, wakes: WakeSetup, rotors: Rotors, cases: FlowCases) -> None:
         self.wakes, self.rotors, self.cases = wakes, rotors, cases
-        self._atmosphere = wakes.atmosphere(rotors.hub_height_m, rotors.diameter_m, cases.direction_deg)
+        self._atmosphere = wakes.atmosphere(rotors.hub_height_m, rotors.diameter_m, cases)
         shape = (len(cases.direction_deg), len(rotors.points))
         self._means = Means(np.empty(shape, np.float32), np.zeros(shape if wakes.turbulence else (0, 0), np.float32))
 

@@ -10,6 +10,7 @@ from windlayout.models.wake.blockage import SelfSimilarBlockage
 from windlayout.models.wake.kernel import Atmosphere
 from windlayout.models.wake.model import POINT_RADIUS_M, Inflow, Pair, Wake, WakeModel
 from windlayout.models.wake.pairs import Cone
+from windlayout.models.wake.rotors import FlowCases
 from windlayout.models.wake.turbulence import TurbulenceModel
 from windlayout.models.wind.roughness import decay_constant, roughness_class
 from windlayout.models.wind.sectors import Sectors
@@ -29,15 +30,16 @@ class WakeSetup:
     roughness_length_m: tuple[float, ...]
     """One length for each of any number of equal sectors, the first centred on north."""
     ambient_turbulence: float
+    """The mean intensity. Flow cases may bring their own, by sector, speed and turbine."""
     turbulence: TurbulenceModel | None
     blockage: SelfSimilarBlockage | None
 
-    def atmosphere(self, hub_height_m: Floats, diameter_m: Floats, direction_deg: Floats) -> Atmosphere:
-        """Return what the solver needs of this setup, for some turbines and wind directions."""
+    def atmosphere(self, hub_height_m: Floats, diameter_m: Floats, cases: FlowCases) -> Atmosphere:
+        """Return what the solver needs of this setup, for some turbines and flow cases."""
         decay, classes = self._by_sector(hub_height_m)
         radius_m = float(diameter_m.max(initial=1)) / 2
-        cone = _cone(self.model, self.turbulence, radius_m, float(decay.max(initial=0.001)), self.ambient_turbulence)
-        z0_sector = Sectors(len(decay)).indices_of(direction_deg).astype(np.uint64)
+        cone = _cone(self.model, self.turbulence, radius_m, float(decay.max(initial=0.001)), self._max_ambient(cases))
+        z0_sector = Sectors(len(decay)).indices_of(cases.direction_deg).astype(np.uint64)
         return Atmosphere(z0_sector, decay, classes, float(self.ambient_turbulence), cone)
 
     def single(
@@ -77,6 +79,12 @@ class WakeSetup:
         """Return one turbine's decay constant and the roughness class, both averaged over the sectors."""
         decay, classes = self._by_sector(np.array([hub_height_m]))
         return float(decay.mean()), float(classes.mean())
+
+    def _max_ambient(self, cases: FlowCases) -> float:
+        if not len(cases.ambient):
+            return self.ambient_turbulence
+        highest = cases.ambient.max() / (np.nanmin(cases.speed_up) if cases.keeps_sigma else 1)
+        return float(np.ceil(100 * highest)) / 100  # rounded, so that the cached cone serves many layouts
 
     def _by_sector(self, hub_height_m: Floats) -> tuple[Floats, Floats]:
         """Return the decay constants as [sector, turbine], and the roughness class of each sector."""

@@ -1,6 +1,7 @@
 """The wind observed at one point."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -61,6 +62,15 @@ class TurbulenceTable:
     speed_ms: Floats
     intensity: Floats
     """The turbulence intensity by [sector, speed], as a fraction; NaN where it is not known."""
+
+    @cached_property
+    def filled(self) -> "TurbulenceTable":
+        """The table without gaps. A gap takes the mean of the other sectors, and a speed that all lack is dropped."""
+        known = ~np.isnan(self.intensity)
+        overall = np.nansum(self.intensity, axis=0) / np.maximum(known.sum(axis=0), 1)
+        has_data = known.any(axis=0)
+        intensity = np.where(known, self.intensity, overall)
+        return TurbulenceTable(self.sectors, self.speed_ms[has_data], intensity[:, has_data])
 
 
 def plausible_lon_lat(longitude: float | None, latitude: float | None) -> tuple[float, float] | None:

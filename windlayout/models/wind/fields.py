@@ -1,7 +1,7 @@
 """The wind at one height, as a function of position."""
 
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import scipy
@@ -14,6 +14,9 @@ from windlayout.models.terrain.cells import area_of_cells
 from windlayout.models.wind.histogram import Histogram
 from windlayout.models.wind.sectors import Sectors
 from windlayout.models.wind.weibull import fit_moments, mean_speed_ms
+
+if TYPE_CHECKING:
+    from windlayout.models.wind.climate import TurbulenceTable
 
 AT_POINT_M = 10.0
 """How near a turbine must stand to a point of an irregular file to take its wind as it is."""
@@ -70,6 +73,8 @@ class UniformField(WindField):
     rose: Floats
     table: SpeedTable | None = None
     """If given, energy is calculated from this table, and the rose supplies only frequencies and mean speeds."""
+    turbulence: "TurbulenceTable | None" = None
+    """The turbulence that the same file states."""
 
     @classmethod
     def of_table(cls, height_m: float, sectors: Sectors, speed_ms: Floats, probability: Floats) -> "UniformField":

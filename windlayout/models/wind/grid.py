@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from windlayout.core.arrays import Floats
+from windlayout.models.wind.climate import TurbulenceTable
 from windlayout.models.wind.fields import GridField, PointField, UniformField, WindField
 from windlayout.models.wind.sectors import Sectors
 
@@ -23,6 +24,8 @@ class ResourceGrid:
     """The cell size, if the file states one."""
     offset_deg: float = 0.0
     """The centre of the first sector."""
+    turbulence: TurbulenceTable | None = None
+    """The turbulence that the same file states."""
 
     @property
     def heights_m(self) -> list[float]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -10,13 +10,14 @@ from windlayout.core.arrays import Floats, Point
 from windlayout.core.assumptions import Basis
 from windlayout.core.errors import listing
 from windlayout.core.notices import Notice
+from windlayout.models.energy.ambient import TurbulenceField
 from windlayout.models.terrain.tin import Tin
 from windlayout.models.wind.density import Atmosphere
 from windlayout.models.wind.resource import WindResource
 from windlayout.models.wind.shear import WindShear
 from windlayout.project.conditions.air import air_basis, air_notices, atmosphere_of
 from windlayout.project.conditions.shear import shear_evidence, shear_notices
-from windlayout.project.conditions.turbulence import SiteTurbulence, measured_turbulence, turbulence_notices
+from windlayout.project.conditions.turbulence import SiteTurbulence, field_of, measured_turbulence, turbulence_notices
 from windlayout.project.corrections import Correction
 from windlayout.project.north import true_north_deg, turn_deg
 from windlayout.project.settings import Settings
@@ -42,6 +43,13 @@ class Conditions:
     turbulence: SiteTurbulence
     measured_turbulence: SiteTurbulence | None
     """Unless the user typed an intensity, this is `turbulence`."""
+
+    @cached_property
+    def turbulence_field(self) -> TurbulenceField | None:
+        """The turbulence by sector, speed and place, or None if one intensity holds throughout."""
+        if self.resource is None or Correction.VARYING_TURBULENCE in self.site.inputs.uncorrected:
+            return None
+        return field_of(self.turbulence, self.site, self.anchor, self.resource, self.shear)
 
     def density_basis(self, has_ground: bool) -> Basis:
         if self.settings.air_density is not None:

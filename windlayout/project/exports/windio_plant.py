@@ -61,6 +61,8 @@ def windio_of(state: State, parts: Sequence[FarmPart] = ()) -> tuple[bytes, list
     if (resource := state.conditions.resource) and any(field.histogram for field in resource.fields):
         warnings.append("The file has the Weibull fits of the measured wind. Their energy may differ by 1 or 2 %.")
     turbulence = state.conditions.turbulence.intensity
+    if state.conditions.turbulence_field:
+        warnings.append("The file has the mean turbulence alone, and not how it varies by sector, speed and place.")
     wind = _wind(state) | {"density": _scalar(density), "turbulence_intensity": _scalar(turbulence)}
     site = {"name": state.name, **_areas(area), "energy_resource": {"name": state.name, "wind_resource": wind}}
     extension = {

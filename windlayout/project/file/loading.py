@@ -15,9 +15,9 @@ from windlayout.formats.reading import Kind
 from windlayout.formats.records import catalogue
 from windlayout.models.turbine.layout import Turbine
 from windlayout.project.answers import NO_ANSWERS, Answers
-from windlayout.project.corrections import Correction
+from windlayout.project.corrections import Correction, corrections_since
 from windlayout.project.file.bundles import check_confined, is_bundle, unpacked_bundle
-from windlayout.project.file.earlier_results import FIRST_CORRECTED_FORMAT, with_corrections_told
+from windlayout.project.file.earlier_results import with_corrections_told
 from windlayout.project.file.relinking import relinked
 from windlayout.project.file.schema import (
     Circle,
@@ -92,10 +92,10 @@ def open_state(
     with error_context(path):
         document = converted(document, FileSource, answers.applied_to)
         state = state_of(document, report, token, lenient, uncorrected)
-        if document.format < FIRST_CORRECTED_FORMAT and not uncorrected:
-            is_moved = state.coordinates.differ
+        if (corrections := corrections_since(document.format)) and not uncorrected:
+            is_moved = state.coordinates.differ and Correction.PROJECTION in corrections
             unmoved = state_of(document, report, token, lenient, frozenset(Correction)) if is_moved else None
-            state = with_corrections_told(state, unmoved, report, token)
+            state = with_corrections_told(state, corrections, unmoved, report, token)
     return replace(state, notices=(*notices_from("reader", warnings, Scope.PROJECT), *lost, *state.notices))
 
 
