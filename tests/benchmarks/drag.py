@@ -123,7 +123,9 @@ def drag(window, before_each=lambda: None):
     QTest.keyClick(window.map, Qt.Key.Key_Escape)
     QTest.mouseRelease(view, left, pos=start)
     settle(window)
-    return Drag(statistics.median(frames), statistics.median(cpu_frames), per_second, *np.percentile(lags, [50, 95]), stalls.ms)
+    return Drag(
+        statistics.median(frames), statistics.median(cpu_frames), per_second, *np.percentile(lags, [50, 95]), stalls.ms
+    )
 
 
 def report(name, window):

@@ -13,7 +13,7 @@ from windlayout.core.notices import texts
 from windlayout.models.energy.aep import annual_energy, checked_conditions
 from windlayout.models.energy.assessment import AssessmentTerms
 from windlayout.models.energy.farm import Farm, SiteConditions
-from windlayout.models.energy.result import AepResult
+from windlayout.models.energy.result import AepResult, with_terms
 from windlayout.project.broken_rules import broken_rules, rule_warnings
 from windlayout.project.farm_assumptions import (
     flow_assumptions,
@@ -23,6 +23,7 @@ from windlayout.project.farm_assumptions import (
 )
 from windlayout.project.losses import Losses, Uncertainties, assessment_terms
 from windlayout.project.record import ProjectTable
+from windlayout.project.settings import Settings
 from windlayout.project.wind_farm import WindFarm
 
 if TYPE_CHECKING:
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 _REMOTE_M = 100_000
+_DEFAULT_TERMS = assessment_terms(Settings(), Losses(), Uncertainties())
 
 
 class CableLoss(Protocol):
@@ -57,6 +59,8 @@ class EnergyInputs:
     """All that the annual energy depends on, and so its key in the cache."""
 
     wind_farm: WindFarm
+    settings: Settings
+    """The project's own, with the price and the lifetime that those of `wind_farm` lack."""
     losses: Losses
     uncertainties: Uncertainties
     cable_loss: CableLoss | None = None
@@ -64,24 +68,24 @@ class EnergyInputs:
 
 @lru_cache(maxsize=8)
 def energy_of(inputs: EnergyInputs) -> AepResult:
-    if cable_loss := inputs.cable_loss:  # a change of the cables alone does not solve the wakes again
-        typed = energy_of(replace(inputs, cable_loss=None))
-        return replace(
-            typed,
-            _find_terms=partial(terms_of, inputs),
-            _find_warnings=lambda: (*typed._find_warnings(), *cable_loss.warnings()),
-            _find_assumptions=partial(_assumptions, inputs),
-        )
-    farm = inputs.wind_farm.farm()
-    find_warnings = partial(_warnings, inputs.wind_farm, farm)
-    result = annual_energy(farm, terms_of(inputs), find_warnings, partial(_assumptions, inputs))
-    shown = inputs.wind_farm.site.inputs.coordinates.shown_turbines
-    return replace(result, _shown=shown, _find_broken_rules=partial(broken_rules, inputs.wind_farm))
+    """Return the energy. A change of a price, a loss, an uncertainty or the cables does not solve the wakes again."""
+    more_warnings = inputs.cable_loss.warnings if inputs.cable_loss else tuple
+    solved = _solved(inputs.wind_farm)
+    return with_terms(solved, partial(terms_of, inputs), partial(_assumptions, inputs), more_warnings)
+
+
+@lru_cache(maxsize=8)
+def _solved(wind_farm: WindFarm) -> AepResult:
+    """Return the energy with default terms, which `energy_of` replaces."""
+    farm = wind_farm.farm()
+    result = annual_energy(farm, _DEFAULT_TERMS, partial(_warnings, wind_farm, farm))
+    shown = wind_farm.site.inputs.coordinates.shown_turbines
+    return replace(result, _shown=shown, _find_broken_rules=partial(broken_rules, wind_farm))
 
 
 def terms_of(inputs: EnergyInputs) -> AssessmentTerms:
     """Return the terms of the assessment, with the calculated loss of the cables where the project has one."""
-    terms = assessment_terms(inputs.wind_farm.settings, inputs.losses, inputs.uncertainties)
+    terms = assessment_terms(inputs.settings, inputs.losses, inputs.uncertainties)
     return terms._replace(losses=inputs.cable_loss.applied_to(dict(terms.losses))) if inputs.cable_loss else terms
 
 
@@ -96,7 +100,7 @@ def energy_assumptions(inputs: EnergyInputs) -> list[Assumption]:
 
 def _assumptions(inputs: EnergyInputs, farm: Farm, place: SiteConditions) -> Iterator[Assumption]:
     yield from flow_assumptions(inputs.wind_farm, farm, place)
-    yield from yield_assumptions(inputs.wind_farm.settings, inputs.losses, inputs.uncertainties)
+    yield from yield_assumptions(inputs.settings, inputs.losses, inputs.uncertainties)
     if inputs.cable_loss:
         yield from inputs.cable_loss.assumptions()
 

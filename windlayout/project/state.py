@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
 from windlayout.core import crs as crs_tools
+from windlayout.core.assumptions import Basis
 from windlayout.core.jobs import CancelToken, ProgressCallback, ignore_progress
 from windlayout.core.notices import Notice, Scope
 from windlayout.core.projection import Place, fault_at, true_crs_at
@@ -26,11 +27,18 @@ from windlayout.project.losses import Losses, Uncertainties
 from windlayout.project.position import with_moved_positions
 from windlayout.project.receptors import Receptor
 from windlayout.project.record import FileSet, FileSource, ProjectTable, converted, records_in
+from windlayout.project.settings import Settings
 from windlayout.project.site_place import farm_place, place_of
 from windlayout.project.user_coordinates import UserCoordinates, moved_receptors
 from windlayout.project.wind_farm import WindFarm
 
 T = TypeVar("T")
+_EARNINGS = ("price_per_mwh", "lifetime_years")
+
+
+@lru_cache(maxsize=8)
+def _without_earnings(settings: Settings) -> Settings:
+    return settings.model_copy(update=Settings().picked(_EARNINGS)).with_basis(Basis.ASSUMED, _EARNINGS)
 
 
 @dataclass(frozen=True)
@@ -69,14 +77,18 @@ class State(WindFarm):
 
     @cached_property
     def wind_farm(self) -> WindFarm:
-        """The site, the layout in use and the settings alone, for an analysis to take among its inputs."""
+        """The site, the layout in use and the settings alone, for an analysis to take among its inputs.
+
+        It lacks the price and the lifetime, so that a change of them starts no calculation of the physics.
+        """
         fleet = self.fleet if self.fleet.layouts == Fleet.layouts else replace(self.fleet, layouts=Fleet.layouts)
-        return WindFarm(site=self.site, fleet=fleet, settings=self.settings, notices=self.notices, imports=self.imports)
+        settings = _without_earnings(self.settings)
+        return WindFarm(site=self.site, fleet=fleet, settings=settings, notices=self.notices, imports=self.imports)
 
     @property
     def energy_inputs(self) -> EnergyInputs:
         calculated = (table.cable_loss(self) for table in self.tables if isinstance(table, CableLossTable))
-        return EnergyInputs(self.wind_farm, self.losses, self.uncertainties, next(calculated, None))
+        return EnergyInputs(self.wind_farm, self.settings, self.losses, self.uncertainties, next(calculated, None))
 
     def aep(self) -> AepResult:
         return energy_of(self.energy_inputs)

@@ -52,7 +52,7 @@ class CableInputs:
 
     @classmethod
     def of(cls, state: State) -> "CableInputs":
-        energy = EnergyInputs(state.wind_farm, state.losses, state.uncertainties)
+        energy = EnergyInputs(state.wind_farm, state.settings, state.losses, state.uncertainties)
         settings = state.get(CABLES_TABLE)
         roads = RoadInputs.of(state) if settings.follow_roads else None
         return cls(energy, settings, money_of(state), lost_mwh_value(state), tuple(currency_assumptions(state)), roads)

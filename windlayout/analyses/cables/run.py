@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -21,6 +21,7 @@ from windlayout.models.cables.problem import CableProblem, Network, Pin
 from windlayout.models.energy.aep import checked_conditions
 from windlayout.models.energy.power_cases import waked_cases
 from windlayout.project.energy import energy_of
+from windlayout.project.wind_farm import WindFarm
 
 _NOT_DESIGNED = "The cables are a quick draft. Design them, in the Cables panel or with `windlayout cables --out`."
 _MENDED = "The stored cables do not fit the project as it is now. They are mended, and a new design may cost less."
@@ -90,15 +91,10 @@ class CableResult:
         if not inputs.has_wind:
             return None
         try:
-            farm = inputs.farm.farm()
             net_mwh = energy_of(inputs.energy).net_mwh
         except InputError:
             return None
-        mean_mw = 0.0
-        mean_square_mw2 = np.zeros(len(farm.turbines))
-        for power_mw, probability in waked_cases(farm, checked_conditions(farm)):
-            mean_mw += float(power_mw.sum(axis=0) @ probability)
-            mean_square_mw2 += np.square(self.network.behind(power_mw)) @ probability
+        mean_mw, mean_square_mw2 = _mean_powers(_Tree(inputs.farm, self.network.parents.tobytes(), self.network))
         ohm_per_km = np.array([cable.resistance_ohm_per_km for cable in self.plan.types])[self.link_types]
         ohm = ohm_per_km * self.network.lengths_m / 1000
         lost_mw = loss_mw(ohm, mean_square_mw2, inputs.catalogue.voltage_kv, inputs.settings.power_factor)
@@ -131,6 +127,27 @@ class CableResult:
     @property
     def assumptions(self) -> list[Assumption]:
         return list(cable_assumptions(self.inputs, self.substations))
+
+
+@dataclass(frozen=True)
+class _Tree:
+    """All that the power in the links depends on, which no price or loss is part of."""
+
+    wind_farm: WindFarm
+    parents: bytes
+    network: Network = field(compare=False)
+
+
+@lru_cache(maxsize=8)
+def _mean_powers(tree: _Tree) -> tuple[float, Floats]:
+    """Return the farm's mean power in MW, and the mean of the square of that in each link."""
+    farm = tree.wind_farm.farm()
+    mean_mw = 0.0
+    mean_square_mw2 = np.zeros(len(farm.turbines))
+    for power_mw, probability in waked_cases(farm, checked_conditions(farm)):
+        mean_mw += float(power_mw.sum(axis=0) @ probability)
+        mean_square_mw2 += np.square(tree.network.behind(power_mw)) @ probability
+    return mean_mw, mean_square_mw2
 
 
 @lru_cache(maxsize=8)

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from functools import cached_property, partial, wraps
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 
@@ -29,6 +29,7 @@ from windlayout.models.wind.weibull import FREQUENCY
 if TYPE_CHECKING:
     from windlayout.models.constraints.broken_rules import BrokenRule
 
+T = TypeVar("T")
 FindAssumptions = Callable[[Farm, SiteConditions], Iterable[Assumption]]
 
 _SPEED_DROP = 0.01  # sensitivity is measured towards less wind, which is what exceedance levels are about
@@ -79,6 +80,19 @@ class SummedSector(SectorResult):
     """What the neighbours add to that."""
 
 
+def _once_per_solve(find: "Callable[[AepResult], T]") -> "cached_property[T]":
+    """Make a property that is shared among results which differ only in their terms, such as the price."""
+
+    @wraps(find)
+    def shared(result: "AepResult") -> T:
+        key = find.__name__, result._sectors
+        if key not in result._shared:
+            result._shared[key] = find(result)
+        return cast(T, result._shared[key])
+
+    return cached_property(shared)
+
+
 @dataclass(frozen=True, kw_only=True)
 class AepResult(Figures):
     """A farm's annual energy. All but the farm's totals is worked out when first read, and arrays are read-only."""
@@ -96,13 +110,21 @@ class AepResult(Figures):
     """It is None for a farm that has no neighbours."""
     _sectors: Sectors | None = field(repr=False)
     """The sectors into which the directions are summed, if they are."""
+    _shared: dict[tuple[str, Sectors | None], Any] = field(default_factory=dict, init=False, repr=False, compare=False)
+    """What has been worked out from the solve. Only `_variant` passes it on."""
 
     def in_sectors(self, count: int) -> "AepResult":
         """Return the same result, with its directions summed into so many `sectors`."""
         sectors = checked_sectors(count)
         if sectors not in self._in_sectors:
-            self._in_sectors[sectors] = replace(self, _sectors=sectors)
+            self._in_sectors[sectors] = self._variant(_sectors=sectors)
         return self._in_sectors[sectors]
+
+    def _variant(self, **changes: Any) -> "AepResult":
+        """Return the same solve with other terms or sectors."""
+        variant = replace(self, **changes)
+        object.__setattr__(variant, "_shared", self._shared)
+        return variant
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -113,7 +135,7 @@ class AepResult(Figures):
         has_one_each = self._sectors is not None and directions <= self._sectors.size < MAX_SECTORS
         return (*self._find_warnings(), *([centres_alone(directions)] if is_coarse or has_one_each else []))
 
-    @cached_property
+    @_once_per_solve
     def broken_rules(self) -> "tuple[BrokenRule, ...]":
         """Each breach of the boundary, a zone, the slope limit or the spacing, with its distance and its limit."""
         return self._find_broken_rules()
@@ -131,7 +153,7 @@ class AepResult(Figures):
     def rated_power_kw(self) -> float:
         return float(self._farm.rated_power_kw.sum())
 
-    @cached_property
+    @_once_per_solve
     def turbines(self) -> tuple[TurbineResult, ...]:
         farm, site = self._farm, self._place
         gross, net = self._by_direction
@@ -157,7 +179,7 @@ class AepResult(Figures):
             for i, turbine in enumerate(self._shown(farm.turbines))
         )
 
-    @cached_property
+    @_once_per_solve
     def sectors(self) -> tuple[SectorResult, ...]:
         farm = self._farm
         gross, net = mwh_by_direction(self)
@@ -182,15 +204,18 @@ class AepResult(Figures):
 
     @cached_property
     def assessment(self) -> Assessment:
-        calmer_mwh = self._farm.energy(self._place.windier(1 - _SPEED_DROP)).net_mwh.sum()
-        sensitivity = float(1 - calmer_mwh / self.net_mwh) / _SPEED_DROP if self.net_mwh else 0.0
-        return assess(self.gross_mwh, self.net_mwh, sensitivity, self._find_terms())
+        return assess(self.gross_mwh, self.net_mwh, self._sensitivity, self._find_terms())
 
-    @cached_property
+    @_once_per_solve
+    def _sensitivity(self) -> float:
+        calmer_mwh = self._farm.energy(self._place.windier(1 - _SPEED_DROP)).net_mwh.sum()
+        return float(1 - calmer_mwh / self.net_mwh) / _SPEED_DROP if self.net_mwh else 0.0
+
+    @_once_per_solve
     def power_curve(self) -> PowerCurve:
         return analysis.power_curve(self._farm, self._place)
 
-    @cached_property
+    @_once_per_solve
     def wake_shares(self) -> tuple[WakeShare, ...]:
         return analysis.WakeLossMatrix.of(self._farm, self._place, self._yield).shares()
 
@@ -220,7 +245,7 @@ class AepResult(Figures):
             "warnings": list(self.warnings),
         }
 
-    @cached_property
+    @_once_per_solve
     def _by_direction(self) -> tuple[Floats, Floats]:
         gross_mwh, net_mwh = self._farm.mwh_by_direction(self._yield)
         return read_only(gross_mwh), read_only(net_mwh)
@@ -233,7 +258,7 @@ class AepResult(Figures):
     def _in_sectors(self) -> dict[Sectors, "AepResult"]:
         return {}
 
-    @cached_property
+    @_once_per_solve
     def _sums(self) -> SectorSums:
         return sum_sectors(self._farm, self._place, self._yield, self._division)
 
@@ -277,6 +302,21 @@ def summarise(
         _sectors=None,
         _alone=WithoutNeighbours(farm, site) if farm.conditions.neighbours else None,
     )
+
+
+def with_terms(
+    result: AepResult,
+    find_terms: Callable[[], AssessmentTerms],
+    find_assumptions: FindAssumptions,
+    more_warnings: Callable[[], Iterable[str]],
+) -> AepResult:
+    """Return a result with other losses, uncertainties and price. Nothing that needs a solve is worked out again."""
+    find_warnings = partial(_joined, result._find_warnings, more_warnings)
+    return result._variant(_find_terms=find_terms, _find_assumptions=find_assumptions, _find_warnings=find_warnings)
+
+
+def _joined(*finders: Callable[[], Iterable[str]]) -> list[str]:
+    return [text for find in finders for text in find()]
 
 
 def mwh_by_direction(result: AepResult) -> tuple[Floats, Floats]:
