@@ -10,6 +10,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
 from itertools import islice
@@ -78,6 +79,29 @@ class CancelToken:
 
 ProgressCallback = Callable[[Progress], None]
 Job = Callable[[ProgressCallback, CancelToken], T]
+
+
+_running: ContextVar[CancelToken | None] = ContextVar("running", default=None)
+
+
+def run_job(job: Job[T], report: ProgressCallback, token: CancelToken) -> T:
+    """Run a job so that its token also reaches `check_cancelled`, in calculations that are handed no token."""
+    outer = _running.set(token)
+    try:
+        return job(report, token)
+    finally:
+        _running.reset(outer)
+
+
+def check_cancelled() -> None:
+    """Raise `Cancelled` if this thread runs a job that has been cancelled."""
+    if token := _running.get():
+        token.check()
+
+
+def ignore_cancellation() -> None:
+    """Silence `check_cancelled` for the rest of this job, which answers a cancellation with its best so far."""
+    _running.set(None)
 
 
 def ignore_progress(progress: Progress) -> None:

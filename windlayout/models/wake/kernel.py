@@ -91,9 +91,10 @@ def solve(
     work: Workspace,
     means: Means,
     queue: Ints,
+    max_directions: int,
 ) -> None:
-    """Solve the directions from `queue[0]` to before `queue[1]`. Threads that share a queue share its work."""
-    while True:
+    """Solve about so many directions from `queue[0]` to before `queue[1]`. Threads may share a queue and its work."""
+    for _ in range(0, max_directions, _DIRECTIONS_AT_A_TIME):
         first = fetch_add(queue, _DIRECTIONS_AT_A_TIME)
         if first >= queue[1]:
             return

@@ -1,17 +1,20 @@
 """The solver, as the rest of the program calls it."""
 
+import time
 from functools import cached_property, partial
 
 import numpy as np
 
 from windlayout.core.arrays import Floats, Ints, read_only
-from windlayout.core.jobs import run_workers, thread_count
+from windlayout.core.jobs import check_cancelled, run_workers, thread_count
 from windlayout.models.wake import tracing
 from windlayout.models.wake.kernel import POWER, SPEED, TURBULENCE, Means, Workspace, new_workspace, solve
 from windlayout.models.wake.rotors import FlowCases, Rotors
 from windlayout.models.wake.wakes import WakeSetup
 
 _TURBINE_DIRECTIONS_PER_THREAD = 10_000  # most of a millisecond, of which waking a thread takes a good part
+_STRETCH_S = 0.1  # a kernel cannot be interrupted, so it returns about this often
+_PAIRS_IN_FIRST_STRETCH = 10_000_000
 
 
 class WakeSolver:
@@ -63,4 +66,12 @@ class WakeSolver:
 
     def _solve(self, work: Workspace, queue: Ints) -> None:
         formulas = (self.wakes.model, self.wakes.turbulence, self.wakes.blockage)
-        solve(*formulas, self.rotors, self.cases, self._atmosphere, work, self._means, queue)
+        directions = 1 + _PAIRS_IN_FIRST_STRETCH // len(self.rotors.points) ** 2
+        try:
+            while queue[0] < queue[1]:
+                check_cancelled()
+                started_s = time.perf_counter()
+                solve(*formulas, self.rotors, self.cases, self._atmosphere, work, self._means, queue, directions)
+                directions = 1 + int(directions * _STRETCH_S / max(time.perf_counter() - started_s, _STRETCH_S / 100))
+        finally:
+            queue[0] = queue[1]  # after a cancellation or Ctrl+C, the other threads stop too
