@@ -14,7 +14,7 @@ from rich import progress
 from rich.console import Console
 
 from windlayout.core.assumptions import Assumption, Basis, assumption_rows
-from windlayout.core.jobs import Cancelled, CancelToken, Job, Progress
+from windlayout.core.jobs import Cancelled, CancelToken, Job, Progress, run_job
 
 if TYPE_CHECKING:
     from windlayout.core.description import Section
@@ -42,7 +42,7 @@ def run(job: Job[T]) -> T:
                 total = None if state.fraction is None else 1
                 bar.update(task, description=state.message, completed=state.fraction, total=total)
 
-            return job(report, token)
+            return run_job(job, report, token)
     except Cancelled:
         raise KeyboardInterrupt from None
 

@@ -13,6 +13,7 @@ from windlayout.project.state import State
 from windlayout.project.wind_farm import WindFarm
 
 _PACE_MS = 250
+_STOPPED = "The calculation was stopped. It starts again with the next edit."
 _CALCULATING = "Calculating… The first time, this includes compiling for your processor."
 
 
@@ -88,7 +89,7 @@ class LiveEnergy(QObject):
         request = self.live.inputs if result else None
         self.result = result
         self.state = request.state if request else None
-        self.problem = "" if result else self.live.problem or _CALCULATING
+        self.problem = "" if result else self.live.problem or (_STOPPED if self.live.is_stopped else _CALCULATING)
         if result and request:
             self._compare_with_the_last_edit(request, result)
         self.changed.emit()

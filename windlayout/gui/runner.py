@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from windlayout.core.jobs import Cancelled, CancelToken, Job, Progress, ProgressCallback, ignore_progress
+from windlayout.core.jobs import Cancelled, CancelToken, Job, Progress, ProgressCallback, ignore_progress, run_job
 
 T = TypeVar("T")
 
@@ -89,7 +89,7 @@ class Runner(QObject):
         def work(token: CancelToken) -> None:
             outcome: Callable[[], None] | None
             try:
-                outcome = partial(done, job(report, token))
+                outcome = partial(done, run_job(job, report, token))
             except Cancelled:
                 outcome = None
             except Exception as error:

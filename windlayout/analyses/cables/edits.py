@@ -11,7 +11,7 @@ from windlayout.analyses.cables.run import cables_of
 from windlayout.analyses.cables.settings import CABLES_TABLE, Cable, Node, PinnedLink, node_name
 from windlayout.core.arrays import Ints
 from windlayout.core.errors import InputError
-from windlayout.core.jobs import CancelToken, ProgressCallback, begin_step
+from windlayout.core.jobs import CancelToken, ProgressCallback, begin_step, ignore_cancellation
 from windlayout.models.turbine.layout import design_fingerprint
 from windlayout.project.position import Position
 from windlayout.project.state import State
@@ -52,6 +52,7 @@ def designed(
         raise InputError("The seed must be a whole number, 0 or more.")
     begin_step("Designing the cables", report, token)
     plan = plan_of(CableInputs.of(state))
+    ignore_cancellation()  # the best network so far must still get its losses
     if move_substations:
         points, network = best_substations(plan.problem, time_s, seed, _allowed(state), report, token)
         state = with_substations(state, points.tolist())

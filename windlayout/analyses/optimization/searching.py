@@ -23,7 +23,7 @@ from windlayout.analyses.optimization.settings import OPTIMIZER
 from windlayout.core import size_limits
 from windlayout.core.arrays import Floats
 from windlayout.core.errors import InputError
-from windlayout.core.jobs import Cancelled, CancelToken, Progress, ProgressCallback, begin_step
+from windlayout.core.jobs import Cancelled, CancelToken, Progress, ProgressCallback, begin_step, ignore_cancellation
 from windlayout.core.notices import Notice, Scope
 from windlayout.models.constraints.rules import usable_area
 from windlayout.models.optimize.executor import Executor, WorkersLost
@@ -245,6 +245,7 @@ class Series:
 
         A `share` of the budget replaces the planned one.
         """
+        ignore_cancellation()  # the best layout so far must still be solved
         earlier = tuple(self.finished)
         part = share or self._shares[len(earlier)]
 

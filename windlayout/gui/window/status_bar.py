@@ -1,7 +1,7 @@
 """The status bar: what is under the pointer, the farm's energy, and the progress of file work."""
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QLabel, QProgressBar, QPushButton, QStatusBar, QToolButton, QWidget
 
 from windlayout.core import crs
@@ -13,7 +13,8 @@ from windlayout.gui.widgets.forms import tipped
 from windlayout.gui.widgets.messages import plain_label, readout
 from windlayout.project.user_coordinates import UserCoordinates
 
-_AFTER_THE_ENERGY = 4  # the pointer, the progress, its button and the energy come first
+_AFTER_THE_ENERGY = 5  # the pointer, the progress, two buttons and the energy come first
+_LONG_SOLVE_MS = 2000
 
 
 class StatusBar(QStatusBar):
@@ -33,17 +34,24 @@ class StatusBar(QStatusBar):
         self._progress = QProgressBar(maximum=0, textVisible=False)
         self._progress.setMaximumWidth(120)
         self.cancel = QPushButton("Cancel")
+        self.stop = QPushButton("Stop calculating the energy")
+        self.stop.clicked.connect(energy.live.stop)
+        self._long_solve = QTimer(self, singleShot=True, interval=_LONG_SOLVE_MS)
+        self._long_solve.timeout.connect(self.stop.show)
         self.setMinimumHeight(self.cancel.sizeHint().height() + 6)  # so that the map never jumps
         frame = QWidget()  # which cuts the readout off in a narrow window
         frame.setFixedHeight(self.pointer.height())
         self.pointer.setParent(frame)
         self.addWidget(frame, stretch=1)
-        for widget in (self._progress, self.cancel, self.figures, self.assumptions, self.warnings, self.system):
+        jobs = (self._progress, self.cancel, self.stop)
+        for widget in (*jobs, self.figures, self.assumptions, self.warnings, self.system):
             widget.setContentsMargins(6, 0, 6, 0)
             self.addPermanentWidget(widget)
+        self.stop.hide()
         self.show_busy(False)
         self.show_assumptions(0, 0)
         energy.changed.connect(self._show_figures)
+        energy.live.changed.connect(self._offer_to_stop)
         document.replaced.connect(self.pointer.clear)
         energy.paced.connect(self._refresh)
 
@@ -78,6 +86,13 @@ class StatusBar(QStatusBar):
         self.showMessage(f"{progress.message}…")
         self._progress.setMaximum(0 if progress.fraction is None else 100)
         self._progress.setValue(round(100 * (progress.fraction or 0)))
+
+    def _offer_to_stop(self) -> None:
+        if self._energy.result or not self._energy.live.is_busy:
+            self._long_solve.stop()
+            self.stop.hide()
+        elif not self._long_solve.isActive():
+            self._long_solve.start()
 
     def _show_figures(self) -> None:
         result, gain = self._energy.result, self._energy.gain_pct
