@@ -17,6 +17,11 @@ from tests.support import solved, wakes
 from windlayout.models.wake.registry import WAKE_MODELS
 
 STEP_DEG = 0.25
+LARGE_FARM_AT_SEA = (0.0002, 0.0192, 120, 40)  # as in DNV's demonstration of WindFarmer
+CASES = [
+    *((name, None) for name in WAKE_MODELS),
+    *((name, LARGE_FARM_AT_SEA) for name, entry in WAKE_MODELS.items() if entry.model.greatest_only),
+]
 
 
 class Site(NamedTuple):
@@ -52,7 +57,7 @@ LILLGRUND = Site(
 )
 
 
-def power_kw(name, site, smoothed):
+def power_kw(name, site, smoothed, large_farm=None):
     """[direction, turbine], with the usual constants at sea."""
     at_sea = {
         "decay": 0.04,
@@ -61,7 +66,7 @@ def power_kw(name, site, smoothed):
         "roughness_class": 0,
     }
     setup, directions = (
-        wakes(name, turbulence_intensity=site.turbulence, **at_sea),
+        wakes(name, turbulence_intensity=site.turbulence, large_farm=large_farm, **at_sea),
         np.arange(STEP_DEG / 2, 360, STEP_DEG),
     )
     power = solved(setup, site.points, [site.kind] * len(site.points), directions, [site.speed_ms])[2, ..., 0]
@@ -90,18 +95,18 @@ def efficiency_errors(folder, power):
     return 100 * (np.array([around(power, each, 1.5).mean() for each in directions]) / free_kw - measured)
 
 
-def table_row(folder, name):
+def table_row(folder, name, large_farm=None):
     sites = (HORNS_REV, LILLGRUND)
-    smooth = [power_kw(name, site, smoothed=True) for site in sites]
+    smooth = [power_kw(name, site, smoothed=True, large_farm=large_farm) for site in sites]
     errors = [
         *(row_errors(folder, *each) for each in zip(sites, smooth, strict=True)),
         efficiency_errors(folder, smooth[1]),
     ]
-    errors += [row_errors(folder, site, power_kw(name, site, smoothed=False)) for site in sites]
+    errors += [row_errors(folder, site, power_kw(name, site, smoothed=False, large_farm=large_farm)) for site in sites]
     cells = [f"{math.sqrt(np.mean(each**2)):.1f} ({each.mean():+.1f})".replace("-", "−") for each in errors]
-    return f"| `{name}` | {' | '.join(cells)} |"
+    return f"| `{name}`{', large farm' if large_farm else ''} | {' | '.join(cells)} |"
 
 
 if __name__ == "__main__":
-    for model in WAKE_MODELS:
-        print(table_row(Path(__file__).resolve().parents[2] / "shared/data/wake-measurements/pywake", model))
+    for case in CASES:
+        print(table_row(Path(__file__).resolve().parents[2] / "shared/data/wake-measurements/pywake", *case))

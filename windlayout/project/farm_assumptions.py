@@ -173,6 +173,17 @@ def _other_wake_effects(settings: Settings) -> Iterator[Assumption]:
     ]
     yield setting_assumption(settings, "added_turbulence", value=added)
     yield setting_assumption(settings, "blockage")
+    correction = setting_assumption(settings, "large_farm", "Large-farm correction")
+    if large_farm := settings.wakes().large_farm:
+        value = (
+            f"Roughness {large_farm.base_roughness_m:g} m, and {large_farm.farm_roughness_m:g} m in the farm; recovery "
+            f"from {large_farm.start_diameters:g} diameters, by half in each {large_farm.half_diameters:g}"
+        )
+        yield replace(correction, value=value)
+        formula = "Inferred from WindFarmer's results for one farm; its own is not published"
+        yield Assumption("Large-farm formula", formula, Basis.INFERRED, correction.link)
+    elif entry.model.greatest_only:  # the programs that have these models apply one by default
+        yield correction
 
 
 def flow_assumptions(wind_farm: WindFarm, farm: Farm, place: SiteConditions) -> Iterator[Assumption]:

@@ -9,6 +9,7 @@ from windlayout.core.assumptions import Basis
 from windlayout.core.errors import listing
 from windlayout.models.wake.blockage import SelfSimilarBlockage
 from windlayout.models.wake.gaussian import IEA37_GROWTH
+from windlayout.models.wake.large_farm import LargeFarm
 from windlayout.models.wake.registry import TURBULENCE_MODELS, WAKE_MODELS
 from windlayout.models.wake.wakes import WakeSetup
 from windlayout.project.fields import setting
@@ -26,6 +27,7 @@ RULES = (
 """The settings that say where turbines may stand."""
 WAKE_MODEL_LABELS = {name: entry.label for name, entry in WAKE_MODELS.items()}
 _TURBULENCE_LABELS = {AUTOMATIC: "Automatic"} | {name: label for name, (label, _) in TURBULENCE_MODELS.items()}
+_MAX_ROUGHNESS_M = 5
 _BLOCKAGE = SelfSimilarBlockage()
 
 
@@ -62,7 +64,7 @@ class Settings(SourcedRecord):
         decimals=2,
         step=0.1,
     )
-    roughness_length_m: tuple[Annotated[float, Field(gt=0, le=5)], ...] | None = setting(
+    roughness_length_m: tuple[Annotated[float, Field(gt=0, le=_MAX_ROUGHNESS_M)], ...] | None = setting(
         None,
         "Roughness z0",
         "If given, the wake decay and the roughness class follow from it: 0.0002 m at sea, 0.03 m on open "
@@ -88,10 +90,20 @@ class Settings(SourcedRecord):
     added_turbulence: str = setting(
         AUTOMATIC,
         "Added turbulence",
-        "Automatic: Crespo-Hernández for Niayifar's wakes, which grow with it, and none for the others.",
+        "Automatic: Crespo-Hernández for Niayifar's wakes and Quarton-Ainslie for eddy viscosity, which grow with it, "
+        "and none for the others.",
         choices=_TURBULENCE_LABELS,
     )
     blockage: bool = setting(False, "Blockage", "Also slow the wind ahead of each rotor, by the self-similar model.")
+    large_farm: tuple[Annotated[float, Field(gt=0, le=10_000)], ...] | None = setting(
+        None,
+        "Large farm",
+        "Slow the wind deep in a farm, given Z1,Z2,START_D,HALF_D: the roughness lengths in m of the ground and of the "
+        "farm, the diameters at which recovery starts, and those in which the slowing then halves. At sea: "
+        "0.0002,0.0192,120,40. It is meant for eddy viscosity and Modified Park.",
+        decimals=5,
+        blank="No correction",
+    )
     directions: int = setting(360, "Directions", "The number of wind directions to solve.", ge=1, le=3600, step=12)
     air_density: float | None = setting(
         None,
@@ -250,6 +262,17 @@ class Settings(SourcedRecord):
     def _one_for_all_sectors(cls, value: Any) -> Any:
         return (value,) if isinstance(value, int | float) else value
 
+    @field_validator("large_farm")
+    @classmethod
+    def _two_roughnesses_and_two_distances(cls, values: tuple[float, ...] | None) -> tuple[float, ...] | None:
+        if values is not None and len(values) != len(LargeFarm._fields):
+            raise ValueError("It takes four numbers, Z1,Z2,START_D,HALF_D, such as 0.0002,0.0192,120,40 at sea.")
+        if values and not values[0] < values[1] <= _MAX_ROUGHNESS_M:
+            raise ValueError(
+                f"The farm's roughness Z2 must be above the ground's Z1, and at most {_MAX_ROUGHNESS_M} m."
+            )
+        return values
+
     def overruled(self, **given: Any) -> "Settings":
         """Return the settings with what a user of the command line or the API asks for, so that it takes effect.
 
@@ -288,4 +311,5 @@ class Settings(SourcedRecord):
                 entry.turbulence if self.added_turbulence == AUTOMATIC else self.added_turbulence
             ][1],
             blockage=_BLOCKAGE if self.blockage else None,
+            large_farm=LargeFarm(*map(float, self.large_farm)) if self.large_farm else None,
         )

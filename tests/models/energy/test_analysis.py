@@ -73,7 +73,11 @@ def test_mean_turbulence_is_pywakes_over_the_time_in_operation():
     assert [row.turbulence_pct for row in ours.turbines] == pytest.approx(expected.values, abs=1e-3)
 
 
-@pytest.mark.parametrize("options", [{"wake": name} for name in WAKE_MODELS] + [{"wake": "jensen", "blockage": True}])
+@pytest.mark.parametrize(
+    "options",
+    [{"wake": name} for name in WAKE_MODELS]
+    + [{"wake": "jensen", "blockage": True}, {"large_farm": (0.03, 0.1, 60, 40)}],
+)
 def test_each_turbines_shares_add_up_to_its_wake_loss(options):
     result = aep(
         *mixed_farm(seed=2, count=7, side_m=1200), wake=wakes(options["wake"], **options), directions=36, neighbours=2
@@ -82,7 +86,9 @@ def test_each_turbines_shares_add_up_to_its_wake_loss(options):
         shares = [share for share in result.wake_shares if share.turbine == row.id]
         assert sum(share.lost_pct for share in shares) == pytest.approx(row.wake_loss_pct, abs=1e-3)
         assert row.id not in [share.source for share in shares]
-    assert (None in {share.source for share in result.wake_shares}) == ("blockage" in options)
+    assert (None in {share.source for share in result.wake_shares}) == (
+        "blockage" in options or "large_farm" in options
+    )
     assert {"F", "6"} & {share.source for share in result.wake_shares}
 
 

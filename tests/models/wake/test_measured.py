@@ -3,8 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.measured_wakes import HORNS_REV, LILLGRUND, power_kw, row_errors, table_row
-from windlayout.models.wake.registry import WAKE_MODELS
+from tests.measured_wakes import CASES, HORNS_REV, LILLGRUND, power_kw, row_errors, table_row
 
 PAGE = Path(__file__).resolve().parents[3] / "docs" / "validation.md"
 
@@ -15,6 +14,7 @@ def test_the_advised_model_is_within_six_points_of_the_measured_rows(data, site)
     assert np.sqrt(np.mean(errors**2)) < 6
 
 
-@pytest.mark.parametrize("name", WAKE_MODELS)
-def test_the_manual_gives_each_models_present_errors(data, name):
-    assert table_row(data / "wake-measurements" / "pywake", name) in PAGE.read_text(encoding="utf-8").splitlines()
+@pytest.mark.parametrize(("name", "large_farm"), CASES)
+def test_the_manual_gives_each_models_present_errors(data, name, large_farm):
+    row = table_row(data / "wake-measurements" / "pywake", name, large_farm)
+    assert row in PAGE.read_text(encoding="utf-8").splitlines()

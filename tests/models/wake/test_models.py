@@ -29,7 +29,8 @@ def plain_solver(setup, points, kinds, direction, speeds):
             apart = math.hypot(across[j] - across[i], kind.hub_height_m - kinds[i].hub_height_m)
             sizes = (kind.diameter_m / 2, kinds[i].diameter_m / 2, kind.hub_height_m * kinds[i].hub_height_m)
             pair = Pair(*np.array([along[j] - along[i], apart, *sizes, setup.decay, setup.roughness_class]))
-            total += model.term(model.shape(pair) * model.deficit_ms(wake, pair, speeds))
+            term = model.term(model.shape(pair) * model.deficit_ms(wake, pair, speeds))
+            total = np.maximum(total, term) if model.greatest_only else total + term
             if setup.turbulence:
                 intensity = setup.turbulence.with_wake(intensity, ambient, model, wake, pair)
         result[j] = np.maximum(speeds - (np.sqrt(total) if model.adds_squares else total), 0)
@@ -68,6 +69,7 @@ def test_culling_tables_and_single_precision_move_energy_by_less_than_a_thousand
     [
         *({"wake": name} for name in WAKE_MODELS),
         {"wake": "jensen", "blockage": True},
+        {"wake": "modified-park", "large_farm": (0.0002, 0.0192, 3, 5)},
         {"wake": "jensen", "added_turbulence": "frandsen"},
     ],
     ids=lambda options: "-".join(map(str, options.values())),

@@ -29,10 +29,14 @@ WAKE_SOURCES = {
     "larsen": "Larsen (2009), A simple stationary semi-analytical wake model, Risø-R-1713(EN)",
     "frandsen": "Frandsen et al. (2006), Wind Energy 9(1), 39–53",
     "iea37": "Baker et al. (2019), AIAA SciTech 2019 Forum, doi:10.2514/6.2019-0540",
+    "eddy-viscosity": "Ainslie (1988), J. Wind Eng. Ind. Aerodyn. 27, 213–224. Anderson (2009), Simplified solution to "
+    "the eddy-viscosity wake model, RES",
+    "modified-park": f"{_JENSEN}. Counting only the greatest deficit follows WindFarmer and Openwind",
 }
 _TURBULENCE_SOURCES = {
     "crespo-hernandez": "Crespo and Hernández (1996), J. Wind Eng. Ind. Aerodyn. 61, 71–85",
     "frandsen": "Frandsen (2007), Risø-R-1188(EN), with the constants of IEC 61400-1, edition 4",
+    "quarton-ainslie": "Quarton and Ainslie (1990), Wind Engineering 14(1), with the constants of Hassan (1992)",
 }
 _MAIN_SETTINGS = ("air_density", "shear_exponent", "turbulence_intensity")
 
@@ -40,11 +44,14 @@ _MAIN_SETTINGS = ("air_density", "shear_exponent", "turbulence_intensity")
 def methods(state: State) -> Iterator[Block]:
     settings = state.settings
     wake = WAKE_MODELS[settings.wake]
+    combined = f"their deficits are added {'in squares' if wake.model.adds_squares else 'linearly'}"
+    if wake.model.greatest_only:
+        combined = "only the greatest deficit at a rotor counts"
     yield Heading("Energy")
     yield Text(
         "The free wind at each hub comes from the wind data, sector by sector, and each power curve is corrected "
-        f"for the air's density there. Wakes follow the model {wake.label}, and their deficits are added "
-        f"{'in squares' if wake.model.adds_squares else 'linearly'}. They are steady and follow the ground, with "
+        f"for the air's density there. Wakes follow the model {wake.label}, and {combined}. "
+        "They are steady and follow the ground, with "
         "no yaw or stability. The other losses multiply. Uncertainties are taken to be independent and normally "
         "distributed. windlayout's manual gives the formulas."
     )
@@ -56,6 +63,11 @@ def methods(state: State) -> Iterator[Block]:
     }
     if settings.blockage:
         sources["Blockage"] = "Troldborg and Meyer Forsting (2017), Wind Energy 20(12), 2011–2020"
+    if settings.large_farm:
+        sources["Large-farm correction"] = (
+            "An internal boundary layer behind each turbine, with WindFarmer's settings. The formula is inferred from "
+            "WindFarmer's results for its demonstration farm, The Bowl. The effect is part of the wake loss"
+        )
     if state.site.modelled:
         sources["Flow over the terrain"] = (
             "Jackson and Hunt (1975), Q. J. R. Meteorol. Soc. 101, 929–955. "

@@ -45,7 +45,7 @@ class WakeShare:
 
     turbine: str
     source: str | None
-    """The turbine whose wake takes the energy; None for the net effect of blockage."""
+    """The turbine whose wake takes the energy; None for the net effect of blockage and the large-farm correction."""
     lost_mwh: float
     lost_pct: float
     """The loss as a share of the turbine's gross energy."""
@@ -100,7 +100,7 @@ class WakeLossMatrix:
     """The ids of the farm's turbines, and then of the neighbours."""
     gross_mwh: Floats
     lost_mwh: Floats
-    """[farm's turbine, source]: the loss in a year. The last source is blockage."""
+    """[farm's turbine, source]: the loss in a year. The last source is blockage and the large-farm correction."""
 
     @classmethod
     def of(cls, farm: Farm, site: SiteConditions, energy: FarmYield) -> "WakeLossMatrix":
@@ -109,11 +109,11 @@ class WakeLossMatrix:
         ids = tuple(turbine.id for turbine in farm.all_turbines)
         lost_mwh = np.zeros((len(ids), len(ids) + 1))
         for cases in year.cases:
-            flow = WakeSolver(replace(wakes, blockage=None), rotors, cases)
+            flow = WakeSolver(replace(wakes, blockage=None, large_farm=None), rotors, cases)
             for case, (sector, share) in enumerate(zip(farm.slices.sector, farm.slices.share, strict=True)):
                 flow.apportion(case, share * mwh_per_kw[sector], lost_mwh)
         lost_mwh = lost_mwh[farm.own]
-        if wakes.blockage:
+        if wakes.blockage or wakes.large_farm:
             lost_mwh[:, -1] = energy.gross_mwh - energy.net_mwh - lost_mwh.sum(axis=1)
         return cls(ids, read_only(energy.gross_mwh), read_only(lost_mwh))
 

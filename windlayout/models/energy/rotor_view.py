@@ -33,7 +33,7 @@ class RotorView:
     half_width_m: float
     top_m: float
     deficit_pct: Floats
-    """[row from the ground up, column from the left]: the deficit over the hub's free speed, without blockage."""
+    """[row from the ground up, column from the left]: the deficit over the hub's free speed, from wakes alone."""
     crossings: tuple[Crossing, ...]
     """The wakes that touch the disc, the nearest first."""
     free_speed_ms: float
@@ -55,7 +55,7 @@ def rotor_view(farm: Farm, site: SiteConditions, turbine: int, direction_deg: fl
     half_m = _HALF_WIDTH_RADII * radius_m
     top_m = hubs_m[turbine] + 1.6 * radius_m
     shares = (np.arange(_SAMPLES) + 0.5) / _SAMPLES
-    wakes_alone = WakeSolver(replace(flow.wakes, blockage=None), flow.rotors, cases)
+    wakes_alone = WakeSolver(replace(flow.wakes, blockage=None, large_farm=None), flow.rotors, cases)
     row = points[turbine] - _AHEAD_M * downwind + np.outer(1 - 2 * shares, half_m * left)
     field = np.array([wakes_alone.speeds_at(0, row, share * top_m, np.full(_SAMPLES, free_ms)) for share in shares])
 

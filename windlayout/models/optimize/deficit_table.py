@@ -9,6 +9,7 @@ from windlayout.core.arrays import Floats
 from windlayout.core.simd.lanes import HALF
 from windlayout.models.optimize.kernels.incremental_aep import DeficitTable
 from windlayout.models.optimize.turbine_groups import TurbineGroup
+from windlayout.models.wake.large_farm import speed_share
 from windlayout.models.wake.model import ABREAST_M, Inflow, Pair
 from windlayout.models.wake.wakes import WakeSetup
 
@@ -42,7 +43,9 @@ def deficit_table(
         reach_m = float(((half_width - reach) * distance_m[1:]).max())
     off_bearing = (np.arange(directions + HALF) * phases - np.arange(phases + 1)[:, None]) % (directions * phases)
     table: Any = np.ascontiguousarray(profiles[..., np.minimum(off_bearing, directions * phases - off_bearing)])
-    return DeficitTable(table, directions, math.log(nearest_m), _ROWS_PER_LOG, reach, reach_m, wakes.model.adds_squares)
+    # A greatest deficit cannot be taken out again when its turbine moves. The root of the squares is nearest to it.
+    adds_squares = wakes.model.adds_squares or wakes.model.greatest_only
+    return DeficitTable(table, directions, math.log(nearest_m), _ROWS_PER_LOG, reach, reach_m, adds_squares)
 
 
 def _deficit(
@@ -64,4 +67,10 @@ def _deficit(
         decay * one,
         roughness_class * one,
     )
-    return np.nan_to_num(model.shape(pair) * model.deficit_ms(wake, pair, one)).clip(0, 1)
+    deficit = np.nan_to_num(model.shape(pair) * model.deficit_ms(wake, pair, one)).clip(0, 1)
+    if wakes.large_farm:
+        in_line = np.outer(distance_m, np.sin(angle)) < radius_m
+        sizes = (source.type.diameter_m, source.hub_height_m, target.hub_height_m - target.type.diameter_m / 2)
+        share = speed_share(wakes.large_farm, pair.downwind_m[in_line], *np.array(sizes))
+        deficit[in_line] = 1 - share * (1 - deficit[in_line])
+    return deficit

@@ -48,6 +48,8 @@ class Atmosphere(NamedTuple):
     ambient_turbulence: float
     """The intensity for flow cases that have none of their own."""
     cone: Cone
+    speed_share: Floats = np.ones((0, 0), np.float32)
+    """[direction, turbine]: the large-farm correction's factor on the free speed. It is empty if there is none."""
 
 
 class Workspace(NamedTuple):
@@ -156,14 +158,16 @@ def _solve_turbine(
     ranked = work.ranked
     sector, z0_sector = cases.sector[case], air.z0_sector[case]
     turbine = ranked.turbine[rank]
-    is_free = span.start == span.stop and blockage is None
+    speed_share = air.speed_share[case, turbine] if len(air.speed_share) else 1.0
+    is_free = span.start == span.stop and blockage is None and speed_share == 1
     free_code = _inflow_code(cases, air, case) if is_free else -1
     if is_free and work.free_code[turbine] == free_code:  # as in the last direction
         means.lost_kw[case, turbine] = 0
         return 0.0
     work.free_code[turbine] = free_code
 
-    free_ms = cases.speed_up[sector, turbine] * load(cases.speed_ms, 0)
+    open_ms = cases.speed_up[sector, turbine] * load(cases.speed_ms, 0)
+    free_ms = speed_share * open_ms
     ambient = broadcast(air.ambient_turbulence)
     if len(cases.ambient):
         ambient = load(cases.ambient, np.int64(cases.ambient_row[case]) * WIDTH)
@@ -189,7 +193,7 @@ def _solve_turbine(
     probability, free_kw = free_wind_of(cases, sector, turbine)
     means.lost_kw[case, turbine] = 0 if is_free else np.sum(probability * (free_kw - power_kw))
     if turbulence is not None:
-        added = np.where(is_running(rotors, turbine, free_ms), intensity - ambient, 0.0)
+        added = np.where(is_running(rotors, turbine, open_ms), intensity - ambient, 0.0)
         means.added_turbulence[case, turbine] = np.sum(probability * added)
     if blockage is None:
         return 0.0
@@ -226,7 +230,7 @@ def waked_wind(
     for index in range(span.start, span.stop):
         source, pair, shape = pair_at(work.pairs, index, roughness_class)
         wake = wake_of(work, work.ranked.turbine[source])
-        wakes += model.term(shape * model.deficit_ms(wake, pair, free_ms))
+        wakes = model.combined(wakes, shape * model.deficit_ms(wake, pair, free_ms))
         if turbulence is not None:
             intensity = turbulence.with_wake(intensity, ambient, model, wake, pair)
         if blockage is not None:  # inside its wake, a turbine's blockage does not count

@@ -63,6 +63,8 @@ class Pair(NamedTuple):
 class WakeModel(Formulas):
     adds_squares = True
     """Whether deficits combine as the root of the sum of their squares, or else as their sum."""
+    greatest_only = False
+    """Whether only the greatest deficit counts, in place of any sum."""
     scale_alone = False
     """Whether the other formulas need only `scale_ms` of a `Wake`. The solver then keeps no more."""
     reach = 1.0
@@ -78,6 +80,10 @@ class WakeModel(Formulas):
         """Return the wake's radius at the waked rotor. Its rate of growth must not rise with distance."""
         raise NotImplementedError
 
+    def may_touch(self, wake: Wake, pair: Pair, radii: float) -> bool:
+        """Return False if the rotor is surely beyond so many of the wake's radii. It is quicker than `radius_m`."""
+        return True
+
     def shape(self, pair: Pair) -> Floats:
         """Return the factor of the deficit that is the same at all speeds, and so is worked out only once."""
         return 0 * pair.downwind_m + 1
@@ -89,6 +95,10 @@ class WakeModel(Formulas):
     def term(self, deficit_ms: Floats) -> Floats:
         """Return what a deficit adds to the sum over the wakes: itself, or its square."""
         return deficit_ms * deficit_ms if self.adds_squares else deficit_ms
+
+    def combined(self, wakes: Floats, deficit_ms: Floats) -> Floats:
+        """Return the sum over the wakes, or the greatest of them, with one more deficit."""
+        return np.maximum(wakes, deficit_ms) if self.greatest_only else wakes + self.term(deficit_ms)
 
 
 @inlined

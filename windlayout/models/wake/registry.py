@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
+from windlayout.models.wake.eddy_viscosity import EddyViscosity
 from windlayout.models.wake.gaussian import Bastankhah, Iea37, Niayifar, TurbOPark
 from windlayout.models.wake.larsen import Larsen
 from windlayout.models.wake.model import WakeModel
-from windlayout.models.wake.top_hat import Frandsen, Jensen, Park2
-from windlayout.models.wake.turbulence import CrespoHernandez, FrandsenTurbulence, TurbulenceModel
+from windlayout.models.wake.top_hat import Frandsen, Jensen, ModifiedPark, Park2
+from windlayout.models.wake.turbulence import CrespoHernandez, FrandsenTurbulence, QuartonAinslie, TurbulenceModel
 
 
 @dataclass(frozen=True)
@@ -33,11 +34,14 @@ WAKE_MODELS = {
     "larsen": WakeModelEntry("Larsen", Larsen(), uses=(_AMBIENT,)),
     "frandsen": WakeModelEntry("Frandsen", Frandsen(), "decay", (_Z0,)),
     "iea37": WakeModelEntry("IEA Task 37", Iea37()),
+    "eddy-viscosity": WakeModelEntry("Eddy viscosity", EddyViscosity(), uses=(_AMBIENT,), turbulence="quarton-ainslie"),
+    "modified-park": WakeModelEntry("Modified Park", ModifiedPark(), "decay", (_Z0,)),
 }
 
 TURBULENCE_MODELS: dict[str, tuple[str, TurbulenceModel | None]] = {
     "none": ("None", None),
     "crespo-hernandez": ("Crespo-Hernández", CrespoHernandez()),
     "frandsen": ("Frandsen", FrandsenTurbulence()),
+    "quarton-ainslie": ("Quarton-Ainslie", QuartonAinslie()),
 }
 """The label and the model for each name of an added-turbulence model."""

@@ -43,6 +43,13 @@ class Park2(Jensen):
         return Wake(momentum_deficit(inflow.ct) * inflow.waked_ms, inflow.ct, inflow.radius_m, inflow.decay)
 
 
+class ModifiedPark(Jensen):
+    """WindFarmer's and Openwind's form of Jensen's model, in which only the greatest deficit counts."""
+
+    adds_squares = False
+    greatest_only = True
+
+
 class Frandsen(WakeModel):
     """The wake of Frandsen et al. (2006), "Analytical modelling of wind speed deficit in large offshore wind farms".
 

@@ -89,18 +89,25 @@ def apportion(
             turbine = ranked.turbine[rank]
             span = pairs_of(pairs, np.uint64(rank - begin))
             free_ms = cases.speed_up[sector, turbine] * load(cases.speed_ms, 0)
+            least = broadcast(0.0)
+            if model.greatest_only:  # wakes that are equal but for rounding share the loss
+                for index in range(span.start, span.stop):
+                    least = np.maximum(least, 0.99999 * _wake_term(model, work, index, roughness_class, free_ms, least))
             total = broadcast(1e-30)
             for index in range(span.start, span.stop):
-                total += _wake_term(model, work, index, roughness_class, free_ms)
+                total += _wake_term(model, work, index, roughness_class, free_ms, least)
             probability, free_kw = free_wind_of(cases, sector, turbine)
             lost_kw = probability * (free_kw - get(work, turbine, POWER))
             for index in range(span.start, span.stop):
-                share = _wake_term(model, work, index, roughness_class, free_ms) / total
+                share = _wake_term(model, work, index, roughness_class, free_ms, least) / total
                 lost_mwh[turbine, ranked.turbine[pairs.source[index]]] += np.sum(share * lost_kw) * mwh_per_kw[turbine]
 
 
 @inlined
-def _wake_term(model: WakeModel, work: Workspace, index: int, roughness_class: float, free_ms: Lanes) -> Lanes:
-    """Return what one pair adds to the sum over the wakes at its rotor."""
+def _wake_term(
+    model: WakeModel, work: Workspace, index: int, roughness_class: float, free_ms: Lanes, least: Lanes
+) -> Lanes:
+    """Return what one pair adds to the sum over the wakes at its rotor, or 0 if that is under `least`."""
     source, pair, shape = pair_at(work.pairs, index, roughness_class)
-    return model.term(shape * model.deficit_ms(wake_of(work, work.ranked.turbine[source]), pair, free_ms))
+    term = model.term(shape * model.deficit_ms(wake_of(work, work.ranked.turbine[source]), pair, free_ms))
+    return np.where(term < least, 0.0, term)

@@ -6,10 +6,11 @@ import numpy as np
 
 from windlayout.core.arrays import Floats
 from windlayout.core.simd.compiling import Formulas, inlined
-from windlayout.models.wake.model import Pair, Wake, WakeModel, momentum_deficit
+from windlayout.models.wake.model import NEAR_WAKE_DIAMETERS, Pair, Wake, WakeModel, momentum_deficit
 from windlayout.models.wake.overlap import circle_overlap
 
 _TEN_DEGREES = math.radians(10)
+_QUARTON_DIAMETERS = 50.0  # as long as the eddy-viscosity wake
 
 
 class TurbulenceModel(Formulas):
@@ -35,6 +36,36 @@ class CrespoHernandez(TurbulenceModel):
         added = 0.73 * (momentum_deficit(wake.ct) / 2) ** 0.8325 * ambient**model.crespo_exponent * diameters**-0.32
         added = added * circle_overlap(radius_m, pair.radius_m, pair.apart_m)
         return np.maximum(turbulence, np.sqrt(ambient**2 + added**2))
+
+
+class QuartonAinslie(TurbulenceModel):
+    """The added turbulence of Quarton and Ainslie (1990), Wind Engineering 14(1), as Hassan (1992) refitted it.
+
+    It is scaled by the root of the share of the rotor in the wake, and only the strongest wake counts.
+    """
+
+    def with_wake(self, turbulence: Floats, ambient: Floats, model: WakeModel, wake: Wake, pair: Pair) -> Floats:
+        if not model.may_touch(wake, pair, model.reach):
+            return turbulence
+        radius_m = model.radius_m(wake, pair)
+        if np.max(radius_m + pair.radius_m - pair.apart_m) <= 0:
+            return turbulence
+        radii = np.maximum(pair.downwind_m / pair.source_radius_m, 2 * NEAR_WAKE_DIAMETERS)
+        ct = np.maximum(wake.ct, 1e-20)
+        log = 0.7 * np.log(ct) + 0.68 * np.log(100 * ambient) + 0.96 * np.log(_near_wake_radii(ct, ambient) / radii)
+        added_squared = 0.057**2 * np.exp(2 * log) * circle_overlap(radius_m, pair.radius_m, pair.apart_m)
+        is_within = pair.downwind_m <= 2 * _QUARTON_DIAMETERS * pair.source_radius_m
+        return np.maximum(turbulence, np.sqrt(ambient**2 + np.where(is_within, added_squared, 0.0)))
+
+
+@inlined
+def _near_wake_radii(ct: Floats, ambient: Floats) -> Floats:
+    """Return the near wake's length in rotor radii (Vermeulen 1980), for three blades at a tip speed ratio of 7.5."""
+    m = 1 / np.sqrt(1 - np.minimum(ct, 0.9))  # the length is infinite at Ct = 0.966
+    p, q = np.sqrt(0.214 + 0.144 * m), np.sqrt(0.134 + 0.124 * m)
+    by_shear = (1 - m) ** 2 * (1.49 + m) / (9.76 * (1 + m)) ** 2
+    growth_squared = (2.5 * ambient + 0.005) ** 2 + by_shear + (0.012 * 3 * 7.5) ** 2
+    return p * (1 - q) / (q * (1 - p)) * np.sqrt((m + 1) / (2 * growth_squared))
 
 
 class FrandsenTurbulence(TurbulenceModel):

@@ -9,6 +9,7 @@ from windlayout.core.arrays import Floats, Ints, read_only
 from windlayout.core.jobs import check_cancelled, run_workers, thread_count
 from windlayout.models.wake import tracing
 from windlayout.models.wake.kernel import POWER, SPEED, TURBULENCE, Means, Workspace, new_workspace, solve
+from windlayout.models.wake.large_farm import lowest_tips_m, speed_shares
 from windlayout.models.wake.rotors import FlowCases, Rotors
 from windlayout.models.wake.wakes import WakeSetup
 
@@ -23,6 +24,9 @@ class WakeSolver:
     def __init__(self, wakes: WakeSetup, rotors: Rotors, cases: FlowCases) -> None:
         self.wakes, self.rotors, self.cases = wakes, rotors, cases
         self._atmosphere = wakes.atmosphere(rotors.hub_height_m, rotors.diameter_m, cases)
+        if wakes.large_farm:
+            shares = speed_shares(wakes.large_farm, rotors, cases.direction_deg, rotors.points, lowest_tips_m(rotors))
+            self._atmosphere = self._atmosphere._replace(speed_share=shares)
         shape = (len(cases.direction_deg), len(rotors.points))
         self._means = Means(np.empty(shape, np.float32), np.zeros(shape if wakes.turbulence else (0, 0), np.float32))
 
@@ -45,6 +49,9 @@ class WakeSolver:
         self._solve_one(case)
         speed_ms = np.array(free_ms, dtype=float)
         points = read_only(np.ascontiguousarray(points, dtype=float))
+        if large_farm := self.wakes.large_farm:  # a point is slowed as the farm's average rotor would be there
+            tip_m = np.full(len(points), lowest_tips_m(self.rotors).mean())
+            speed_ms *= speed_shares(large_farm, self.rotors, self.cases.direction_deg[[case]], points, tip_m)[0]
         solved = (self.rotors, self.cases, self._atmosphere, self._work, case)
         tracing.probe(self.wakes.model, self.wakes.blockage, *solved, points, float(height_m), speed_ms)
         return np.where(np.isnan(free_ms), np.nan, speed_ms)

@@ -8,6 +8,7 @@ import numpy as np
 from windlayout.core.arrays import Floats
 from windlayout.models.wake.blockage import SelfSimilarBlockage
 from windlayout.models.wake.kernel import Atmosphere
+from windlayout.models.wake.large_farm import LargeFarm
 from windlayout.models.wake.model import POINT_RADIUS_M, Inflow, Pair, Wake, WakeModel
 from windlayout.models.wake.pairs import Cone
 from windlayout.models.wake.rotors import FlowCases
@@ -33,6 +34,7 @@ class WakeSetup:
     """The mean intensity. Flow cases may bring their own, by sector, speed and turbine."""
     turbulence: TurbulenceModel | None
     blockage: SelfSimilarBlockage | None
+    large_farm: LargeFarm | None = None
 
     def atmosphere(self, hub_height_m: Floats, diameter_m: Floats, cases: FlowCases) -> Atmosphere:
         """Return what the solver needs of this setup, for some turbines and flow cases."""
@@ -105,7 +107,8 @@ def _cone(model: WakeModel, turbulence: TurbulenceModel | None, radius_m: float,
     downwind_m = 40 * radius_m + np.array([0.0, 1.0])
     one = np.ones_like(ct)
     highest = ambient + (_MAX_ADDED_TURBULENCE if turbulence else 0)
-    wake = model.wake(Inflow(ct, one, one, ambient * one, highest * one, radius_m * one, decay * one))
+    stalled_ms = 0 * one  # an eddy-viscosity wake is widest where its own turbine is waked most
+    wake = model.wake(Inflow(ct, one, stalled_ms, ambient * one, highest * one, radius_m * one, decay * one))
     pair = Pair(downwind_m, 0 * one, radius_m * one, radius_m * one, one, decay * one, 0 * one)
     near_m, far_m = (model.reach * model.radius_m(wake, pair)).T
     radii, min_slope = turbulence.cone if turbulence else (0.0, 0.0)

@@ -17,7 +17,13 @@ from windlayout.models.wake.registry import WAKE_MODELS
 from windlayout.models.wind.fields import UniformField
 from windlayout.project.state import State
 
-_NEAREST_WAKES = {"modified-jensen": "jensen", "park2": "jensen", "niayifar": "bastankhah", "iea37": "bastankhah"}
+_NEAREST_WAKES = {
+    "modified-park": "jensen",
+    "modified-jensen": "jensen",
+    "park2": "jensen",
+    "niayifar": "bastankhah",
+    "iea37": "bastankhah",
+}
 _MARGIN_M = 500.0
 _WEIBULL = ("sector_probability", "weibull_a", "weibull_k")
 FarmPart = Callable[[State, list[str]], dict[str, Any]]
@@ -193,4 +199,5 @@ def _analysis(state: State) -> dict[str, Any]:
     if entry.decay and "wind_deficit_model" in analysis:
         decay = settings.wakes().mean_constants(state.default_hub_height_m)[0]
         analysis["wind_deficit_model"]["wake_expansion_coefficient"] = {"k_a": decay, "k_b": 0.0}
-    return analysis | {"superposition_model": {"ws_superposition": "Squared" if entry.model.adds_squares else "Linear"}}
+    summed = "Squared" if entry.model.adds_squares else "Linear"
+    return analysis | {"superposition_model": {"ws_superposition": "Max" if entry.model.greatest_only else summed}}

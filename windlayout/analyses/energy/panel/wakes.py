@@ -24,6 +24,7 @@ _SETTINGS = (
     "turbulence_intensity",
     "added_turbulence",
     "blockage",
+    "large_farm",
 )
 _BY_MODEL = {"roughness_class", "roughness_length_m", *(entry.decay for entry in WAKE_MODELS.values() if entry.decay)}
 

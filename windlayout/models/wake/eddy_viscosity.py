@@ -1,0 +1,149 @@
+"""Ainslie's eddy-viscosity wake, in the self-similar form of Anderson (2009).
+
+With x and the width b in diameters, the deficit d on the axis follows
+
+    dd/dx = −16 F(x) (0.015 b d + 0.16 I) d² (2 − d) / (Ct (1 − d)),    b² = a / (d (2 − d)),    a = 0.89 Ct.
+
+Other programs integrate this in steps and keep a table. But with the *recovery* q = √(2/d − 1) it separates:
+
+    (q² − 1)/(q + p) dq = 4.5568 I/a · F(x) dx,    p = 0.015 √a / (0.16 I),    b = √a (q + 1/q)/2.
+
+Both sides have closed integrals, so q is the root of one smooth equation.
+"""
+
+import math
+
+import numpy as np
+
+from windlayout.core.arrays import Floats
+from windlayout.core.simd.compiling import inlined
+from windlayout.core.simd.functions import clip
+from windlayout.models.wake.model import NEAR_WAKE_DIAMETERS, Inflow, Pair, Wake, WakeModel
+
+_PROFILE = 3.56  # the deficit falls off as exp(−3.56 r²/b²)
+_SHEAR_MIXING, _AMBIENT_MIXING = 0.015, 0.16
+_MAX_TURBULENCE = 0.5
+_LENGTH_DIAMETERS = 50.0
+_REACH = 1.7  # widths b, where the profile is down to 3e-5
+_MIN_CT = 1e-3
+_MIN_DEFICIT_PER_CT = 1 / 8
+"""Ainslie's wake becomes infinitely wide as its first deficit nears 0. Below this it keeps its shape, and fades."""
+
+_FILTER_CENTRE, _FILTER_END = 4.5, 5.5
+_FILTER_SCALE = 0.75 / 23.32 ** (1 / 3)
+_FILTER_AT_START = 0.65 * NEAR_WAKE_DIAMETERS + _FILTER_SCALE * (_FILTER_CENTRE - NEAR_WAKE_DIAMETERS) ** (4 / 3)
+_FILTER_LAG = _FILTER_END - (0.65 * _FILTER_END + _FILTER_SCALE - _FILTER_AT_START)
+
+
+class EddyViscosity(WakeModel):
+    """The wake of Ainslie (1988), doi:10.1016/0167-6105(88)90037-2, averaged across the rotor's width.
+
+    Its radius is the width b. `width_m` is that at 2 diameters, and `growth` is the turbulence that mixes the wake.
+    """
+
+    adds_squares = False
+    greatest_only = True
+    reach = _REACH
+
+    def wake(self, inflow: Inflow) -> Wake:
+        # The speed's deviation stays as the mean falls, so the intensity rises.
+        slowed = np.maximum(inflow.free_ms, 1e-6) / np.maximum(inflow.waked_ms, 1e-6)
+        turbulence = clip(inflow.turbulence * slowed, 1e-3, _MAX_TURBULENCE)
+        ct = np.maximum(inflow.ct, _MIN_CT)
+        deficit = _shaping_deficit(ct, turbulence)
+        strength = np.maximum(_first_deficit(ct, turbulence), 0.0) / deficit
+        width_m = inflow.radius_m * np.sqrt(_PROFILE * ct / (deficit * (2 - deficit)))
+        return Wake(strength * inflow.free_ms, inflow.ct, width_m, turbulence)
+
+    def radius_m(self, wake: Wake, pair: Pair) -> Floats:
+        return _width_m(wake, pair, _recovery(wake, pair))
+
+    def may_touch(self, wake: Wake, pair: Pair, radii: float) -> bool:
+        # d(b²)/dx = 28.48 F (0.015 b d + 0.16 I)/(2 − d). Far behind, b d is under 1/2 and d is small. Doubling the
+        # first b² covers the quicker growth before that.
+        diameter_m = 2 * pair.source_radius_m
+        mixing = _SHEAR_MIXING * 0.5 + _AMBIENT_MIXING * wake.growth
+        widest_m2 = 2 * wake.width_m**2 + 4 * _PROFILE * mixing * pair.downwind_m * diameter_m
+        gap_m = np.maximum(pair.apart_m - pair.radius_m, 0.0)
+        is_within = (gap_m**2 < radii**2 * widest_m2) & (pair.downwind_m <= _LENGTH_DIAMETERS * diameter_m)
+        return bool(np.max(np.where(is_within, wake.ct, 0.0)) > 0)
+
+    def shape(self, pair: Pair) -> Floats:
+        return np.where(pair.downwind_m <= 2 * _LENGTH_DIAMETERS * pair.source_radius_m, 1 + 0 * pair.downwind_m, 0.0)
+
+    def deficit_ms(self, wake: Wake, pair: Pair, free_ms: Floats) -> Floats:
+        if not self.may_touch(wake, pair, _REACH):
+            return 0 * wake.scale_ms * pair.apart_m
+        recovery = _recovery(wake, pair)
+        per_m = math.sqrt(_PROFILE) / _width_m(wake, pair, recovery)
+        return wake.scale_ms * 2 / (recovery**2 + 1) * _mean_of_bell(pair.apart_m * per_m, pair.radius_m * per_m)
+
+
+@inlined
+def _first_deficit(ct: Floats, turbulence: Floats) -> Floats:
+    """Return Ainslie's fit to wind-tunnel wakes: the relative deficit on the axis at 2 diameters."""
+    return ct - 0.05 - (1.6 * ct - 0.05) * turbulence
+
+
+@inlined
+def _shaping_deficit(ct: Floats, turbulence: Floats) -> Floats:
+    return np.maximum(_first_deficit(ct, turbulence), _MIN_DEFICIT_PER_CT * ct)
+
+
+@inlined
+def _width_m(wake: Wake, pair: Pair, recovery: Floats) -> Floats:
+    return pair.source_radius_m * np.sqrt(_PROFILE / 4 * np.maximum(wake.ct, _MIN_CT)) * (recovery + 1 / recovery)
+
+
+@inlined
+def _mixed_diameters(diameters: Floats) -> Floats:
+    """Return the integral, from 2 diameters on, of Ainslie's filter F, which holds back the mixing up to 5.5."""
+    if np.sum(np.maximum(_FILTER_END - diameters, 0.0)) <= 0:  # spares most pairs the power
+        return diameters - _FILTER_LAG
+    near = clip(diameters, NEAR_WAKE_DIAMETERS, _FILTER_END)
+    filtered = 0.65 * near + _FILTER_SCALE * np.abs(near - _FILTER_CENTRE) ** (4 / 3) - _FILTER_AT_START
+    return np.maximum(filtered, 0.0) + np.maximum(diameters - _FILTER_END, 0.0)
+
+
+@inlined
+def _recovery(wake: Wake, pair: Pair) -> Floats:
+    """Return q at the waked rotor. The deficit on the axis is 2/(q² + 1)."""
+    ct = np.maximum(wake.ct, _MIN_CT)
+    mixed = _mixed_diameters(pair.downwind_m / (2 * pair.source_radius_m))
+    goal = 32 * _AMBIENT_MIXING * wake.growth * mixed / ct
+    first = np.sqrt(2 / _shaping_deficit(ct, wake.growth) - 1)
+    p = _SHEAR_MIXING / _AMBIENT_MIXING * np.sqrt(_PROFILE / 4 * ct) / wake.growth
+
+    # The left side's integral is slope · rise + bend · rise² + (p² − 1) · rest, where `rest` is what ln(1 + z) has
+    # beyond its second power. So written, it loses no digits in single precision.
+    inverse = 1 / (first + p)
+    slope = (first**2 - 1) * inverse
+    bend = first * inverse - 0.5 * slope * inverse
+    rise = 2 * goal / (slope + np.sqrt(slope**2 + 4 * bend * goal))
+    for _ in range(2):  # Halley's method, from the root without `rest`
+        z = rise * inverse
+        s = z / (2 + z)
+        rest = s * (0.5 * z**2 + s**2 * (2 / 3 + s**2 * (2 / 5 + s**2 * (2 / 7 + s**2 * (2 / 9 + s**2 * (2 / 11))))))
+        excess = rise * (slope + bend * rise) + (p**2 - 1) * rest - goal
+        q = first + rise
+        gain = q**2 - 1
+        rise = rise - excess * gain * (q + p) / (gain**2 - excess * (q * (q + p) - 0.5 * gain))
+    return first + rise
+
+
+@inlined
+def _mean_of_bell(centre: Floats, half_width: Floats) -> Floats:
+    """Return the mean of exp(−t²) within `half_width` of a `centre` of 0 or more."""
+    near, far = centre - half_width, centre + half_width
+    at_near, at_far = np.exp(-np.minimum(near**2, 40.0)), np.exp(-np.minimum(far**2, 40.0))
+    beyond_near = at_near * _scaled_erfc(np.abs(near))
+    between = np.where(near < 0, 2 - beyond_near, beyond_near) - at_far * _scaled_erfc(far)
+    # For a point of the flow, the difference would have no digits left.
+    return np.where(half_width < 0.005, (at_near + at_far) / 2, math.sqrt(math.pi) / 4 * between / half_width)
+
+
+@inlined
+def _scaled_erfc(x: Floats) -> Floats:
+    """Return erfc(x) exp(x²) for x ≥ 0, which gives erfc to 1.5e-7 (Abramowitz and Stegun, 7.1.26)."""
+    t = 1 / (1 + 0.3275911 * x)
+    return t * (0.254829592 + t * (-0.284496736 + t * (1.421413741 + t * (-1.453152027 + t * 1.061405429))))
