@@ -67,6 +67,7 @@ class Source(ReadingOptions):
     turbulence: Annotated[float | None, _setting("turbulence_intensity")] = None
     added_turbulence: Annotated[str | None, _setting("added_turbulence")] = None
     blockage: Annotated[bool | None, _setting("blockage")] = None
+    large_farm: Annotated[str | None, _setting("large_farm")] = None
     directions: Annotated[int | None, _setting("directions")] = None
     hours: Annotated[float | None, _setting("hours")] = None
     air_density: Annotated[float | None, _setting("air_density")] = None

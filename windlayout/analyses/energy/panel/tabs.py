@@ -48,7 +48,7 @@ class EnergyTabs(QObject):
             signal.connect(self._show_directions)
 
     def _show_shares(self, shares: tuple[WakeShare, ...] | None) -> None:
-        self.shares.display([asdict(share) | {"source": share.source or "Blockage"} for share in shares or ()])
+        self.shares.display([asdict(share) | {"source": share.source or "Whole farm"} for share in shares or ()])
 
     def _show_layouts(
         self,

@@ -93,7 +93,7 @@ class TurbinePanel(Halves):
             self.trade.display([])
             self.losses.show_series(Sectors(1), [], "%")
             return
-        rows = {share.source or "Blockage": {"loses_mwh": share.lost_mwh} for share in losses.loses}
+        rows = {share.source or "Whole farm": {"loses_mwh": share.lost_mwh} for share in losses.loses}
         for share in losses.takes:
             rows.setdefault(share.turbine, {})["takes_mwh"] = share.lost_mwh
         self.trade.display([{"other": other, **figures} for other, figures in rows.items()])
