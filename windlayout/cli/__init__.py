@@ -1,5 +1,6 @@
 """The command line. Its modules import the rest only inside commands, so that `--help` answers at once."""
 
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -7,9 +8,12 @@ from collections.abc import Sequence
 from windlayout.core.errors import OUT_OF_MEMORY, InputError
 
 _TAKE_SEVERAL_FILES = ("--turbine", "--wind", "--terrain", "--neighbours")
+# Importing and compiling make lasting objects by the million, which Python would search for garbage again and again.
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     from windlayout.cli.app import make_app
 
     for stream in (sys.stdout, sys.stderr):

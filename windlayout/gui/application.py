@@ -20,10 +20,12 @@ from windlayout.gui.window.main_window import MainWindow
 # Painting calls into Python many times a frame, and each call would wait this long for a busy worker.
 _THREAD_SWITCH_S = 0.0005
 _QUIET_S = 60
+_OBJECTS_BETWEEN_COLLECTIONS = 700  # Python's own number: the command line's rare, long collections would stall a drag
 
 
 def prepare(application: QApplication) -> None:
     sys.setswitchinterval(_THREAD_SWITCH_S)
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     gc.freeze()  # else each full collection halts all threads to scan the modules of numba and Qt
     application.setApplicationName("windlayout")
     application.setStyle("Fusion")

@@ -20,12 +20,14 @@ from numba.extending import (
 )
 
 from windlayout.core.simd.caching import compiled
+from windlayout.core.simd.linking import LeanCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Without numba's runtime, a kernel cannot allocate, and a row of an array costs no reference count.
 _OPTIONS = {"error_model": "numpy", "_nrt": False}
-INLINED = {**_OPTIONS, "forceinline": True, "no_cfunc_wrapper": True}
+_HELPER = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": LeanCompiler}
+INLINED = {**_HELPER, "forceinline": True}
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 
@@ -39,13 +41,13 @@ def _source_checksum(kernel_folder: Path) -> int:
 
 def inlined(function: F) -> F:
     """Mark a function to be inlined in kernels. Called from Python, it takes NumPy arrays in place of `Lanes`."""
-    register_jitable(forceinline=True, **_OPTIONS)(function)
+    register_jitable(**INLINED)(function)
     return function
 
 
 def not_inlined(function: F) -> F:
     """Mark a function that kernels call, because it is too large to inline at each use."""
-    register_jitable(**_OPTIONS)(function)
+    register_jitable(**_HELPER)(function)
     return function
 
 
