@@ -7,6 +7,8 @@ from hypothesis import settings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle ones spin, on the core of the other process
+os.environ["WINDLAYOUT_COMPILE_AHEAD"] = "0"
+os.environ["WINDLAYOUT_CACHE_MB"] = "0"  # a test of a reader must reach it
 
 from windlayout import Project
 from windlayout.project.file import loading

@@ -5,6 +5,7 @@ import io
 import sys
 from collections.abc import Sequence
 
+from windlayout.ahead.launch import compile_for_command
 from windlayout.core.errors import OUT_OF_MEMORY, InputError
 
 _TAKE_SEVERAL_FILES = ("--turbine", "--wind", "--terrain", "--neighbours")
@@ -14,12 +15,13 @@ _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 def main(arguments: Sequence[str] | None = None) -> None:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    compile_for_command(words)
     from windlayout.cli.app import make_app
 
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console's code page may lack a turbine's letters
-    words = list(sys.argv[1:] if arguments is None else arguments)
     app = make_app(wanted={"gui", *words})
     commands = [entry.name for entry in app.registered_commands] + [group.name for group in app.registered_groups]
     if not words or (len(words) == 1 and words[0] not in commands and not words[0].startswith("-")):

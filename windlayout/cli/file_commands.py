@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from windlayout.ahead.launch import compile_for_window
 from windlayout.analyses import registry
 from windlayout.cli import console
 from windlayout.cli.options import AsJson, numbers
@@ -35,6 +36,7 @@ def gui(
     if project:
         locate(project)  # a mistyped command ends up here, and should be answered in the terminal
     require_qt(display=True)
+    compile_for_window()
     from windlayout.gui.application import run
 
     raise typer.Exit(run(project))

@@ -20,6 +20,7 @@ from windlayout.models.mast.series import TimeSeries
 from windlayout.models.wind.climate import TurbulenceTable, WindClimate
 from windlayout.models.wind.fields import UniformField
 from windlayout.models.wind.grid import ResourceGrid
+from windlayout.project.file.cache import cached_reading
 from windlayout.project.file.review import reviewed
 from windlayout.project.file.sources import MapSource, WindSource
 
@@ -52,6 +53,9 @@ class Layer(Generic[T]):
         cls, source: MapSource, kinds: Sequence[Kind], report: ProgressCallback, token: CancelToken
     ) -> "Layer[Any]":
         begin_step(f"Reading {source.path.name}", report, token)
+        may_be_wind = not {*WIND_KINDS, Kind.REFERENCE}.isdisjoint(kinds or Kind)
+        if not may_be_wind or (isinstance(source, WindSource) and not source.unreviewed):
+            return cls.of(source, *cached_reading(source.path, tuple(kinds), source.options))
         entry = registry.format_of(source.path, *kinds, options=source.options)
         if entry.kind not in (*WIND_KINDS, Kind.REFERENCE):
             return cls.of(source, entry.kind, entry.read(source.path, source.options))

@@ -1,10 +1,7 @@
 """Finding files by name: the samples, the turbine library and the manual, which ship with the program."""
 
-import os
 import tomllib
 from pathlib import Path
-
-from platformdirs import user_data_path
 
 from windlayout.core.errors import InputError, listing
 from windlayout.formats import archive, yaml_tree
@@ -57,11 +54,6 @@ def locate_turbine(source: Path) -> Path:
     if found := {simplified(name): path for name, path in library().items()}.get(simplified(source.name)):
         return found
     raise InputError(f"The file does not exist. The turbine library has {listing(library())}.", source)
-
-
-def user_folder(name: str) -> Path:
-    """Return a folder for the program's own data, under WINDLAYOUT_DATA or the system's place for user data."""
-    return Path(os.environ.get("WINDLAYOUT_DATA") or user_data_path("windlayout", appauthor=False)).resolve() / name
 
 
 def is_shipped(path: Path) -> bool:

@@ -21,11 +21,11 @@ from windlayout.models.flow.result import ModelledWind
 from windlayout.models.terrain.heights import Heights
 from windlayout.models.terrain.surface import bounds_of
 from windlayout.models.terrain.tin import Tin
-from windlayout.models.terrain.triangulate import triangulate
 from windlayout.models.turbine.coordinate_checks import looks_like_degrees
 from windlayout.models.wind.grid import ResourceGrid
 from windlayout.models.wind.resource import WindResource
 from windlayout.project.corrections import Correction
+from windlayout.project.file.cache import cached_tin
 from windlayout.project.file.schema import Circle, Drawn
 from windlayout.project.file.sources import ExclusionSource
 from windlayout.project.geodesy import geodesy_notices
@@ -113,7 +113,7 @@ class Site:
         if not len(heights.points()):  # a map may hold only roughness
             return replace(self, heights=heights, tin=None)
         with error_context(layers[-1].source.path):
-            tin = triangulate(heights, token)
+            tin = cached_tin(heights, token)
         tin.elevation_m(tin.origin[None])  # compiles the kernel here, and not in the window's thread
         return replace(self, heights=heights, tin=tin)
 

@@ -12,6 +12,7 @@ from pathlib import Path, PurePosixPath
 
 from windlayout.core.arrays import Floats
 from windlayout.core.errors import InputError, error_context
+from windlayout.core.installation import user_folder
 from windlayout.core.jobs import CancelToken, Progress, ProgressCallback, begin_step, dask_client, thread_count
 from windlayout.core.notices import Notice, notices_from
 from windlayout.formats.files import size_and_mtime
@@ -22,7 +23,6 @@ from windlayout.models.loads.campaign import Judgement
 from windlayout.models.loads.channels import Channel, guessed_map
 from windlayout.models.loads.spectra import CycleHistogram
 from windlayout.models.loads.summary import ProcessingOptions, Summary, summarised
-from windlayout.project.samples import user_folder
 
 _METHOD = 1
 """Raise it when a summary would come out otherwise, so that old ones are worked out again."""

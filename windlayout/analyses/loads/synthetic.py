@@ -9,6 +9,7 @@ import polars as pl
 
 from windlayout.analyses.loads.settings import LoadFiles
 from windlayout.core.errors import InputError
+from windlayout.core.installation import user_folder
 from windlayout.core.jobs import CancelToken, ProgressCallback, parallel_map
 from windlayout.formats.files import write_atomically
 from windlayout.models.loads import synthetic
@@ -17,7 +18,6 @@ from windlayout.models.loads.cases import Case, Plan, cases
 from windlayout.models.loads.series import LoadSeries
 from windlayout.models.loads.synthetic import Planted
 from windlayout.models.turbine.iec import IecClass
-from windlayout.project.samples import user_folder
 
 _FIRST_DAY = datetime.date(2005, 10, 31)
 _FILES_A_DAY = 144

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
+from windlayout.core.installation import user_folder
 from windlayout.core.jobs import CancelToken, ProgressCallback
 from windlayout.formats.files import write_atomically
 from windlayout.gui.document import Document
@@ -18,7 +19,7 @@ from windlayout.gui.runner import Runner
 from windlayout.gui.widgets.messages import LOG
 from windlayout.project.file.loading import document_for
 from windlayout.project.file.storage import project_text
-from windlayout.project.samples import SUFFIX, user_folder
+from windlayout.project.samples import SUFFIX
 from windlayout.project.state import State
 
 _DELAY_MS = 2000

@@ -8,6 +8,7 @@ import zipfile
 from pathlib import Path
 
 from windlayout.core.errors import InputError
+from windlayout.core.installation import user_folder
 from windlayout.core.jobs import CancelToken, Progress, ProgressCallback
 from windlayout.formats import archive
 from windlayout.formats.companions import files_of
@@ -16,7 +17,7 @@ from windlayout.formats.records.catalogue import Catalogue
 from windlayout.project.file.schema import ProjectFile
 from windlayout.project.file.storage import project_text, with_paths
 from windlayout.project.record import FileSet, records_in
-from windlayout.project.samples import SUFFIX, user_folder
+from windlayout.project.samples import SUFFIX
 
 PROJECT = f"project{SUFFIX}"
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from windlayout.core.errors import InputError, error_context, listing
+from windlayout.core.installation import user_folder
 from windlayout.core.jobs import CancelToken, ProgressCallback
 from windlayout.core.notices import Notice, Scope, notices_from
 from windlayout.formats import archive, registry
@@ -35,7 +36,7 @@ from windlayout.project.inputs import Inputs, Missing
 from windlayout.project.layer import WIND_KINDS, Layer
 from windlayout.project.layer_styles import MAP_LAYERS
 from windlayout.project.record import FileSet, FileSource, ProjectTable, converted, records_in
-from windlayout.project.samples import SUFFIX, locate, user_folder
+from windlayout.project.samples import SUFFIX, locate
 from windlayout.project.settings import Settings
 from windlayout.project.state import State
 from windlayout.project.turbine_types import TypeEntry

@@ -10,6 +10,7 @@ from windlayout.analyses.loads.panel.channel_dialog import ChannelDialog
 from windlayout.analyses.loads.run import open_files
 from windlayout.analyses.loads.settings import LOAD_SETTINGS, NOUNS, LoadFiles, Purpose
 from windlayout.core.assumptions import Basis
+from windlayout.core.installation import user_folder
 from windlayout.core.jobs import CancelToken, ProgressCallback, begin_step
 from windlayout.formats.records.catalogue import SUFFIX, Catalogue
 from windlayout.formats.records.load_files import load_files_in
@@ -17,7 +18,6 @@ from windlayout.formats.registry import LOAD_SUFFIXES
 from windlayout.gui.document import Document
 from windlayout.gui.file_work import FileWork
 from windlayout.models.loads.cases import c_and_speed_in_name
-from windlayout.project.samples import user_folder
 
 _FIRST_PAGES = {"campaign": "files", "runs": "extremes"}
 _ADVICE = {

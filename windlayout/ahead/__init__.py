@@ -1,0 +1,1 @@
+"""Compiling kernels in other processes, before they are needed."""
