@@ -5,6 +5,7 @@ up to 1. A rose of NaN means that the wind is not known there.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 import scipy
@@ -73,7 +74,18 @@ def fit_histogram(edges_ms: Floats, probability: Floats) -> tuple[float, float]:
         return math.exp(-((mean / scale(shape)) ** shape)) - above_mean
 
     if excess(SHAPES[0]) * excess(SHAPES[1]) < 0:
-        shape = scipy.optimize.brentq(excess, *SHAPES)
+        shape = _root(excess, *SHAPES)
     else:
         shape = min(SHAPES, key=lambda limit: abs(excess(limit)))
     return scale(shape), shape
+
+
+def _root(function: Callable[[float], float], low: float, high: float) -> float:
+    """Bisect to where the function changes sign. Importing SciPy's solvers would take a quarter of a whole `aep`."""
+    starts_positive = function(low) > 0
+    while low < (middle := (low + high) / 2) < high:
+        if (function(middle) > 0) == starts_positive:
+            low = middle
+        else:
+            high = middle
+    return middle
