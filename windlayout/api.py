@@ -218,9 +218,19 @@ class Project:
         """Return the annual energy of the farm, of each turbine, and in each direction or in so many `sectors`."""
         return self._state.aep() if sectors is None else self._state.aep().in_sectors(sectors)
 
-    def flow(self, direction: float, speed: float) -> tuple[TurbineFlow, ...]:
-        """Solve one wind: from `direction` degrees, with a free speed that averages `speed` m/s over the hubs."""
-        return self._state.turbine_flows(direction, speed)
+    def flow(self, direction: float, speed: float, smooth: float = 0.0) -> tuple[TurbineFlow, ...]:
+        """Solve one wind: from `direction` degrees, with a free speed that averages `speed` m/s over the hubs.
+
+        With `smooth`, the figures are means over directions of that standard deviation in degrees.
+        """
+        return self._state.turbine_flows(direction, speed, smooth)
+
+    def ensemble(self, models: Sequence[str] | None = None) -> dict[str, Any]:
+        """Return the energy by the project's wake model and these others, as the command `ensemble` does."""
+        from windlayout.analyses.energy.ensemble import USUAL_MEMBERS, EnsembleInputs, run_ensemble
+
+        names = [models] if isinstance(models, str) else models or USUAL_MEMBERS
+        return run_ensemble(EnsembleInputs.of(self._state, names), ignore_progress, CancelToken()).to_dict()
 
     def wind_speeds(self, points: ArrayLike, direction: float, speed: float, height: float | None = None) -> Floats:
         """Return the waked speed at points [..., (x, y)], by default at the commonest hub height; NaN if unknown."""

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication
 from tests.benchmarks.farms import offshore_farm
 from tests.gui.user import User
 from windlayout.gui.window.main_window import MainWindow
+from windlayout.project.state import State
 
 
 @pytest.fixture
@@ -22,6 +23,7 @@ def user(qtbot, settings):
     QApplication.setStyle("Fusion")
     threads = set(threading.enumerate())
     window = MainWindow(settings)
+    window.document.open(State(), None)  # with a script's defaults, so that tests can compare the two
     window.menuBar().setNativeMenuBar(False)
     window.showNormal()
     window.resize(1366, 740)

@@ -28,6 +28,7 @@ def test_poland_goes_from_an_empty_project_to_the_report_in_twelve_steps(user, d
         type_into(opened.texts["client"], "A client")
         press_ok(opened)
 
+    user.menu("File", "New project")
     steps.append("Drop the files")
     dialog("Review them", answer_poland)
     user.drop(*poland_files(data))

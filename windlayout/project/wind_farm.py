@@ -19,6 +19,7 @@ from windlayout.models.constraints.spacing import Spacing
 from windlayout.models.energy import analysis
 from windlayout.models.energy.aep import checked_conditions, input_warnings
 from windlayout.models.energy.farm import Farm, FarmSetup
+from windlayout.models.energy.smoothing import smoothed_flows
 from windlayout.models.terrain.background import Background
 from windlayout.models.terrain.surface import bounds_of
 from windlayout.models.terrain.tin import Tin
@@ -189,9 +190,11 @@ class WindFarm:
             axis_deg = _prevailing_deg(resource, self._roses(middle, resource.heights_m[0])[0])
         return Spacing(across, along or across, axis_deg or 0.0)
 
-    def turbine_flows(self, direction_deg: float, speed_ms: float) -> tuple[analysis.TurbineFlow, ...]:
+    def turbine_flows(
+        self, direction_deg: float, speed_ms: float, sigma_deg: float = 0.0
+    ) -> tuple[analysis.TurbineFlow, ...]:
         farm = self.farm()
-        return analysis.turbine_flows(farm, checked_conditions(farm), *_flow_case(direction_deg, speed_ms))
+        return smoothed_flows(farm, checked_conditions(farm), *_flow_case(direction_deg, speed_ms), sigma_deg)
 
     def flow_warnings(self) -> tuple[str, ...]:
         """Return the warnings about the inputs and the wind at the turbines, without solving a year."""

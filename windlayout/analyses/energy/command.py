@@ -1,6 +1,8 @@
-"""The commands `aep`, `flow` and `library`."""
+"""The commands `aep`, `flow`, `ensemble` and `library`."""
 
 from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -9,7 +11,9 @@ from windlayout.analyses.base import Evaluator
 from windlayout.cli import console
 from windlayout.cli.options import AsJson, numbers
 from windlayout.cli.source import Source
+from windlayout.core.assumptions import Assumption, Basis
 from windlayout.core.description import Column, Section, Summary, Table
+from windlayout.core.errors import InputError
 from windlayout.core.notices import notices_from
 
 _FLOW_AT_TURBINES = (
@@ -56,6 +60,9 @@ def flow(
     height: Annotated[
         float | None, typer.Option(metavar="M", help="The height of those points; by default, the hubs'.")
     ] = None,
+    smooth: Annotated[
+        float, typer.Option(metavar="DEG", help="Average over directions with this standard deviation, such as 5.")
+    ] = 0.0,
     as_json: AsJson = False,
 ) -> None:
     """Solve one wind direction and speed."""
@@ -65,8 +72,10 @@ def flow(
     from windlayout.project.farm_assumptions import flow_assumptions
 
     places = [numbers(text, "--at", "X,Y") for text in at or ()]
+    if smooth and places:
+        raise InputError("--smooth averages the turbines' figures, and not the speeds of --at. Leave one of them out.")
     state = console.run(source.load)
-    turbines = state.turbine_flows(direction, speed)
+    turbines = state.turbine_flows(direction, speed, smooth)
     entered = state.coordinates.entered(np.reshape(places, (-1, 2)))
     speeds = state.wind_speeds_ms(entered, direction, speed, height).tolist() if places else []
     points = [{"x": x, "y": y, "speed_ms": value} for (x, y), value in zip(places, speeds, strict=True)]
@@ -79,7 +88,35 @@ def flow(
     )
     farm = state.farm()
     assumptions = list(flow_assumptions(state, farm, checked_conditions(farm)))
+    if smooth:
+        assumptions.append(Assumption("Direction, std. dev.", f"{smooth:g}°", Basis.GIVEN))
     console.show(Section(blocks, notices_from("wind-at-turbines", state.flow_warnings()), assumptions), as_json)
+
+
+def ensemble(
+    source: Source,
+    models: Annotated[
+        str | None, typer.Option(metavar="NAME,...", help="The wake models to set beside the project's own.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save the project, with the scatter as its wake uncertainty.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Calculate the energy by several wake models, for its range."""
+    from windlayout.analyses.energy import ensemble as ensembles
+    from windlayout.project.exports.exporting import check_target
+    from windlayout.project.file.loading import save_state
+    from windlayout.project.samples import SUFFIX
+
+    state = console.run(source.load)
+    if out:
+        check_target(state, out, (SUFFIX,))
+    names = models.replace(",", " ").split() if models else ensembles.USUAL_MEMBERS
+    result = console.run(partial(ensembles.run_ensemble, ensembles.EnsembleInputs.of(state, names)))
+    if out:
+        save_state(ensembles.with_wake_uncertainty(state, result), out)
+    console.show(result.describe(), as_json, result.to_dict)
 
 
 def library(as_json: AsJson = False) -> None:
@@ -91,4 +128,4 @@ def library(as_json: AsJson = False) -> None:
     console.show(Section([Table(columns, list(map(vars, library_types())), "types")]), as_json)
 
 
-COMMANDS: dict[str, Callable[..., None]] = {"aep": aep, "flow": flow, "library": library}
+COMMANDS: dict[str, Callable[..., None]] = {"aep": aep, "flow": flow, "ensemble": ensemble, "library": library}

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from windlayout.analyses.base import Evaluator, ReportSection
-from windlayout.analyses.energy import tables
+from windlayout.analyses.energy import ensemble, tables
 from windlayout.analyses.energy.methods import main_assumptions, methods, wind_source
 from windlayout.analyses.energy.run import COMPARISON, ENERGY
 from windlayout.analyses.energy.sector_tables import sector_table
@@ -24,6 +24,7 @@ from windlayout.project.energy import energy_assumptions
 from windlayout.project.exports.tables import TableExport, energy_setting_rows, project_rows
 from windlayout.project.fields import settings_of
 from windlayout.project.masts import Mast
+from windlayout.project.sourced import basis_of
 from windlayout.project.state import State
 
 if TYPE_CHECKING:
@@ -278,6 +279,12 @@ SECTIONS = (
         "spacing", "Nearest neighbours", _spacing, lambda state: has_energy(state) and len(state.fleet.all_turbines) > 1
     ),
     _section("yield", "Losses, and P50 to P99", _yield),
+    ReportSection(
+        "ensemble",
+        "The range of the wake models",
+        ensemble.describe,
+        lambda state: has_energy(state) and basis_of(state.uncertainties, "wake") is Basis.INFERRED,
+    ),
     ReportSection(
         "layouts",
         "Layouts compared",

@@ -46,6 +46,7 @@ from windlayout.gui.window.tool_bar import ToolBar
 from windlayout.gui.window.workspace import Workspace
 from windlayout.gui.workbench import Workbench
 from windlayout.project.file.loading import is_project
+from windlayout.project.starting import new_project
 from windlayout.project.state import State
 
 _MESSAGE_MS = 6000
@@ -115,7 +116,7 @@ class MainWindow(QMainWindow):
         self.copy_menu = CopyMenu(self, self.workspace.docks.values(), self.exporter)
         self._connect()
         self.workspace.restore()
-        document.open(State(), None)
+        document.open(new_project(), None)
         view.setFocus()
 
     def _arrange(self, settings: QSettings) -> Workspace:

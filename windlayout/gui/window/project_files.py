@@ -15,6 +15,7 @@ from windlayout.gui.widgets.messages import LOG, ask, show_error
 from windlayout.gui.window.autosave import Autosave, Orphan
 from windlayout.project.file import loading
 from windlayout.project.samples import FIRST_SAMPLE, OPENABLE, SUFFIX, is_shipped, locate
+from windlayout.project.starting import new_project
 from windlayout.project.state import State
 
 _Button = QMessageBox.StandardButton
@@ -44,9 +45,9 @@ class ProjectFiles:
             paths = list(dict.fromkeys([str(path.resolve()), *self._remembered()]))
             self._work.settings.setValue(_RECENT, "\n".join(paths[:_MAX_RECENT]))
 
-    def new(self) -> None:
+    def new(self, at_sea: bool = False) -> None:
         if self.may_close():
-            self._document.open(State(), None)
+            self._document.open(new_project(at_sea), None)
 
     def choose_and_open(self) -> None:
         label = "Projects, bundles, IEA Task 37 and windIO"

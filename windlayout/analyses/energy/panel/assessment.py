@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QLabel, QTabWidget, QVBoxLayout, QWidget
 
+from windlayout.analyses.energy.panel.ensemble import EnsemblePage
 from windlayout.analyses.energy.panel.halves import Halves, Part
 from windlayout.analyses.energy.tables import LEVELS
 from windlayout.gui.document import Document
@@ -41,6 +42,8 @@ class AssessmentPanel(Halves):
         tables = QTabWidget()
         tables.addTab(_page(self.losses, self.cables, plain_label(_ABOUT_LOSSES)), "Losses")
         tables.addTab(_page(self.uncertainties, self.sensitivity), "Uncertainty")
+        self.ensemble = EnsemblePage(document)
+        tables.addTab(self.ensemble, "Wake models")
 
         levels: list[Part] = [QLabel("Mean annual energy over the first"), self._grid(), self.totals, self.form]
         self.arrange(levels, [(tables, 1)], heights=(0, 1), widths=(1, 1))
