@@ -1,12 +1,15 @@
 """`Project.aep()` on a new layout beside PyWake and FLORIS: python -m tests.benchmarks.aep
 
 All solve 360 directions in bins of 1 m/s. FLORIS comes with the extra `benchmark`.
+With the argument `irregular`, it times only the irregular farm on a resource grid, in about a minute.
 """
 
 import itertools
 import multiprocessing
 import statistics
+import sys
 import tempfile
+import time
 import timeit
 from dataclasses import replace
 from pathlib import Path
@@ -28,7 +31,9 @@ CASES = (
 
 
 def median_s(run, repeats):
-    return statistics.median(timeit.repeat(run, number=1, repeat=repeats))
+    """On one core, the time is the processor's, which other programs disturb less."""
+    timer = time.process_time if len(cpus_available()) == 1 else time.perf_counter
+    return statistics.median(timeit.repeat(run, timer=timer, number=1, repeat=repeats))
 
 
 def spread(ratios, form):
@@ -85,9 +90,9 @@ def real_site(cpus):
     """Rows let the solver share work, and one wind for the whole site is prepared once. This case has neither."""
     pin_to(cpus)
     points, _ = mixed_farm(seed=0, count=80, side_m=5000, apart_m=300)
-    for name in ("jensen", "niayifar"):
+    for name, turns in (("jensen", 15), ("niayifar", 7)):
         project, pywake_s = project_of(name, points, on_a_grid=True), pywake_timer(name, points, 1)
-        ours, theirs = np.array([(ours_s(project), pywake_s()) for _ in range(15)]).T
+        ours, theirs = np.array([(ours_s(project), pywake_s()) for _ in range(turns)]).T
         print(f"{name}, 80 irregular on a grid: {1000 * np.median(ours):.2f} ms; PyWake {spread(theirs / ours, '.0f')}")
 
 
@@ -121,14 +126,15 @@ def memory(cpus):
 
 if __name__ == "__main__":
     available = cpus_available()
-    for part, cpus in (
+    parts = (
         (real_site, available[:1]),
         (compare, available[:1]),
         (compare, available),
         (scaling, available),
         (models, available),
         (memory, available),
-    ):
+    )
+    for part, cpus in parts[:1] if sys.argv[1:] == ["irregular"] else parts:
         process = multiprocessing.get_context("spawn").Process(target=part, args=(cpus,))
         process.start()
         process.join()

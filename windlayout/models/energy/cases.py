@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windlayout.core.arrays import Bools, Floats, Ints, read_only
+from windlayout.core.arrays import Bools, Floats, Indices, Ints, read_only
 from windlayout.core.simd.lanes import WIDTH, padded, zeros
 from windlayout.models.energy.curves import BIN_MS, PowerSteps
-from windlayout.models.energy.kernels import free_wind, quadrature, shared_rows
+from windlayout.models.energy.kernels import free_wind, quadrature
 from windlayout.models.wake.rotors import FlowCases, Rotors
 from windlayout.models.wind.fields import SpeedTable
 from windlayout.models.wind.histogram import Histogram
@@ -44,7 +44,7 @@ def annual_cases(
     Turbines that a mask in `histograms` selects take that measured table in place of their Weibulls.
     """
     roses = read_only(roses)
-    rows = shared_rows(rotors.operation, roses)
+    rows = _shared_rows(rotors.operation, roses)
     gross_kw, binned_kw, running = sums = np.zeros((3, rows[-1] + 1, len(speed_up)))
     speed_ms = table.speed_ms if table else _bin_centres(rotors, speed_up)
     all_cases = list(_unfilled_cases(rows, speed_up, direction_deg, sector, speed_ms))
@@ -57,6 +57,7 @@ def annual_cases(
         gross_kw[:] = binned_kw
     else:
         quadrature(rotors, steps, rows, roses, gross_kw)
+        np.maximum(gross_kw, 0, out=gross_kw)
     if histograms:
         firsts = np.diff(rows.astype(np.intp), prepend=-1) > 0
         for chosen, histogram in histograms:
@@ -71,6 +72,14 @@ def annual_cases(
             free_wind(rotors, cases, None, binned_kw, running)
     by_turbine = sums.transpose(0, 2, 1).take(rows.astype(np.intp), axis=2)
     return AnnualCases(tuple(map(read_only, all_cases)), *read_only(by_turbine))
+
+
+def _shared_rows(operation: np.ndarray, roses: Floats) -> Indices:
+    """Return a row number for each turbine. It shares the row of the one before if curve and wind are the same."""
+    settings = operation.view(np.uint32).reshape(len(roses), -1)
+    rows = np.zeros(len(roses), np.uint64)
+    rows[1:] = (settings[1:] != settings[:-1]).any(axis=1) | (roses[1:] != roses[:-1]).any(axis=(1, 2))
+    return rows.cumsum()
 
 
 def _mean_kw(operation: np.ndarray, steps: PowerSteps, histogram: Histogram, roses: Floats) -> Floats:

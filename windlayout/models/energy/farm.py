@@ -27,6 +27,8 @@ from windlayout.models.wind.sectors import Sectors, Slices, slices
 from windlayout.models.wind.shear import WindShear
 from windlayout.models.wind.weibull import FREQUENCY, SCALE, sector_means_ms
 
+_NO_FACTOR = read_only(np.ones((0, 0), np.float32))
+
 
 @dataclass(frozen=True)
 class FarmSetup:
@@ -246,4 +248,6 @@ class Farm:
 def sum_slices(pieces: Slices, by_sector: Floats, factor: Floats | None, directions: int) -> Floats:
     """Call `sum_by_direction` with read-only arrays only, so that it is not compiled for each mixture."""
     by_sector = read_only(np.ascontiguousarray(by_sector))
-    return sum_by_direction(*read_only(pieces), by_sector, read_only(factor), directions)
+    total = np.zeros((directions, by_sector.shape[1]))
+    sum_by_direction(*read_only(pieces), by_sector, _NO_FACTOR if factor is None else read_only(factor), total)
+    return total

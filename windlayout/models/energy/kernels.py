@@ -3,34 +3,13 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from windlayout.core.arrays import Floats, Indices, Ints
-from windlayout.core.simd.caching import compiled
 from windlayout.core.simd.compiling import inlined, kernel
 from windlayout.core.simd.lanes import WIDTH, Lanes, broadcast, load, store
 from windlayout.models.energy.curves import PowerSteps
 from windlayout.models.wake.rotors import FlowCases, Rotors, is_running, thrust_and_power
 from windlayout.models.wind.weibull import SCALE, SHAPE
-
-
-@compiled()
-def shared_rows(operation: np.ndarray, roses: Floats) -> Indices:
-    """Return a row number for each turbine. It shares the row of the one before if curve and wind are the same."""
-    settings = operation.view(np.uint32).reshape(len(roses), -1)
-    winds = roses.reshape(len(roses), -1)
-    rows = np.zeros(len(roses), np.uint64)
-    for i in range(1, len(roses)):
-        rows[i] = rows[i - 1] + np.uint64(not (_same(settings[i], settings[i - 1]) and _same(winds[i], winds[i - 1])))
-    return rows
-
-
-@njit(inline="always")
-def _same(one: np.ndarray, other: np.ndarray) -> bool:
-    at = 0
-    while at < len(one) and one[at] == other[at]:
-        at += 1
-    return at == len(one)
 
 
 @kernel
@@ -42,8 +21,9 @@ def free_wind(rotors: Rotors, cases: FlowCases, roses: Floats | None, free_kw: F
     reference_ms = load(cases.speed_ms, 0)
     log_lower = np.log(np.maximum(reference_ms - rotors.bin_ms / 2, 1e-9))
     log_upper = np.log(reference_ms + rotors.bin_ms / 2)
-    for i, row in enumerate(cases.row):
-        if i and row == cases.row[i - 1]:
+    for i in range(np.uint64(len(cases.row))):  # unsigned as in the solver, so that both use one compiled power curve
+        row = cases.row[i]
+        if i and row == cases.row[i - np.uint64(1)]:
             continue
         for sector in range(len(cases.speed_up)):
             free_ms = cases.speed_up[sector, i] * reference_ms
@@ -62,7 +42,8 @@ def free_wind(rotors: Rotors, cases: FlowCases, roses: Floats | None, free_kw: F
 @kernel
 def quadrature(rotors: Rotors, steps: PowerSteps, rows: Indices, roses: Floats, mean_kw: Floats) -> None:
     """Fill `mean_kw[row, sector]` with the mean power in the Weibull wind, integrated without speed bins."""
-    for i, row in enumerate(rows):
+    for i in range(len(rows)):
+        row = rows[i]
         if i and row == rows[i - 1]:
             continue
         operation = rotors.operation[i]
@@ -80,21 +61,19 @@ def quadrature(rotors: Rotors, steps: PowerSteps, rows: Indices, roses: Floats, 
                         break
                     above = _exceedance(load(steps.log_speed[curve], at) - (log_scale + log_factor), shape)
                     total += share * load(steps.kw[curve], at) * np.maximum(above - stopped, 0.0)
-            mean_kw[row, sector] = max(np.sum(total), 0.0) * operation.power_factor
+            mean_kw[row, sector] = np.sum(total) * operation.power_factor
 
 
-@compiled()
+@kernel
 def sum_by_direction(
-    direction: Ints, sector: Ints, share: Floats, by_sector: Floats, factor: Floats | None, directions: int
-) -> Floats:
-    """Return [direction, turbine]: the slices' shares of `by_sector[sector, turbine]`, × `factor[slice, turbine]`."""
-    total = np.zeros((directions, by_sector.shape[1]))
+    direction: Ints, sector: Ints, share: Floats, by_sector: Floats, factor: Floats, total: Floats
+) -> None:
+    """Add to [direction, turbine] the slices' shares of `by_sector[sector, turbine]`, × `factor[slice, turbine]`."""
     for case in range(len(direction)):
         into, amounts = total[direction[case]], by_sector[sector[case]]
         part = share[case]
         for i in range(len(into)):
-            into[i] += part * amounts[i] * (1.0 if factor is None else factor[case, i])
-    return total
+            into[i] += part * amounts[i] * (factor[case, i] if len(factor) else 1.0)
 
 
 @inlined

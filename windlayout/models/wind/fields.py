@@ -9,7 +9,7 @@ import shapely
 
 from windlayout.core.arrays import Floats, Ints
 from windlayout.core.crs import Reprojection
-from windlayout.core.simd.caching import compiled
+from windlayout.core.simd.compiling import kernel
 from windlayout.models.terrain.cells import area_of_cells
 from windlayout.models.wind.histogram import Histogram
 from windlayout.models.wind.sectors import Sectors
@@ -113,7 +113,9 @@ class GridField(WindField):
         return replace(self, roses=self.roses[:, sector : sector + 1].copy())
 
     def _sample(self, points: Floats) -> Floats:
-        return _bilinear(self.nodes, self.roses, (points - self.origin) / self.cell_m)
+        sampled = np.zeros((len(points), self.roses.shape[1], 3))
+        _bilinear(self.nodes, self.roses, (points - self.origin) / self.cell_m, sampled)
+        return sampled
 
     def _coverage(self) -> shapely.Geometry:
         known = self.nodes >= 0
@@ -121,18 +123,17 @@ class GridField(WindField):
         return shapely.transform(area_of_cells(whole), lambda cells: self.origin + cells * self.cell_m)
 
 
-@compiled()
-def _bilinear(nodes: Ints, roses: Floats, cells: Floats) -> Floats:
-    sampled = np.zeros((len(cells), roses.shape[1], 3))
+@kernel
+def _bilinear(nodes: Ints, roses: Floats, cells: Floats, sampled: Floats) -> None:
     for p in range(len(cells)):
         column, row = np.floor(cells[p, 0]), np.floor(cells[p, 1])
         total = 0.0
         for r in (row, row + 1):
             for c in (column, column + 1):
-                if 0 <= r < nodes.shape[0] and 0 <= c < nodes.shape[1] and nodes[int(r), int(c)] >= 0:
+                if 0 <= r < nodes.shape[0] and 0 <= c < nodes.shape[1] and nodes[np.int64(r), np.int64(c)] >= 0:
                     weight = (1 - abs(cells[p, 0] - c)) * (1 - abs(cells[p, 1] - r))
                     total += weight
-                    node = nodes[int(r), int(c)]
+                    node = nodes[np.int64(r), np.int64(c)]
                     for sector in range(roses.shape[1]):
                         for item in range(3):
                             sampled[p, sector, item] += weight * roses[node, sector, item]
@@ -140,7 +141,6 @@ def _bilinear(nodes: Ints, roses: Floats, cells: Floats) -> Floats:
         for sector in range(roses.shape[1]):
             for item in range(3):
                 sampled[p, sector, item] *= factor
-    return sampled
 
 
 @dataclass(frozen=True, eq=False)

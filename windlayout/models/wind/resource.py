@@ -10,7 +10,7 @@ import shapely
 
 from windlayout.core.arrays import Bools, Floats
 from windlayout.core.errors import InputError
-from windlayout.core.simd.caching import compiled
+from windlayout.core.simd.compiling import kernel
 from windlayout.models.terrain.surface import nearest_points_in
 from windlayout.models.wind.fields import AT_POINT_M, PointField, SpeedTable, UniformField, WindField
 from windlayout.models.wind.histogram import Histogram
@@ -116,8 +116,8 @@ class WindResource:
             return LocalWind(sampled[0], only, only)
         if not isinstance(shear, WindShear) or not shear.source:
             exponent = float(shear.exponent if isinstance(shear, WindShear) else shear)
-            return LocalWind(*_blend_heights(sampled, self.heights_m, height_m, exponent))
-        wind = LocalWind(*_blend_heights(sampled, self.heights_m, height_m, 0.0))
+            return _between_heights(sampled, self.heights_m, height_m, exponent)
+        wind = _between_heights(sampled, self.heights_m, height_m, 0.0)
         ratio = height_m / self.heights_m[wind.below]
         if (lifted := (wind.below == wind.above) & (wind.below >= 0) & (ratio != 1)).any():
             directions_deg = self.sectors.centres_deg[slice(None) if self.only_sector is None else [self.only_sector]]
@@ -139,22 +139,27 @@ class WindResource:
         return between
 
 
-@compiled()
-def _blend_heights(
-    sampled: Floats, levels_m: Floats, height_m: Floats, shear_exponent: float
-) -> tuple[Floats, np.ndarray, np.ndarray]:
-    roses = np.full(sampled.shape[1:], np.nan)
-    below, above = np.full(len(height_m), -1), np.full(len(height_m), -1)
-    for p, height in enumerate(height_m):
+def _between_heights(sampled: Floats, levels_m: Floats, height_m: Floats, shear_exponent: float) -> LocalWind:
+    wind = LocalWind(np.full(sampled.shape[1:], np.nan), np.full(len(height_m), -1), np.full(len(height_m), -1))
+    _blend_heights(sampled, levels_m, height_m, shear_exponent, wind)
+    return wind
+
+
+@kernel
+def _blend_heights(sampled: Floats, levels_m: Floats, height_m: Floats, shear_exponent: float, wind: LocalWind) -> None:
+    roses, below, above = wind
+    for p in range(len(height_m)):
+        height = height_m[p]
         low = high = -1
-        for index, level in enumerate(levels_m):
+        for index in range(len(levels_m)):
+            level = levels_m[index]
             if not np.isnan(sampled[index, p, 0, 0]):
                 if level <= height and (low < 0 or level >= levels_m[low]):
                     low = index
                 if level >= height and (high < 0 or level <= levels_m[high]):
                     high = index
         if low < 0 or high < 0:
-            low = high = max(low, high)
+            low = high = high if low < 0 else low
         if low < 0:
             continue
         share = 0.0
@@ -169,4 +174,3 @@ def _blend_heights(
                 roses[p, sector, item] = lower + share * (upper - lower)
             roses[p, sector, SCALE] *= shear
         below[p], above[p] = low, high
-    return roses, below, above
