@@ -1,5 +1,6 @@
 """The command line. Its modules import the rest only inside commands, so that `--help` answers at once."""
 
+import atexit
 import gc
 import io
 import sys
@@ -15,6 +16,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 def main(arguments: Sequence[str] | None = None) -> None:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # which spares the last search
     words = list(sys.argv[1:] if arguments is None else arguments)
     compile_for_command(words)
     from windlayout.cli.app import make_app

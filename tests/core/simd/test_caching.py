@@ -72,3 +72,13 @@ def test_without_a_safe_cache_a_kernel_is_compiled_and_nothing_is_written(
     assert len(kernel.signatures) == 1
     assert kernel.targetoptions["nogil"]
     assert not list(tmp_path.rglob("*.nb?"))
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc", "lock"])
+def test_a_damaged_file_is_replaced(suffix, tmp_path):
+    compiled()(doubled)(2)
+    (file,) = tmp_path.rglob(f"*.{suffix}")
+    file.write_bytes(b"damaged")
+    assert compiled()(doubled)(2) == 4
+    later = compiled()(doubled)
+    assert (later(2), later.stats.cache_hits.total()) == (4, 1)

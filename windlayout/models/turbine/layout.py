@@ -12,6 +12,7 @@ from windlayout.core.arrays import Floats, Ints
 from windlayout.core.crs import MAX_COORDINATE
 from windlayout.core.errors import InputError
 
+_FEW_POINTS = 40  # all their pairs are tried as quickly as a tree is built, and SciPy need not be imported
 _MAX_PAIRS = 200_000
 _SKEW = np.array([np.cos(1), np.sin(1)])  # a direction in which rows of turbines seldom run
 
@@ -56,6 +57,8 @@ def near_pairs(points: Floats, distance_m: Floats) -> Ints:
     furthest_m = distance_m.max(initial=0)
     if np.diff(np.sort(points @ _SKEW)).min(initial=np.inf) > furthest_m:  # apart even along one line
         return np.empty((0, 2), np.int64)
+    if len(points) <= _FEW_POINTS:
+        return _near_among(np.column_stack(np.triu_indices(len(points), 1)), points, distance_m)
     tree = scipy.spatial.KDTree(points)
     if len(points) ** 2 > _MAX_PAIRS and tree.count_neighbors(tree, furthest_m) > _MAX_PAIRS:
         nearest = tree.query(points, _MAX_PAIRS // len(points) + 2)[1]
@@ -63,6 +66,10 @@ def near_pairs(points: Floats, distance_m: Floats) -> Ints:
         pairs = np.unique(pairs[pairs[:, 0] < pairs[:, 1]], axis=0)
     else:
         pairs = tree.query_pairs(furthest_m, output_type="ndarray")
+    return _near_among(pairs, points, distance_m)
+
+
+def _near_among(pairs: Ints, points: Floats, distance_m: Floats) -> Ints:
     return pairs[np.hypot(*(points[pairs[:, 0]] - points[pairs[:, 1]]).T) < distance_m[pairs].max(axis=1)]
 
 

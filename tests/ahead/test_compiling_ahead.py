@@ -1,0 +1,71 @@
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from windlayout.ahead import launch, rehearsals
+
+
+@pytest.fixture
+def asked(tmp_path, monkeypatch):
+    monkeypatch.delenv("WINDLAYOUT_COMPILE_AHEAD")
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "kernels"))
+    monkeypatch.setenv("WINDLAYOUT_DATA", str(tmp_path / "data"))
+    monkeypatch.setenv("WINDLAYOUT_THREADS", "2")
+
+
+@pytest.fixture
+def started(monkeypatch):
+    calls = []
+    monkeypatch.setattr(launch, "_start", lambda arguments, is_urgent: calls.append(arguments))
+    return calls
+
+
+def test_nothing_is_started_by_tests(started):
+    launch.compile_for_window()
+    launch.compile_for_command(["aep", "gasiri"])
+    assert started == []
+
+
+def test_a_command_gets_help_only_the_first_time(asked, started):
+    for words in ([], ["inspect", "a.csv"], ["aep", "--help"], ["aep", "gasiri"], ["aep", "horns-rev"]):
+        launch.compile_for_command(words)
+    assert started == [["command", "aep", "gasiri"]]
+
+
+def test_a_window_starts_only_what_has_not_finished(asked, started):
+    launch.compile_for_window()
+    first, second = started
+    Path(first[-1]).touch()
+    launch.compile_for_window()
+    assert started[2:] == [second]
+
+
+def test_where_the_install_cannot_be_written_the_users_folder_is_used(asked, started, tmp_path):
+    (tmp_path / "kernels").write_text("a file in the folder's place")
+    launch.compile_for_window()
+    assert {Path(call[-1]).parent for call in started} == {tmp_path.resolve() / "data" / "cache"}
+
+
+def test_the_processes_end_with_the_one_that_started_them(asked, monkeypatch, tmp_path):
+    running: list[subprocess.Popen] = []
+    monkeypatch.setattr(launch, "_running", running)
+    launch.compile_for_window()
+    for process in running:
+        process.stdin.close()  # as the system does when a process ends
+    assert [process.wait(60) for process in running] == [0, 0]
+    assert not list(tmp_path.rglob("*.compiled"))
+
+
+@pytest.mark.parametrize(
+    ("words", "expected"),
+    [
+        (["aep", "gasiri"], {"wake": "modified-jensen"}),
+        (["aep", "gasiri", "--wake", "larsen"], {"wake": "larsen"}),
+        (["aep", "--wake=park2", "gasiri"], {"wake": "park2"}),
+        (["aep", "--layout", "layout.csv"], {}),
+        (["aep"], {}),
+    ],
+)
+def test_the_wake_model_of_a_command_is_found(words, expected):
+    assert rehearsals._wake_of(words) == expected
