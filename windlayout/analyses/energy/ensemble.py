@@ -24,6 +24,7 @@ from windlayout.project.wind_farm import WindFarm
 USUAL_MEMBERS = ("eddy-viscosity", "niayifar", "park2", "turbopark", "jensen")
 """One model of each family that assessments use."""
 
+_LARGE_FARM_AT_SEA = (0.0002, 0.0192, 120.0, 40.0)  # as in DNV's demonstration of WindFarmer
 _MAX_UNCERTAINTY_PCT = 100.0
 _MIN_LOSS_PCT = 1e-3
 _MEMBERS = (
@@ -103,6 +104,14 @@ def _constants(settings: Settings) -> str:
     return "; ".join(f"{item.topic} {item.value}" for item in constants)
 
 
+def _settings_for(model: str, settings: Settings, is_sea: bool) -> Settings:
+    """Return the settings for another model. The large-farm correction is made for eddy viscosity, and no other."""
+    large_farm = (
+        (settings.large_farm or (_LARGE_FARM_AT_SEA if is_sea else None)) if model == "eddy-viscosity" else None
+    )
+    return settings.replace(wake=model, added_turbulence=Settings().added_turbulence, large_farm=large_farm)
+
+
 def run_ensemble(inputs: EnsembleInputs, report: ProgressCallback, token: CancelToken) -> Ensemble:
     farm = inputs.wind_farm
     # The project's own model keeps all its constants. At sea, the others do not run with defaults for land.
@@ -111,8 +120,8 @@ def run_ensemble(inputs: EnsembleInputs, report: ProgressCallback, token: Cancel
     for index, name in enumerate(inputs.models):
         token.check()
         report(Progress(f"Solving with {WAKE_MODELS[name].label}", index / len(inputs.models)))
-        settings = usual.replace(wake=name, added_turbulence=Settings().added_turbulence) if index else farm.settings
-        result = energy_of(EnergyInputs(replace(farm, settings=settings), Losses(), Uncertainties()))
+        settings = _settings_for(name, usual, farm.surface.is_sea) if index else farm.settings
+        result = energy_of(EnergyInputs(replace(farm, settings=settings), settings, Losses(), Uncertainties()))
         members.append(Member(settings, result))
     return Ensemble(members)
 

@@ -13,7 +13,7 @@ from windlayout.core.steps import Need, Status, Step, status_of
 from windlayout.gui.widgets.forms import column_layout
 
 _ICONS = {  # The shapes differ too, for those who cannot tell the colours apart.
-    Status.DONE: ("check-circle", "#2b83c6"),  # Not green: it says that the checks can be made, not that they pass.
+    Status.DONE: ("check-circle", "#5db3f0"),  # Not green: it says that the checks can be made, not that they pass.
     Status.LACKING: ("alert-circle-outline", "#e08a00"),
     Status.UNUSED: ("circle-outline", "#90959d"),
 }
