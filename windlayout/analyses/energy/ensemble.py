@@ -106,9 +106,9 @@ def _constants(settings: Settings) -> str:
 
 def _settings_for(model: str, settings: Settings, is_sea: bool) -> Settings:
     """Return the settings for another model. The large-farm correction is made for eddy viscosity, and no other."""
-    large_farm = (
-        (settings.large_farm or (_LARGE_FARM_AT_SEA if is_sea else None)) if model == "eddy-viscosity" else None
-    )
+    large_farm = None
+    if model == "eddy-viscosity":
+        large_farm = settings.large_farm or (_LARGE_FARM_AT_SEA if is_sea else None)
     return settings.replace(wake=model, added_turbulence=Settings().added_turbulence, large_farm=large_farm)
 
 

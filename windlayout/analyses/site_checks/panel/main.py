@@ -45,6 +45,7 @@ class SitingPanel(QWidget):
         self.topic = ChoiceBox({name: topic.title for name, topic in CHECKS.items()}, "Or click its column")
         self.map = ChoiceBox({"": "None"} | MAPS, "It is worked out again after each edit")
         self.figure = headline()
+        self.figure.setWordWrap(True)
         self.key = tipped(
             plain_label(f"{pages.KEY}\nOn the map: turbulence / its limit.\nA screening, and no certification."),
             DISCLAIMER,
@@ -129,7 +130,7 @@ class SitingPanel(QWidget):
         if name == "Receptors":
             results = {"noise_verdict": self.live.noise.result, "flicker_verdict": self.live.flicker.result}
             self.forms.display_receptors({key: result[1] for key, result in results.items() if result})
-        self.figure.setText(figure)
+        self.figure.setText(f"Overall: {figure}" if figure and name == "suitability" else figure)
         about_receptors = name in ("noise", "flicker", "Receptors")
         for widget, is_shown in (
             (self.figure, figure),
