@@ -8,8 +8,9 @@ from numba import njit
 from windlayout.core.jobs import CancelToken
 from windlayout.core.simd.lanes import aligned, zeros
 from windlayout.models.optimize.kernels.buildable_index import clamp_to_area, index_area
-from windlayout.models.optimize.kernels.chain import Goal, evaluate_jumps
+from windlayout.models.optimize.kernels.chain import Goal
 from windlayout.models.optimize.kernels.constraint_tables import Corrections
+from windlayout.models.optimize.kernels.entry import evaluate_jumps
 from windlayout.models.optimize.kernels.fitness import ObjectiveWeights
 from windlayout.models.optimize.kernels.incremental_aep import new_incremental_aep
 from windlayout.models.optimize.problem import LayoutProblem

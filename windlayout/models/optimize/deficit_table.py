@@ -16,6 +16,7 @@ from windlayout.models.wake.wakes import WakeSetup
 _ROWS_PER_LOG = 24.0
 _PHASE_DEG = 0.25
 _NEGLIGIBLE_DEFICIT = 3e-4
+_TYPICAL_DISTANCE = 0.2  # between two turbines, as a share of the site's diagonal
 _TYPICAL_ADDED_TURBULENCE = 0.06  # by wakes, within a farm; it adds to the ambient one as a square
 
 
@@ -39,13 +40,20 @@ def deficit_table(
         profiles[profiles < _NEGLIGIBLE_DEFICIT] = 0
         half_width = (profiles.any(axis=(0, 1)) * np.arange(1, profiles.shape[-1] + 1)).max(axis=1) / phases
         half_width = np.maximum(half_width[:-1], half_width[1:])  # a pair between two rows reads both
-        reach = float(half_width[-1]) / 2
-        reach_m = float(((half_width - reach) * distance_m[1:]).max())
+        reach, reach_m = _tightest_reach(half_width, distance_m[1:])
     off_bearing = (np.arange(directions + HALF) * phases - np.arange(phases + 1)[:, None]) % (directions * phases)
     table: Any = np.ascontiguousarray(profiles[..., np.minimum(off_bearing, directions * phases - off_bearing)])
     # A greatest deficit cannot be taken out again when its turbine moves. The root of the squares is nearest to it.
     adds_squares = wakes.model.adds_squares or wakes.model.greatest_only
     return DeficitTable(table, directions, math.log(nearest_m), _ROWS_PER_LOG, reach, reach_m, adds_squares)
+
+
+def _tightest_reach(half_width: Floats, distance_m: Floats) -> tuple[float, float]:
+    """Return the bound `reach + reach_m / distance` on the wakes' half widths that is least for a typical pair."""
+    reaches = np.linspace(0, half_width.max(), 400)
+    reaches_m = ((half_width - reaches[:, None]) * distance_m).max(axis=1)
+    best = np.argmin(reaches + reaches_m / (_TYPICAL_DISTANCE * distance_m[-1]))
+    return float(reaches[best]), float(reaches_m[best])
 
 
 def _deficit(

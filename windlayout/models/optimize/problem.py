@@ -19,8 +19,9 @@ from windlayout.models.energy.farm import Farm
 from windlayout.models.optimize.costs import Links, Prices, cost_estimate
 from windlayout.models.optimize.estimate import tabulate
 from windlayout.models.optimize.kernels.buildable_index import index_area
-from windlayout.models.optimize.kernels.chain import Goal, KernelProblem, evaluate_jumps, evaluate_layouts
+from windlayout.models.optimize.kernels.chain import Goal, KernelProblem
 from windlayout.models.optimize.kernels.constraint_tables import Corrections, no_constraints
+from windlayout.models.optimize.kernels.entry import evaluate_jumps, evaluate_layouts
 from windlayout.models.optimize.kernels.fitness import ObjectiveWeights
 from windlayout.models.optimize.kernels.incremental_aep import GROSS, LOST, Model, Rules, new_incremental_aep
 from windlayout.models.optimize.limits import Limits, Usage
@@ -31,6 +32,8 @@ FINE_DIRECTIONS = 360
 _FIRST_MARGIN, _MAX_MARGIN = 0.003, 0.1  # of a limit; for noise, 0.013 and 0.4 dB
 _AREA_SAMPLES, _BOUNDARY_SAMPLES = 12_000, 4_000
 _TREE_SWEEPS = 150
+_LARGE_FARM = 400  # turbines, above which a horizon saves more than it costs
+_HORIZON = 6.0  # typical spacings, which hold about a hundred turbines
 
 
 class LayoutProblem:
@@ -177,9 +180,7 @@ class LayoutProblem:
         return goal
 
     def estimate_fitness(self, goal: Goal, layouts: Floats) -> Floats:
-        fitness = np.empty(len(layouts))
-        evaluate_layouts(self.kernel_problem.model, goal, self._estimate, layouts, fitness)
-        return fitness
+        return evaluate_layouts(self.kernel_problem, goal, self._estimate, layouts)
 
     def fitness_scale(self, goal: Goal, layout: Floats) -> float:
         """Return how much fitter a good position of one turbine is than a median one. This scales the temperatures."""
@@ -222,7 +223,8 @@ class LayoutProblem:
         if self.limits:
             roses = farm.site_conditions(self.start_points).wind.roses
             limits = self.limits.constraint_tables(examples, roses, region.area.bounds, self._origin, token)
-        return KernelProblem(Model(deficits, yields, rules, limits), area, slack_m)
+        horizon_m = _HORIZON * self.typical_spacing_m if len(groups) > _LARGE_FARM else 0.0
+        return KernelProblem(Model(deficits, yields, rules, limits), area, slack_m, horizon_m)
 
 
 def score_of(farm: Farm, points: Floats, limits: Limits | None = None) -> Score | None:

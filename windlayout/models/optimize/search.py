@@ -1,6 +1,7 @@
 """What all optimisers share: the budget, the best layout so far by the full model, and its history."""
 
 import math
+import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,7 +21,7 @@ from windlayout.models.optimize.tasks import Anneal, Candidate, Effort, LatticeS
 
 _REPRODUCIBLE_BATCH_SIZE = 8  # if it followed the number of workers, so would the result
 _REPORT_EVERY_S = 0.1
-_MAX_SCORING_SHARE = 0.1  # of the time
+_MAX_SCORING_SHARE, _MAX_REPORTING_SHARE = 0.1, 0.03  # of the time
 
 
 class Budget(NamedTuple):
@@ -83,7 +84,8 @@ class Search:
         self.recalibrate()
         self.fitness_scale = problem.fitness_scale(self.goal, problem.start)
         self._steps_per_s = self._compile_and_time_kernels()
-        self._began_s = self._reported_s = token.clock_s()
+        self._began_s = token.clock_s()
+        self._next_report_s = self._began_s + _REPORT_EVERY_S
         self.record([self.best.rank.fitness])
 
     @property
@@ -183,19 +185,23 @@ class Search:
         return self._token.clock_s() - self._began_s
 
     def _report_progress(self) -> None:
-        if not self.stopped and self._token.clock_s() - self._reported_s >= _REPORT_EVERY_S:
-            self._reported_s = self._token.clock_s()
+        if not self.stopped and (now_s := self._token.clock_s()) >= self._next_report_s:
+            began_s = time.thread_time()
             self._watch(self)
+            self._next_report_s = now_s + max(_REPORT_EVERY_S, (time.thread_time() - began_s) / _MAX_REPORTING_SHARE)
 
     def _compile_and_time_kernels(self) -> float:
         """Have the kernels compiled wherever they will run, before the clock starts. Return their steps per second."""
         problem, token = self.problem.tables, self._token
         phase = Phase(1, self.fitness_scale, self.fitness_scale, 1.0, self.problem.typical_spacing_m, 0.2)
         anneal = Anneal(self.goal, self.problem.start, (phase,))
-        for task in (anneal, self.lattice_task(snaps=True)):
+        for task in (anneal, self.lattice_task(snaps=True)) if problem.costs else (anneal,):
             self._executor.run(problem, [(task, Effort(steps=1), 0)] * self._executor.size, token, lambda: None)
         token.check()
         anneal.run(problem, Effort(steps=1), 0, token)
         began_s = token.clock_s()
-        result = anneal.run(problem, Effort(time_s=0.005), 0, token)
-        return result.steps / max(token.clock_s() - began_s, 1e-3)
+        anneal.run(problem, Effort(steps=1), 0, token)
+        # A task begins and ends by summing all wakes, which in a large farm takes far longer than the steps timed here.
+        overhead_s = token.clock_s() - began_s
+        result = anneal.run(problem, Effort(time_s=overhead_s + 0.005), 0, token)
+        return result.steps / max(token.clock_s() - began_s - 2 * overhead_s, 0.005)

@@ -10,7 +10,7 @@ import numpy as np
 from windlayout.core.arrays import Floats
 from windlayout.core.jobs import CancelToken
 from windlayout.models.optimize.costs import CostEstimate, Links, links_of
-from windlayout.models.optimize.kernels import chain, lattice, priced_chain
+from windlayout.models.optimize.kernels import entry, priced_chain
 from windlayout.models.optimize.kernels.chain import ChainSettings, Goal, KernelProblem
 from windlayout.models.optimize.kernels.incremental_aep import IncrementalAep, new_incremental_aep
 from windlayout.models.optimize.kernels.lattice import ALONG, ANGLE, BETWEEN, GENES, SKEW, SNAP
@@ -83,13 +83,15 @@ class Anneal(NamedTuple):
         schedule = self._schedule(problem, effort, token)
         if tables.costs:
             return self._run_priced(problem, tables.costs, schedule, rng, estimate) or TaskResult(effort.steps or 0, [])
+        first = next(schedule)  # which starts the task's clock
         layout = self.layout.copy()
-        steps, fitness = 0, -math.inf
-        for settings in schedule:
-            fitness = chain.anneal(problem, self.goal, settings, int(rng.integers(2**31)), estimate, layout)
+        if not entry.repair(problem, self.goal, int(rng.integers(2**31)), estimate, layout):
+            return TaskResult(effort.steps or first.trials, [])
+        steps = visits = 0
+        for settings in itertools.chain([first], schedule):
+            visits = entry.anneal(problem, self.goal, settings, int(rng.integers(2**31)), estimate, layout, visits)
             steps += settings.trials
-            if fitness == -math.inf:
-                return TaskResult(effort.steps or steps, [])
+        fitness = float(entry.evaluate_layouts(problem, self.goal, estimate, layout[None])[0])
         return TaskResult(steps, [Candidate(fitness, layout)])
 
     def _run_priced(
@@ -122,7 +124,8 @@ class Anneal(NamedTuple):
         turbines = len(self.layout)
         has_groups = np.ptp(problem.model.rules.group[: problem.model.rules.movable]) > 0
         ends = np.cumsum([phase.share for phase in self.phases])
-        for spent, trials in _slices(effort, max(_PAIRS_PER_SLICE // (turbines + 20), 4 * turbines), token):
+        max_slice = max(_PAIRS_PER_SLICE // (turbines + 20), 4 * turbines)
+        for spent, trials in _slices(effort, max_slice // 50, max_slice, token):
             index = int(np.searchsorted(ends / ends[-1], spent))
             phase = self.phases[index]
             remaining = (ends[index] - spent * ends[-1]) / phase.share
@@ -161,11 +164,10 @@ class LatticeSearch(NamedTuple):
         rng = np.random.default_rng(seed)
         estimate = new_incremental_aep(problem.model)
         turbines = problem.model.rules.movable
-        nodes = np.empty((20 * turbines + 100, 3))
 
         def evaluate(genes: Floats) -> _Lattices:
-            new = _Lattices(np.empty(len(genes)), np.repeat(self.layout[None], len(genes), axis=0), genes)
-            lattice.lay_out(problem, self.goal, estimate, nodes, genes, new.layouts, new.fitness)
+            layouts = np.repeat(self.layout[None], len(genes), axis=0)
+            new = _Lattices(entry.lay_out_lattices(problem, self.goal, estimate, genes, layouts), layouts, genes)
             if costs:
                 extra_costs = costs.roughly(new.layouts) - costs.roughly(self.layout[None])
                 new.fitness[:] -= self.goal.weights.per_cost * extra_costs
@@ -174,7 +176,7 @@ class LatticeSearch(NamedTuple):
         kept = evaluate(np.reshape(self.known_genes, (-1, GENES)))
         steps = 0
         max_slice = max(min(_PAIRS_PER_SLICE // len(self.layout), _LATTICE_POPULATION * turbines), turbines)
-        for spent, slice_steps in _slices(effort, max_slice, token):
+        for spent, slice_steps in _slices(effort, turbines, max_slice, token):
             steps += slice_steps
             count = -(-slice_steps // turbines)
             if spent < 0.5 or not len(kept.fitness):
@@ -215,11 +217,10 @@ class LatticeSearch(NamedTuple):
 Task = Anneal | LatticeSearch
 
 
-def _slices(effort: Effort, max_steps: int, token: CancelToken) -> Iterator[tuple[float, int]]:
+def _slices(effort: Effort, min_steps: int, max_steps: int, token: CancelToken) -> Iterator[tuple[float, int]]:
     """Yield the share of the effort that is spent and the steps to take next. Wait while the token is paused."""
     began_s = token.clock_s()
     done, spent = 0, 0.0
-    min_steps = max(max_steps // 50, 1)
     steps = min(max((effort.steps or 0) // _MIN_SLICES, min_steps), max_steps)
     while True:
         if effort.steps is not None:

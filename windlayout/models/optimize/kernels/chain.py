@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windlayout.core.arrays import Floats, Ints
+from windlayout.core.arrays import Floats
 from windlayout.core.simd.compiling import inlined, kernel, not_inlined
 from windlayout.core.simd.lanes import WIDTH, broadcast, load
 from windlayout.models.optimize.kernels.buildable_index import BuildableIndex, clamp_to_area, random_point
@@ -18,12 +18,15 @@ from windlayout.models.optimize.kernels.fitness import FitnessTerms, ObjectiveWe
 from windlayout.models.optimize.kernels.incremental_aep import (
     GROSS,
     LOST,
+    NO_HORIZON,
     TRIAL_LOSS,
+    Horizon,
     IncrementalAep,
     Model,
     add_turbine,
     clear,
     evaluate_position,
+    hold_far_wakes,
     is_placed,
     keeps_spacing,
     remove_turbine,
@@ -32,6 +35,7 @@ from windlayout.models.optimize.kernels.pricing import Pricing, cost_at, move_no
 from windlayout.models.optimize.kernels.trees import is_accepted
 
 SWEEPS_PER_REBUILD = 30  # adding and subtracting wakes accumulates rounding errors
+_SHORT_MOVE = 0.3  # of the horizon
 _INSERTION_ROUNDS = 40  # of greedy insertion, before a turbine is taken not to fit
 
 
@@ -40,6 +44,8 @@ class KernelProblem(NamedTuple):
     area: BuildableIndex
     slack_m: float
     """The allowance for single precision: a new position exceeds the spacing by this, and an old one may fall short."""
+    horizon_m: float = 0.0
+    """In a visit's short moves, the wakes to and from turbines beyond this are held as they were. Zero holds none."""
 
 
 class Goal(NamedTuple):
@@ -69,29 +75,18 @@ _NO_MOVES = ChainSettings(trials=0, trials_per_visit=0)
 _GREEDY_INSERTION = ChainSettings(trials=0, trials_per_visit=60, jump_share=1.0)
 
 
-@kernel
-def evaluate_layouts(model: Model, goal: Goal, estimate: IncrementalAep, layouts: Floats, fitness: Floats) -> None:
-    """Fill in the fitness of each of [layout, turbine, (x, y)], feasible or not. `estimate` is left with the last."""
-    for layout in range(len(layouts)):
-        rebuild(model, estimate, layouts[layout])
-        fitness[layout] = current_fitness(goal, estimate)
-
-
-@kernel
-def evaluate_jumps(
-    problem: KernelProblem, goal: Goal, estimate: IncrementalAep, layout: Floats, turbines: Ints, fitness: Floats
+@not_inlined
+def try_jumps(
+    problem: KernelProblem, goal: Goal, estimate: IncrementalAep, layout: Floats, turbine: int, fitness: Floats
 ) -> None:
-    """Fill in `fitness`[turbine, sample], with one of `turbines` at a time moved to one of the area's sample points."""
-    model = problem.model
-    rebuild(model, estimate, layout)
-    for row, turbine in enumerate(turbines):
-        x, y = layout[turbine, 0], layout[turbine, 1]
-        remove_turbine(model, estimate, turbine)
-        for sample in range(fitness.shape[1]):
-            layout[turbine, 0], layout[turbine, 1] = problem.area.samples[sample, 0], problem.area.samples[sample, 1]
-            fitness[row, sample] = try_moves(problem, goal, _NO_MOVES, estimate, layout, turbine, None)
-        layout[turbine, 0], layout[turbine, 1] = x, y
-        add_turbine(model, estimate, turbine, x, y)
+    """Fill in the fitness with `turbine` at each of the area's first sample points, and put it back."""
+    x, y = layout[turbine, 0], layout[turbine, 1]
+    remove_turbine(problem.model, estimate, turbine)
+    for sample in range(len(fitness)):
+        layout[turbine, 0], layout[turbine, 1] = problem.area.samples[sample, 0], problem.area.samples[sample, 1]
+        fitness[sample] = try_moves(problem, goal, _NO_MOVES, estimate, layout, turbine, None)
+    layout[turbine, 0], layout[turbine, 1] = x, y
+    add_turbine(problem.model, estimate, turbine, x, y)
 
 
 @kernel
@@ -104,21 +99,18 @@ def evaluate_added_energy(
         if other != turbine:
             add_turbine(model, estimate, other, layout[other, 0], layout[other, 1])
     for point in range(len(points)):
-        gross_mwh, lost_mwh = evaluate_position(model, estimate, turbine, points[point, 0], points[point, 1], False)
+        x, y = points[point, 0], points[point, 1]
+        gross_mwh, lost_mwh = evaluate_position(model, estimate, turbine, x, y, False, NO_HORIZON)
         added_mwh[point] = gross_mwh - lost_mwh
 
 
-@kernel
-def anneal(
-    problem: KernelProblem, goal: Goal, settings: ChainSettings, seed: int, estimate: IncrementalAep, layout: Floats
-) -> float:
-    """Run a chain at one temperature on `layout`, in place. Return its fitness, or −∞ if the turbines do not fit."""
-    np.random.seed(seed)
+@not_inlined
+def visit_turbines(
+    problem: KernelProblem, goal: Goal, settings: ChainSettings, estimate: IncrementalAep, layout: Floats, done: int
+) -> None:
+    """Go on with a chain that has `done` so many visits, at one temperature. `estimate` must hold `layout`."""
     model, movable = problem.model, problem.model.rules.movable
-    if not repair(problem, goal, estimate, layout, None):
-        return -math.inf
-    visits = -(-settings.trials // settings.trials_per_visit)
-    for visit in range(visits):
+    for visit in range(done, done + visits_of(settings)):
         turbine = int(np.random.random() * movable)
         if settings.swap_share and np.random.random() < settings.swap_share:
             other = int(np.random.random() * movable)
@@ -127,9 +119,13 @@ def anneal(
             remove_turbine(model, estimate, turbine)
             try_moves(problem, goal, settings, estimate, layout, turbine, None)
             add_turbine(model, estimate, turbine, layout[turbine, 0], layout[turbine, 1])
-        if (visit + 1) % (SWEEPS_PER_REBUILD * movable) == 0 or visit + 1 == visits:
+        if (visit + 1) % (SWEEPS_PER_REBUILD * movable) == 0:
             rebuild(model, estimate, layout)
-    return current_fitness(goal, estimate)
+
+
+@inlined
+def visits_of(settings: ChainSettings) -> int:
+    return -(-settings.trials // settings.trials_per_visit)
 
 
 @not_inlined
@@ -186,6 +182,9 @@ def try_moves(
     log_range = math.log(settings.min_move_m / settings.max_move_m)
     fitness = -math.inf
     x, y = layout[turbine, 0], layout[turbine, 1]
+    holds_far_wakes = problem.horizon_m > 0 and settings.trials_per_visit > 0 and settings.jump_share < 1
+    holds_far_wakes &= not by_turbine
+    horizon, far_loss_mwh = NO_HORIZON, 0.0
     for trial in range(int(math.isnan(x)), settings.trials_per_visit + 1):  # trial 0 is the present position, if any
         if trial:
             if np.random.random() < settings.jump_share:
@@ -197,10 +196,15 @@ def try_moves(
                 x, y = clamp_to_area(problem.area, x, y)
             if not keeps_spacing(model.rules, estimate, turbine, x, y, problem.slack_m):
                 continue
-        added_gross_mwh, added_loss_mwh = evaluate_position(model, estimate, turbine, x, y, by_turbine)
+        if holds_far_wakes and not _is_central(horizon, layout[turbine, 0], layout[turbine, 1]):
+            horizon = Horizon(layout[turbine, 0], layout[turbine, 1], problem.horizon_m)
+            far_loss_mwh = hold_far_wakes(model, estimate, turbine, horizon)
+        is_short = _is_central(horizon, x, y)
+        within = horizon if is_short else NO_HORIZON
+        added_gross_mwh, added_loss_mwh = evaluate_position(model, estimate, turbine, x, y, by_turbine, within)
         estimate.energy[GROSS, turbine] = added_gross_mwh
         loss_std, excess_loss = _loss_statistics(goal, estimate, 1.0) if by_turbine else (0.0, 0.0)
-        net_mwh = gross_mwh + added_gross_mwh - lost_mwh - added_loss_mwh
+        net_mwh = gross_mwh + added_gross_mwh - lost_mwh - added_loss_mwh - (far_loss_mwh if is_short else 0.0)
         terms = FitnessTerms(gross_mwh + added_gross_mwh, net_mwh, loss_std, excess_loss, 0.0)
         trial_fitness = fitness_of(goal.weights, terms)
         if pricing is not None:
@@ -260,6 +264,11 @@ def penalty_at(model: Model, goal: Goal, estimate: IncrementalAep, turbine: int,
     groups = model.rules.group
     added = added_violation(model.limits, estimate.usage, goal.corrections, groups, estimate.positions, turbine, x, y)
     return goal.weights.per_violation * added
+
+
+@inlined
+def _is_central(horizon: Horizon, x: float, y: float) -> bool:
+    return (x - horizon.x) ** 2 + (y - horizon.y) ** 2 < (_SHORT_MOVE * horizon.radius_m) ** 2
 
 
 @inlined

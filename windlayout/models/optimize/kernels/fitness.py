@@ -44,7 +44,8 @@ def fitness_of(weights: ObjectiveWeights, terms: FitnessTerms) -> float:
     fitness = weights.per_mwh * terms.net_mwh + weights.per_uniformity * (1 - terms.loss_std)
     if weights.per_efficiency:
         fitness += weights.per_efficiency * terms.net_mwh / max(terms.gross_mwh, 1e-9)
-    if terms.net_mwh < weights.floor_mwh:
+    # The bias of a large farm may outweigh the energy of the first turbines that are inserted.
+    if weights.floor_mwh > 0 and terms.net_mwh < weights.floor_mwh:
         fitness -= _SHORTFALL_WEIGHT * (1 - terms.net_mwh / weights.floor_mwh)
     return fitness - _EXCESS_WEIGHT * terms.excess_loss - weights.per_violation * terms.violation
 

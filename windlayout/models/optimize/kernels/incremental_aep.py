@@ -33,6 +33,7 @@ _ENTRY, _DIRECTION, _FIRST_BLOCK, _BLOCK_COUNT = range(4)
 _ROW_FRACTION, _PHASE_FRACTION = range(2)
 _SUM, _LOSS, _FACTOR = range(3)
 GROSS, LOST, TRIAL_LOSS = range(3)
+_FAR, _ALL, _NEAR = -1.0, 0.0, 1.0
 
 
 class DeficitTable(NamedTuple):
@@ -94,7 +95,10 @@ class IncrementalAep(NamedTuple):
     positions: Floats
     """The positions and minimum spacings in metres, as [(x, y, spacing), turbine]."""
     wakes: Floats
-    """The wakes, as [turbine, (their sum, their loss in the mean wind, its local factor), direction]."""
+    """The wakes, as [turbine, block, (their sum, their loss in the mean wind, its local factor), direction].
+
+    A pair reads all three for a block. Side by side, they are fetched together when a large farm outgrows the cache.
+    """
     energy: Floats
     """The energy in MWh, as [(gross, lost, further loss with the trial turbine), turbine]."""
     indices: np.ndarray
@@ -102,20 +106,34 @@ class IncrementalAep(NamedTuple):
     """These two locate each turbine's pair with the trial turbine in the deficit table, as [item, turbine]."""
     incoming: Floats
     """The sum of the wakes on the trial turbine, indexed by the opposite direction, with room for two turns."""
+    far_incoming: Floats
+    """The part of `incoming` that `hold_far_wakes` found."""
     loss_factors: Floats
     """The trial turbine's local factor on the loss, by direction."""
     usage: ConstraintUsage
+
+
+class Horizon(NamedTuple):
+    """A circle that parts the turbines near a trial turbine from the far ones."""
+
+    x: float
+    y: float
+    radius_m: float
+
+
+NO_HORIZON = Horizon(0.0, 0.0, 0.0)
 
 
 def new_incremental_aep(model: Model) -> IncrementalAep:
     count, directions = len(model.rules.group), model.yields.loss_mwh.shape[2]
     estimate = IncrementalAep(
         positions=zeros(3, count),
-        wakes=aligned(count, 3, directions),
+        wakes=aligned(count, 3 * directions),
         energy=zeros(3, count),
         indices=zeros(4, count).view(np.int32),
         fractions=zeros(2, count),
         incoming=zeros(2 * directions + WIDTH),
+        far_incoming=zeros(directions),
         loss_factors=zeros(directions + WIDTH),
         usage=new_usage(model.limits, count),
     )
@@ -153,29 +171,34 @@ def keeps_spacing(rules: Rules, estimate: IncrementalAep, turbine: int, x: float
 
 
 @inlined
+def hold_far_wakes(model: Model, estimate: IncrementalAep, turbine: int, horizon: Horizon) -> float:
+    """Keep the far wakes on a removed turbine at the horizon's centre. Return the MWh that it costs far turbines."""
+    _clear_incoming(model, estimate)
+    _locate_pairs(model.deficits, estimate, len(model.rules.group), horizon.x, horizon.y, horizon, _FAR)
+    others_loss = _try_pairs(model, estimate, turbine, False)
+    for first in range(0, model.deficits.directions, HALF):
+        store(estimate.far_incoming, first, load_half(estimate.incoming, first))
+    return np.float64(np.sum(others_loss))
+
+
+@inlined
 def evaluate_position(
-    model: Model, estimate: IncrementalAep, turbine: int, x: float, y: float, by_turbine: bool
+    model: Model, estimate: IncrementalAep, turbine: int, x: float, y: float, by_turbine: bool, horizon: Horizon
 ) -> tuple[float, float]:
     """Return a removed turbine's gross energy at (x, y), and what it would add to the farm's wake loss, in MWh.
 
-    With `by_turbine`, each turbine's part of that loss is written to `estimate.energy[TRIAL_LOSS]`.
+    With `by_turbine`, each turbine's part of that loss is written to `estimate.energy[TRIAL_LOSS]`. With a horizon
+    other than `NO_HORIZON`, the wakes from beyond it are those that were held, and the loss out there is left out.
     """
-    groups, trial_group = model.rules.group, model.rules.group[turbine]
-    _locate_pairs(model.deficits, estimate, len(groups), x, y)
-    others_loss = trial_loss = zero = _zero_block(model)
-    _clear_incoming(model, estimate)
-    for other in range(np.uint64(len(groups))):
-        group = groups[other]
-        added = zero
-        for block in range(estimate.indices[_BLOCK_COUNT, other]):
-            first, outgoing, incoming = _pair_wakes(model, estimate, trial_group, group, other, block)
-            store(estimate.incoming, first, load_half(estimate.incoming, first) + incoming)
-            loss = _loss_mwh(model, group, first, _get(estimate, other, _SUM, first) + outgoing)
-            added += _get(estimate, other, _FACTOR, first) * (loss - _get(estimate, other, _LOSS, first))
-        others_loss += added
-        if by_turbine:
-            estimate.energy[TRIAL_LOSS, other] = np.sum(added)
-
+    trial_group, trial_loss = model.rules.group[turbine], _zero_block(model)
+    side = _NEAR if horizon.radius_m else _ALL
+    _locate_pairs(model.deficits, estimate, len(model.rules.group), x, y, horizon, side)
+    if side:
+        for first in range(0, model.deficits.directions, HALF):
+            store(estimate.incoming, first, load_half(estimate.far_incoming, first))
+    else:
+        _clear_incoming(model, estimate)
+    others_loss = _try_pairs(model, estimate, turbine, by_turbine)
     gross_mwh = _read_local_wind(model.yields, estimate, trial_group, x, y)
     _wrap_incoming(model, estimate)
     for first in range(0, model.deficits.directions, HALF):
@@ -209,7 +232,8 @@ def add_turbine(model: Model, estimate: IncrementalAep, turbine: int, x: float, 
 
 @not_inlined
 def remove_turbine(model: Model, estimate: IncrementalAep, turbine: int) -> None:
-    x, y = estimate.positions[_X, turbine], estimate.positions[_Y, turbine]
+    # In single precision, all that `add_turbine` calls would be compiled a second time.
+    x, y = np.float64(estimate.positions[_X, turbine]), np.float64(estimate.positions[_Y, turbine])
     estimate.positions[_X, turbine] = estimate.positions[_Y, turbine] = _REMOVED_M
     estimate.energy[GROSS, turbine] = estimate.energy[LOST, turbine] = 0
     _update_others(model, estimate, turbine, x, y, -1.0)
@@ -222,13 +246,32 @@ def gross_mwh_at(yields: YieldTable, group: int, x: float, y: float) -> float:
 
 
 @inlined
+def _try_pairs(model: Model, estimate: IncrementalAep, turbine: int, by_turbine: bool) -> Lanes:
+    """Add up the located pairs' wakes on a removed turbine, and return the loss that its wakes would add to theirs."""
+    groups, trial_group = model.rules.group, model.rules.group[turbine]
+    others_loss = zero = _zero_block(model)
+    for other in range(np.uint64(len(groups))):
+        group = groups[other]
+        added = zero
+        for block in range(estimate.indices[_BLOCK_COUNT, other]):
+            first, outgoing, incoming = _pair_wakes(model, estimate, trial_group, group, other, block)
+            store(estimate.incoming, first, load_half(estimate.incoming, first) + incoming)
+            loss = _loss_mwh(model, group, first, _get(estimate, other, _SUM, first) + outgoing)
+            added += _get(estimate, other, _FACTOR, first) * (loss - _get(estimate, other, _LOSS, first))
+        others_loss += added
+        if by_turbine:
+            estimate.energy[TRIAL_LOSS, other] = np.sum(added)
+    return others_loss
+
+
+@inlined
 def _update_others(model: Model, estimate: IncrementalAep, turbine: int, x: float, y: float, sign: float) -> None:
     """Add (`sign` 1) or subtract (−1) a turbine's outgoing wakes and its usage. Adding also sums its incoming wakes."""
     groups = model.rules.group
     if has_limits(model.limits):
         is_movable = turbine < model.rules.movable
         update_usage(model.limits, estimate.usage, groups, estimate.positions, turbine, x, y, sign, is_movable)
-    _locate_pairs(model.deficits, estimate, len(groups), x, y)
+    _locate_pairs(model.deficits, estimate, len(groups), x, y, NO_HORIZON, _ALL)
     zero = _zero_block(model)
     _clear_incoming(model, estimate)
     for other in range(np.uint64(len(groups))):
@@ -247,8 +290,13 @@ def _update_others(model: Model, estimate: IncrementalAep, turbine: int, x: floa
 
 
 @inlined
-def _locate_pairs(deficits: DeficitTable, estimate: IncrementalAep, count: int, x: float, y: float) -> None:
-    """Find the table's entry, and the blocks of directions, in which a turbine at (x, y) would wake each other one."""
+def _locate_pairs(
+    deficits: DeficitTable, estimate: IncrementalAep, count: int, x: float, y: float, horizon: Horizon, side: float
+) -> None:
+    """Find the table's entry, and the blocks of directions, in which a turbine at (x, y) would wake each other one.
+
+    Those that are not on this `side` of the horizon get no blocks.
+    """
     directions, blocks = deficits.directions, -(-deficits.directions // HALF)
     rows, phases, length = deficits.table.shape[2:]
     for at in range(0, count, WIDTH):
@@ -275,6 +323,9 @@ def _locate_pairs(deficits: DeficitTable, estimate: IncrementalAep, count: int, 
             highest = np.where(highest < directions, highest, highest + (blocks * HALF - directions))
             first_block = np.floor(lowest * (1 / HALF))
             block_count = np.minimum(np.floor(highest * (1 / HALF)) - first_block + 1, blocks)
+        if side:
+            east, north = east + (horizon.x - x), north + (horizon.y - y)
+            block_count = np.where(side * (east * east + north * north - horizon.radius_m**2) > 0, 0.0, block_count)
         store(estimate.indices[_FIRST_BLOCK], at, first_block * HALF)
         store(estimate.indices[_BLOCK_COUNT], at, np.where(square < _REMOVED_M**2, block_count, 0.0))
 
@@ -323,12 +374,12 @@ def _loss_mwh(model: Model, group: int, first: int, wakes: Lanes) -> Lanes:
 
 @inlined
 def _get(estimate: IncrementalAep, turbine: int, item: int, first: int) -> Lanes:
-    return load_half(estimate.wakes, (np.int64(turbine) * 3 + item) * estimate.wakes.shape[2] + first)
+    return load_half(estimate.wakes, np.int64(turbine) * estimate.wakes.shape[1] + 3 * first + item * HALF)
 
 
 @inlined
 def _set(estimate: IncrementalAep, turbine: int, item: int, first: int, value: Lanes) -> None:
-    store(estimate.wakes, (np.int64(turbine) * 3 + item) * estimate.wakes.shape[2] + first, value)
+    store(estimate.wakes, np.int64(turbine) * estimate.wakes.shape[1] + 3 * first + item * HALF, value)
 
 
 @inlined

@@ -3,7 +3,7 @@
 import math
 
 from windlayout.core.arrays import Floats
-from windlayout.core.simd.compiling import kernel, not_inlined
+from windlayout.core.simd.compiling import not_inlined
 from windlayout.models.optimize.kernels.buildable_index import clamp_to_area
 from windlayout.models.optimize.kernels.chain import Goal, KernelProblem, current_fitness, penalty_at
 from windlayout.models.optimize.kernels.incremental_aep import (
@@ -24,30 +24,16 @@ _SHRINK_ATTEMPTS = 12
 _MAX_NODES = 200_000
 
 
-@kernel
+@not_inlined
 def lay_out(
-    problem: KernelProblem,
-    goal: Goal,
-    estimate: IncrementalAep,
-    nodes: Floats,
-    genes: Floats,
-    layouts: Floats,
-    fitness: Floats,
-) -> None:
-    """Put each layout's movable turbines on the windiest nodes of its lattice. Its fitness is −∞ if they do not fit.
+    problem: KernelProblem, goal: Goal, estimate: IncrementalAep, nodes: Floats, genes: Floats, layout: Floats
+) -> float:
+    """Put the movable turbines on the windiest nodes of a lattice. Return the fitness, or −∞ if they do not fit.
 
     A lattice with too few nodes is shrunk, in its genes too. One without snapping is a regular array, and must keep
     the spacing by itself; in others, nodes too near a turbine are skipped. So are those that violate a limit, while
     there are nodes to spare. `nodes` is a work array of [node, (x, y, gross MWh)].
     """
-    for index in range(len(genes)):
-        fitness[index] = _lay_out_one(problem, goal, estimate, nodes, genes[index], layouts[index])
-
-
-@not_inlined
-def _lay_out_one(
-    problem: KernelProblem, goal: Goal, estimate: IncrementalAep, nodes: Floats, genes: Floats, layout: Floats
-) -> float:
     model, rules = problem.model, problem.model.rules
     clear(estimate)
     for turbine in range(rules.movable, len(layout)):

@@ -28,13 +28,12 @@ def anneal(
     pricing: Pricing,
     tree_temperatures: Floats,
 ) -> float:
-    """Do as `chain.anneal` does, with the trees too. The fitness returned leaves out the costs."""
+    """Run a chain at one temperature on `layout` and its trees, in place. Return its fitness without the costs."""
     np.random.seed(seed)
     model, movable = problem.model, problem.model.rules.movable
     place_nodes(pricing, layout)
     tree_moves = 2 + len(pricing.layers) // 10
-    visits = -(-settings.trials // settings.trials_per_visit)
-    for visit in range(visits):
+    for visit in range(chain.visits_of(settings)):
         if visit % (chain.SWEEPS_PER_REBUILD * movable) == 0:
             chain.rebuild(model, estimate, layout)
         turbine = int(np.random.random() * movable)
