@@ -7,7 +7,8 @@ import numpy as np
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QProgressBar, QPushButton, QWidget
 
-from windlayout.analyses.optimization.outcomes import Outcome, pareto_front
+from windlayout.analyses.optimization.outcomes import Outcome, Preview, pareto_front
+from windlayout.analyses.optimization.panel.previews import PacedPreviews
 from windlayout.analyses.optimization.panel.search_form import SearchForm
 from windlayout.analyses.optimization.plots import FitnessChart, LayoutsChart
 from windlayout.analyses.optimization.pricing import with_cables_of
@@ -57,6 +58,8 @@ class OptimisePanel(TwoParts):
         self._task: Task = "best"
         self.outcomes: list[Outcome] = []
         self.runner = Runner(self)
+        self._previews = PacedPreviews(self, self._show_preview)
+        self._proposed_state: State | None = None
         self.form = SearchForm(document)
         self.run = tipped(QPushButton("Run"), "Start searching from the present layout")
         self.pause = tipped(QPushButton("Pause"), "Free the computer for a while. The time stands still.")
@@ -125,15 +128,21 @@ class OptimisePanel(TwoParts):
 
     def _progress(self, progress: Progress) -> None:
         self.progress.setValue(round(100 * (progress.fraction or 0)))
-        if (preview := progress.preview) is None:
+        if progress.preview is None:
+            self._previews.drop()
             self.page.display(Page(f"{progress.message}…"))
-            return
+        else:
+            self._previews.offer(progress.preview)
+
+    def _show_preview(self, preview: Preview) -> None:
         so_far = [*preview.finished, preview.current]
         if self._task == "cost-trade-off":  # only a finished search has its costs
             so_far.pop()
         self._draw(pareto_front(so_far) if self._task.endswith("trade-off") else so_far, None)
         self._describe(preview.current, preview.current.notices)
-        self.proposed.emit(_moves(self._start.fleet.turbines, preview.current.state.fleet.turbines))
+        if preview.current.state is not self._proposed_state:  # the whole map is painted again
+            self._proposed_state = preview.current.state
+            self.proposed.emit(_moves(self._start.fleet.turbines, preview.current.state.fleet.turbines))
 
     def _finish(self, outcomes: list[Outcome]) -> None:
         self.outcomes = outcomes
@@ -202,6 +211,8 @@ class OptimisePanel(TwoParts):
     def _clear(self, text: str) -> None:
         self.outcomes = []
         self._has_loaded = False
+        self._previews.drop()
+        self._proposed_state = None
         self.pause.setChecked(False)
         self.progress.reset()
         self.page.display(Page(text))
