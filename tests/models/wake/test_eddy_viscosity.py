@@ -69,12 +69,16 @@ def test_the_wake_and_its_turbulence_end_at_50_diameters():
     assert beyond == pytest.approx([10, 0.1])
 
 
-def test_the_quick_test_never_rules_out_a_rotor_that_the_wake_touches():
+def test_the_quick_tests_never_rule_out_a_wake_that_counts():
     model, one = EddyViscosity(), np.ones(1)
-    for ct, turbulence, diameters in np.random.default_rng(0).uniform([0.2, -7, 0], [1, -0.7, 7], (3000, 3)):
-        wake = model.wake(Inflow(ct * one, one, one, one, math.exp(turbulence) * one, 50 * one, one))
-        pair = Pair(100 * diameters**2 * one, 0 * one, 0 * one, 50 * one, one, one, one)
-        assert model.may_touch(wake, pair._replace(apart_m=model.radius_m(wake, pair)), 1.0)
+    for root_ct, log, root_x, aside in np.random.default_rng(0).uniform([0.2, -7, 0, 0], [1, 0, 7.1, 1], (4000, 4)):
+        wake = model.wake(Inflow(root_ct**2 * one, 10 * one, 10 * one, one, math.exp(log) * one, 50 * one, one))
+        pair = Pair(100 * root_x**2 * one, 0 * one, 0.001 * one, 50 * one, one, one, one)
+        radius_m = model.radius_m(wake, pair)
+        assert model.may_touch(wake, pair._replace(apart_m=radius_m))
+        pair = pair._replace(apart_m=aside**2 * radius_m)
+        deficit_ms = model.deficit_ms(wake, pair, one)
+        assert deficit_ms < 1e-4 or model.may_exceed(wake, pair, 0.9999 * deficit_ms)
 
 
 @pytest.mark.parametrize("name", ["eddy-viscosity", "modified-park"])

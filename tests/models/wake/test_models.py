@@ -32,7 +32,8 @@ def plain_solver(setup, points, kinds, direction, speeds):
             term = model.term(model.shape(pair) * model.deficit_ms(wake, pair, speeds))
             total = np.maximum(total, term) if model.greatest_only else total + term
             if setup.turbulence:
-                intensity = setup.turbulence.with_wake(intensity, ambient, model, wake, pair)
+                strength = setup.turbulence.strength(wake.ct, ambient)
+                intensity = setup.turbulence.with_wake(intensity, ambient, model, wake, strength, pair)
         result[j] = np.maximum(speeds - (np.sqrt(total) if model.adds_squares else total), 0)
         (curve,) = kind.curves
         running = (result[j] >= curve.cut_in_ms) & (result[j] <= curve.cut_out_ms)

@@ -71,7 +71,8 @@ def test_a_turbulence_model_gives_on_lanes_what_it_gives_on_arrays(name, wake_na
     def formulas(models, inflow, pair):
         turbulence, model = models
         ambient = inflow.ambient_turbulence
-        return (turbulence.with_wake(ambient, ambient, model, model.wake(inflow), pair),)
+        strength = turbulence.strength(inflow.ct, ambient)
+        return (turbulence.with_wake(ambient, ambient, model, model.wake(inflow), strength, pair),)
 
     assert_same_on_lanes(formulas, TURBULENCE_MODELS[name][1], WAKE_MODELS[wake_name].model)
 

@@ -25,6 +25,7 @@ _SHEAR_MIXING, _AMBIENT_MIXING = 0.015, 0.16
 _MAX_TURBULENCE = 0.5
 _LENGTH_DIAMETERS = 50.0
 _REACH = 1.7  # widths b, where the profile is down to 3e-5
+_NEGLIGIBLE_MS = 5e-5
 _MIN_CT = 1e-3
 _MIN_DEFICIT_PER_CT = 1 / 8
 """Ainslie's wake becomes infinitely wide as its first deficit nears 0. Below this it keeps its shape, and fades."""
@@ -58,25 +59,27 @@ class EddyViscosity(WakeModel):
     def radius_m(self, wake: Wake, pair: Pair) -> Floats:
         return _width_m(wake, pair, _recovery(wake, pair))
 
-    def may_touch(self, wake: Wake, pair: Pair, radii: float) -> bool:
-        # d(b²)/dx = 28.48 F (0.015 b d + 0.16 I)/(2 − d). Far behind, b d is under 1/2 and d is small. Doubling the
-        # first b² covers the quicker growth before that.
-        diameter_m = 2 * pair.source_radius_m
-        mixing = _SHEAR_MIXING * 0.5 + _AMBIENT_MIXING * wake.growth
-        widest_m2 = 2 * wake.width_m**2 + 4 * _PROFILE * mixing * pair.downwind_m * diameter_m
+    def may_touch(self, wake: Wake, pair: Pair) -> bool:
         gap_m = np.maximum(pair.apart_m - pair.radius_m, 0.0)
-        is_within = (gap_m**2 < radii**2 * widest_m2) & (pair.downwind_m <= _LENGTH_DIAMETERS * diameter_m)
-        return bool(np.max(np.where(is_within, wake.ct, 0.0)) > 0)
+        return bool(np.max(np.where(gap_m**2 < _width_bounds_m2(wake, pair)[1], wake.ct, 0.0)) > 0)
+
+    def may_exceed(self, wake: Wake, pair: Pair, deficit_ms: Floats) -> bool:
+        narrowest_m2, widest_m2 = _width_bounds_m2(wake, pair)
+        gap_m = np.maximum(pair.apart_m - pair.radius_m, 0.0)
+        inverse = _PROFILE / (narrowest_m2 * widest_m2)
+        momentum = wake.ct * pair.source_radius_m**2 * widest_m2 * inverse  # this is d (2 − d)
+        profile = np.exp(-np.minimum(gap_m**2 * narrowest_m2 * inverse, 40.0))
+        greatest_ms = wake.scale_ms * momentum * (0.5 + 0.5 * momentum) * profile
+        return bool(np.max(greatest_ms - np.maximum(deficit_ms, _NEGLIGIBLE_MS)) > 0)
 
     def shape(self, pair: Pair) -> Floats:
         return np.where(pair.downwind_m <= 2 * _LENGTH_DIAMETERS * pair.source_radius_m, 1 + 0 * pair.downwind_m, 0.0)
 
     def deficit_ms(self, wake: Wake, pair: Pair, free_ms: Floats) -> Floats:
-        if not self.may_touch(wake, pair, _REACH):
-            return 0 * wake.scale_ms * pair.apart_m
         recovery = _recovery(wake, pair)
-        per_m = math.sqrt(_PROFILE) / _width_m(wake, pair, recovery)
-        return wake.scale_ms * 2 / (recovery**2 + 1) * _mean_of_bell(pair.apart_m * per_m, pair.radius_m * per_m)
+        on_axis = 2 / (recovery**2 + 1)
+        per_m = on_axis * recovery * (1 / (pair.source_radius_m * np.sqrt(np.maximum(wake.ct, _MIN_CT))))  # √3.56/b
+        return wake.scale_ms * on_axis * _mean_of_bell(pair.apart_m * per_m, pair.radius_m * per_m)
 
 
 @inlined
@@ -93,6 +96,23 @@ def _shaping_deficit(ct: Floats, turbulence: Floats) -> Floats:
 @inlined
 def _width_m(wake: Wake, pair: Pair, recovery: Floats) -> Floats:
     return pair.source_radius_m * np.sqrt(_PROFILE / 4 * np.maximum(wake.ct, _MIN_CT)) * (recovery + 1 / recovery)
+
+
+@inlined
+def _width_bounds_m2(wake: Wake, pair: Pair) -> tuple[Floats, Floats]:
+    """Return bounds below and above b², which cost no root or division.
+
+    d(b²)/dx = 28.48 F (0.015 b d + 0.16 I)/(2 − d). The lower bound has the part of I alone, at d = 0. The upper
+    adds terms in Ct that are large enough for the rest, as a test shows.
+    """
+    diameter_m = 2 * pair.source_radius_m
+    by_ambient = 4 * _PROFILE * _AMBIENT_MIXING * wake.growth
+    least_m = np.maximum(pair.downwind_m - _FILTER_LAG * diameter_m, 0.0)
+    most_m = np.maximum(least_m, 0.5 * pair.downwind_m - 0.9 * diameter_m)
+    narrowest_m2 = wake.width_m**2 + by_ambient * least_m * diameter_m
+    return narrowest_m2, wake.width_m**2 + (
+        0.4 * wake.ct * diameter_m + (by_ambient + 0.1 * wake.ct) * most_m
+    ) * diameter_m
 
 
 @inlined
@@ -120,14 +140,17 @@ def _recovery(wake: Wake, pair: Pair) -> Floats:
     slope = (first**2 - 1) * inverse
     bend = first * inverse - 0.5 * slope * inverse
     rise = 2 * goal / (slope + np.sqrt(slope**2 + 4 * bend * goal))
-    for _ in range(2):  # Halley's method, from the root without `rest`
+    for _ in range(3):  # Halley's method, from the root without `rest`
         z = rise * inverse
         s = z / (2 + z)
         rest = s * (0.5 * z**2 + s**2 * (2 / 3 + s**2 * (2 / 5 + s**2 * (2 / 7 + s**2 * (2 / 9 + s**2 * (2 / 11))))))
         excess = rise * (slope + bend * rise) + (p**2 - 1) * rest - goal
         q = first + rise
         gain = q**2 - 1
-        rise = rise - excess * gain * (q + p) / (gain**2 - excess * (q * (q + p) - 0.5 * gain))
+        step = excess * gain * (q + p) / (gain**2 - excess * (q * (q + p) - 0.5 * gain))
+        rise = rise - step
+        if np.sum(np.maximum(np.abs(step) - 0.03 * q, 0.0)) <= 0:  # the error left is about the step's cube
+            break
     return first + rise
 
 

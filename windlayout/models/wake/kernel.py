@@ -33,8 +33,8 @@ _DIRECTIONS_AT_A_TIME = 4  # sorting is quickest for a direction next to the las
 _MAX_SWEEPS = 10  # a turbine at cut-in may switch on and off for ever
 _SETTLED_MS = 1e-3  # a change in blockage this small ends the sweeps; other rotors feel a hundredth of it
 
-SPEED, TURBULENCE, POWER, _BLOCKAGE, _SCALE, _CT, _WIDTH, _GROWTH = range(8)
-"""The quantities in `Workspace.state`: m/s, an intensity, kW, m/s, and the four fields of the turbine's `Wake`."""
+SPEED, TURBULENCE, POWER, _BLOCKAGE, _SCALE, _CT, _WIDTH, _GROWTH, _STRENGTH = range(9)
+"""The quantities in `Workspace.state`: m/s, an intensity, kW, m/s, the turbine's `Wake`, and its turbulence's."""
 
 
 class Atmosphere(NamedTuple):
@@ -78,7 +78,7 @@ class Means(NamedTuple):
 def new_workspace(count: int, with_blockage: bool, detailed: bool) -> Workspace:
     weights = zeros(count + 1 if with_blockage else 1, count)
     return Workspace(
-        new_ranking(count), new_pairs(count), zeros(count, _GROWTH + 1, WIDTH), detailed, np.full(count, -1), weights
+        new_ranking(count), new_pairs(count), zeros(count, _STRENGTH + 1, WIDTH), detailed, np.full(count, -1), weights
     )
 
 
@@ -185,6 +185,8 @@ def _solve_turbine(
         _set(work, turbine, _CT, wake.ct)
         _set(work, turbine, _WIDTH, wake.width_m)
         _set(work, turbine, _GROWTH, wake.growth)
+    if turbulence is not None:
+        _set(work, turbine, _STRENGTH, turbulence.strength(wake.ct, ambient))
     if work.detailed:
         _set(work, turbine, SPEED, speed_ms)
         _set(work, turbine, TURBULENCE, intensity)
@@ -227,12 +229,16 @@ def waked_wind(
     if blockage is not None:
         for source in range(len(work.ranked.turbine)):
             blocked_ms += work.blockage_weights[rank, source] * get(work, work.ranked.turbine[source], _BLOCKAGE)
-    for index in range(span.start, span.stop):
+    for step in range(span.start, span.stop):
+        # Where only the greatest counts, taking the nearest first spares most of the others.
+        index = span.start + span.stop - np.uint64(1) - step if model.greatest_only else step
         source, pair, shape = pair_at(work.pairs, index, roughness_class)
         wake = wake_of(work, work.ranked.turbine[source])
-        wakes = model.combined(wakes, shape * model.deficit_ms(wake, pair, free_ms))
+        if model.may_exceed(wake, pair, wakes):
+            wakes = model.combined(wakes, shape * model.deficit_ms(wake, pair, free_ms))
         if turbulence is not None:
-            intensity = turbulence.with_wake(intensity, ambient, model, wake, pair)
+            strength = get(work, work.ranked.turbine[source], _STRENGTH)
+            intensity = turbulence.with_wake(intensity, ambient, model, wake, strength, pair)
         if blockage is not None:  # inside its wake, a turbine's blockage does not count
             source_ms = work.blockage_weights[rank, source] * get(work, work.ranked.turbine[source], _BLOCKAGE)
             blocked_ms -= np.where(pair.apart_m <= model.radius_m(wake, pair), source_ms, 0.0)
@@ -251,12 +257,12 @@ def weigh_blockage(blockage: SelfSimilarBlockage, ranked: RankedRotors, target: 
 
 @inlined
 def get(work: Workspace, turbine: int, quantity: int) -> Lanes:
-    return load(work.state, (np.int64(turbine) * (_GROWTH + 1) + quantity) * WIDTH)
+    return load(work.state, (np.int64(turbine) * (_STRENGTH + 1) + quantity) * WIDTH)
 
 
 @inlined
 def _set(work: Workspace, turbine: int, quantity: int, value: Lanes) -> None:
-    store(work.state, (np.int64(turbine) * (_GROWTH + 1) + quantity) * WIDTH, value)
+    store(work.state, (np.int64(turbine) * (_STRENGTH + 1) + quantity) * WIDTH, value)
 
 
 @inlined

@@ -80,8 +80,12 @@ class WakeModel(Formulas):
         """Return the wake's radius at the waked rotor. Its rate of growth must not rise with distance."""
         raise NotImplementedError
 
-    def may_touch(self, wake: Wake, pair: Pair, radii: float) -> bool:
-        """Return False if the rotor is surely beyond so many of the wake's radii. It is quicker than `radius_m`."""
+    def may_touch(self, wake: Wake, pair: Pair) -> bool:
+        """Return False if the rotor is surely beyond the wake's radius. It is quicker than `radius_m`."""
+        return True
+
+    def may_exceed(self, wake: Wake, pair: Pair, deficit_ms: Floats) -> bool:
+        """Return False if only the greatest deficit counts, and this wake's is surely not above the one given."""
         return True
 
     def shape(self, pair: Pair) -> Floats:

@@ -17,9 +17,15 @@ class TurbulenceModel(Formulas):
     cone = (0.0, 0.0)
     """Beyond the wake, the model acts within so many rotor radii of the axis, plus this share of the distance."""
 
-    def with_wake(self, turbulence: Floats, ambient: Floats, model: WakeModel, wake: Wake, pair: Pair) -> Floats:
+    def with_wake(
+        self, turbulence: Floats, ambient: Floats, model: WakeModel, wake: Wake, strength: Floats, pair: Pair
+    ) -> Floats:
         """Return the turbulence intensity at a rotor, raised from `turbulence` by one more wake."""
         raise NotImplementedError
+
+    def strength(self, ct: Floats, ambient: Floats) -> Floats:
+        """Return what `with_wake` needs of the wake's source that is the same for all rotors behind it."""
+        return ct
 
 
 class CrespoHernandez(TurbulenceModel):
@@ -28,7 +34,9 @@ class CrespoHernandez(TurbulenceModel):
     It is scaled by the share of the rotor in the wake, and only the strongest wake counts.
     """
 
-    def with_wake(self, turbulence: Floats, ambient: Floats, model: WakeModel, wake: Wake, pair: Pair) -> Floats:
+    def with_wake(
+        self, turbulence: Floats, ambient: Floats, model: WakeModel, wake: Wake, strength: Floats, pair: Pair
+    ) -> Floats:
         radius_m = model.radius_m(wake, pair)
         if np.max(radius_m + pair.radius_m - pair.apart_m) <= 0:
             return turbulence
@@ -44,18 +52,23 @@ class QuartonAinslie(TurbulenceModel):
     It is scaled by the root of the share of the rotor in the wake, and only the strongest wake counts.
     """
 
-    def with_wake(self, turbulence: Floats, ambient: Floats, model: WakeModel, wake: Wake, pair: Pair) -> Floats:
-        if not model.may_touch(wake, pair, model.reach):
+    def with_wake(
+        self, turbulence: Floats, ambient: Floats, model: WakeModel, wake: Wake, strength: Floats, pair: Pair
+    ) -> Floats:
+        if not model.may_touch(wake, pair):
             return turbulence
-        radius_m = model.radius_m(wake, pair)
-        if np.max(radius_m + pair.radius_m - pair.apart_m) <= 0:
+        diameters = np.maximum(pair.downwind_m / (2 * pair.source_radius_m), NEAR_WAKE_DIAMETERS)
+        added_squared = np.where(diameters <= _QUARTON_DIAMETERS, strength * np.exp(-1.92 * np.log(diameters)), 0.0)
+        if np.max(added_squared - np.maximum(turbulence**2 - ambient**2, 1e-12)) <= 0:  # a stronger wake came first
             return turbulence
-        radii = np.maximum(pair.downwind_m / pair.source_radius_m, 2 * NEAR_WAKE_DIAMETERS)
-        ct = np.maximum(wake.ct, 1e-20)
-        log = 0.7 * np.log(ct) + 0.68 * np.log(100 * ambient) + 0.96 * np.log(_near_wake_radii(ct, ambient) / radii)
-        added_squared = 0.057**2 * np.exp(2 * log) * circle_overlap(radius_m, pair.radius_m, pair.apart_m)
-        is_within = pair.downwind_m <= 2 * _QUARTON_DIAMETERS * pair.source_radius_m
-        return np.maximum(turbulence, np.sqrt(ambient**2 + np.where(is_within, added_squared, 0.0)))
+        share = circle_overlap(model.radius_m(wake, pair), pair.radius_m, pair.apart_m)
+        return np.maximum(turbulence, np.sqrt(ambient**2 + added_squared * share))
+
+    def strength(self, ct: Floats, ambient: Floats) -> Floats:
+        """Return the square of the added turbulence, as the formula has it at 1 diameter."""
+        thrust = np.maximum(ct, 1e-20)
+        log = 0.7 * np.log(thrust) + 0.68 * np.log(100 * ambient) + 0.96 * np.log(_near_wake_radii(ct, ambient) / 2)
+        return 0.057**2 * np.exp(2 * log)
 
 
 @inlined
@@ -77,7 +90,9 @@ class FrandsenTurbulence(TurbulenceModel):
 
     cone = (1.2, math.tan(_TEN_DEGREES / 2))
 
-    def with_wake(self, turbulence: Floats, ambient: Floats, model: WakeModel, wake: Wake, pair: Pair) -> Floats:
+    def with_wake(
+        self, turbulence: Floats, ambient: Floats, model: WakeModel, wake: Wake, strength: Floats, pair: Pair
+    ) -> Floats:
         diameter_m = 2 * pair.source_radius_m
         root_ct = np.sqrt(wake.ct)
         diameters = np.sqrt(pair.downwind_m**2 + pair.apart_m**2) / diameter_m
