@@ -181,7 +181,7 @@ def _other_wake_effects(settings: Settings) -> Iterator[Assumption]:
         )
         yield replace(correction, value=value)
         formula = "Inferred from WindFarmer's results for one farm; its own is not published"
-        yield Assumption("Large-farm formula", formula, Basis.INFERRED, correction.link)
+        yield Assumption("Large-farm formula", formula, Basis.ASSUMED, correction.link)
     elif entry.model.greatest_only:  # the programs that have these models apply one by default
         yield correction
 

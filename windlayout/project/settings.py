@@ -266,7 +266,9 @@ class Settings(SourcedRecord):
     @classmethod
     def _two_roughnesses_and_two_distances(cls, values: tuple[float, ...] | None) -> tuple[float, ...] | None:
         if values is not None and len(values) != len(LargeFarm._fields):
-            raise ValueError("It takes four numbers, Z1,Z2,START_D,HALF_D, such as 0.0002,0.0192,120,40 at sea.")
+            raise ValueError(
+                "The large-farm correction takes four numbers, Z1,Z2,START_D,HALF_D: 0.0002,0.0192,120,40 at sea."
+            )
         if values and not values[0] < values[1] <= _MAX_ROUGHNESS_M:
             raise ValueError(
                 f"The farm's roughness Z2 must be above the ground's Z1, and at most {_MAX_ROUGHNESS_M} m."

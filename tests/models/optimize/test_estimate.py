@@ -25,9 +25,11 @@ def problem_of(project):
     return LayoutProblem(state.farm(), state.buildable_area(), state.spacing(), np.zeros(13, bool), 0, CancelToken())
 
 
-@pytest.mark.parametrize("wake", WAKE_MODELS)
-def test_the_estimate_follows_the_full_model_from_layout_to_layout(gasiri, wake):
-    problem = problem_of(gasiri.with_settings(wake=wake))
+@pytest.mark.parametrize(
+    ("wake", "large_farm"), [*((name, None) for name in WAKE_MODELS), ("eddy-viscosity", (0.03, 0.3, 60, 40))]
+)
+def test_the_estimate_follows_the_full_model_from_layout_to_layout(gasiri, wake, large_farm):
+    problem = problem_of(gasiri.with_settings(wake=wake, large_farm=large_farm))
     rng = np.random.default_rng(0)
     points = [problem.region.feasible_near(np.full((13, 2), np.nan), rng, CancelToken()) for _ in range(12)]
     layouts = problem.layout_of(np.array(points))

@@ -29,7 +29,7 @@ def share_left(large_farm, x, diameter, hub, z):
 @pytest.mark.parametrize("large_farm", [AT_SEA, (0.03, 0.3, 10, 5)])
 def test_each_turbine_has_the_least_share_that_those_in_line_leave(large_farm):
     points, kinds = mixed_farm(seed=2, count=70, side_m=4000)
-    sizes = {kind: turbine_type(kind.name, kind.diameter_m, kind.hub_height_m, ct=0) for kind in kinds}
+    sizes = {kind: turbine_type(kind.name, kind.diameter_m, kind.hub_height_m, ct=1e-9) for kind in kinds}
     directions = [0, 77, 270]
     found = waked_speeds(
         wakes("modified-park", large_farm=large_farm), points, [sizes[kind] for kind in kinds], directions, [10]
@@ -65,7 +65,8 @@ def test_settings_that_make_no_correction_are_refused(values, remedy):
 def test_the_formula_is_said_to_be_inferred_and_the_settings_are_saved(gasiri, tmp_path):
     project = gasiri.with_settings(wake="modified-park", large_farm=AT_SEA)
     result = project.aep()
-    assert [item.basis for item in result.assumptions if item.topic == "Large-farm formula"] == ["inferred"]
+    (formula,) = (item.value for item in result.assumptions if item.topic == "Large-farm formula")
+    assert formula.startswith("Inferred from WindFarmer's results")
     project.save(tmp_path / "farm.toml")
     assert Project.open(tmp_path / "farm.toml").aep().net_mwh == result.net_mwh
     assert result.net_mwh < gasiri.with_settings(wake="modified-park").aep().net_mwh
