@@ -57,6 +57,11 @@ def _call_llvm(name: str, builder: Any, value: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, full_name), [value])
 
 
+def _any(builder: Any, mask: Any) -> Any:
+    flags = ir.IntType(mask.type.count)
+    return builder.icmp_unsigned("!=", builder.bitcast(mask, flags), flags(0))
+
+
 def _fold(combine: Callable[..., Any], builder: Any, value: Any) -> Any:
     """Combine all lanes into one number, by combining one half with the other again and again."""
     while (half := value.type.count // 2) >= 1:
@@ -77,5 +82,6 @@ _register(operator.and_, (MASK, MASK), MASK, ir.IRBuilder.and_)
 _register(np.minimum, _TWO, LANES, partial(_select, "<"))
 _register(np.maximum, _TWO, LANES, partial(_select, ">"))
 _register(np.where, (MASK, LANES, LANES), LANES, ir.IRBuilder.select)
+_register(np.any, (MASK,), types.boolean, _any)
 _register(np.sum, _ONE, types.float32, partial(_fold, ir.IRBuilder.fadd))
 _register(np.max, _ONE, types.float32, partial(_fold, partial(_select, ">")))

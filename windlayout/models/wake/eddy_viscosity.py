@@ -44,6 +44,7 @@ class EddyViscosity(WakeModel):
 
     adds_squares = False
     greatest_only = True
+    has_own_cone = True
     reach = _REACH
 
     def wake(self, inflow: Inflow) -> Wake:
@@ -59,9 +60,18 @@ class EddyViscosity(WakeModel):
     def radius_m(self, wake: Wake, pair: Pair) -> Floats:
         return _width_m(wake, pair, _recovery(wake, pair))
 
+    def cone(self, wake: Wake, source_radius_m: Floats) -> tuple[Floats, Floats]:
+        # It is a tangent, half way along the wake, to the upper one of `_width_bounds_m2` without the filter's lag.
+        diameter_m = 2 * source_radius_m
+        m2_per_m = (4 * _PROFILE * _AMBIENT_MIXING * wake.growth + 0.1 * wake.ct) * diameter_m
+        half_way_m = _LENGTH_DIAMETERS * source_radius_m
+        there_m = np.sqrt(wake.width_m**2 + 0.4 * wake.ct * diameter_m**2 + m2_per_m * half_way_m)
+        slope = m2_per_m / (2 * there_m)
+        return _REACH * (there_m - slope * half_way_m), _REACH * slope
+
     def may_touch(self, wake: Wake, pair: Pair) -> bool:
         gap_m = np.maximum(pair.apart_m - pair.radius_m, 0.0)
-        return bool(np.max(np.where(gap_m**2 < _width_bounds_m2(wake, pair)[1], wake.ct, 0.0)) > 0)
+        return bool(np.any((gap_m**2 < _width_bounds_m2(wake, pair)[1]) & (wake.ct > 0)))
 
     def may_exceed(self, wake: Wake, pair: Pair, deficit_ms: Floats) -> bool:
         narrowest_m2, widest_m2 = _width_bounds_m2(wake, pair)
@@ -70,7 +80,7 @@ class EddyViscosity(WakeModel):
         momentum = wake.ct * pair.source_radius_m**2 * widest_m2 * inverse  # this is d (2 − d)
         profile = np.exp(-np.minimum(gap_m**2 * narrowest_m2 * inverse, 40.0))
         greatest_ms = wake.scale_ms * momentum * (0.5 + 0.5 * momentum) * profile
-        return bool(np.max(greatest_ms - np.maximum(deficit_ms, _NEGLIGIBLE_MS)) > 0)
+        return bool(np.any(greatest_ms > np.maximum(deficit_ms, _NEGLIGIBLE_MS)))
 
     def shape(self, pair: Pair) -> Floats:
         return np.where(pair.downwind_m <= 2 * _LENGTH_DIAMETERS * pair.source_radius_m, 1 + 0 * pair.downwind_m, 0.0)
@@ -118,7 +128,7 @@ def _width_bounds_m2(wake: Wake, pair: Pair) -> tuple[Floats, Floats]:
 @inlined
 def _mixed_diameters(diameters: Floats) -> Floats:
     """Return the integral, from 2 diameters on, of Ainslie's filter F, which holds back the mixing up to 5.5."""
-    if np.sum(np.maximum(_FILTER_END - diameters, 0.0)) <= 0:  # spares most pairs the power
+    if not np.any(diameters < _FILTER_END):  # spares most pairs the power
         return diameters - _FILTER_LAG
     near = clip(diameters, NEAR_WAKE_DIAMETERS, _FILTER_END)
     filtered = 0.65 * near + _FILTER_SCALE * np.abs(near - _FILTER_CENTRE) ** (4 / 3) - _FILTER_AT_START
@@ -149,7 +159,7 @@ def _recovery(wake: Wake, pair: Pair) -> Floats:
         gain = q**2 - 1
         step = excess * gain * (q + p) / (gain**2 - excess * (q * (q + p) - 0.5 * gain))
         rise = rise - step
-        if np.sum(np.maximum(np.abs(step) - 0.03 * q, 0.0)) <= 0:  # the error left is about the step's cube
+        if not np.any(np.abs(step) > 0.03 * q):  # the error left is about the step's cube
             break
     return first + rise
 

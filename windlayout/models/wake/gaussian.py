@@ -46,16 +46,17 @@ class Niayifar(_Gaussian):
 
     adds_squares = False
     crespo_exponent = 0.0325  # as their paper has it
+    has_own_cone = True
 
     def wake(self, inflow: Inflow) -> Wake:
         growth = 0.3837 * inflow.turbulence + 0.003678
         return Wake(inflow.waked_ms, inflow.ct, _initial_sigma_m(inflow, 0.2, 0.899), growth)
 
+    def cone(self, wake: Wake, source_radius_m: Floats) -> tuple[Floats, Floats]:
+        return 2 * _REACH * wake.width_m, 2 * _REACH * wake.growth
+
     def deficit_ms(self, wake: Wake, pair: Pair, free_ms: Floats) -> Floats:
         sigma_m = self.sigma_m(wake, pair)
-        # The solver cannot know the turbulence beforehand, and offers many pairs that turn out to be out of reach.
-        if np.max(2 * _REACH * sigma_m + pair.radius_m - pair.apart_m) < 0:
-            return 0 * sigma_m
         on_axis = _on_axis(wake, pair, 0.5 / sigma_m**2)
         return wake.scale_ms * on_axis * gaussian_overlap(sigma_m, pair.radius_m, pair.apart_m)
 

@@ -24,6 +24,7 @@ from windlayout.models.wake.pairs import (
     pair_at,
     pairs_of,
     rank_rotors,
+    set_cone,
     target_at,
 )
 from windlayout.models.wake.rotors import FlowCases, Rotors, free_wind_of, is_running, thrust_and_power
@@ -131,11 +132,13 @@ def _solve_direction(
         end = 0
         while end < count:
             begin = end
-            end = list_batch(model, ranked, air.cone, air.roughness_class[z0_sector], begin, pairs)
+            end = list_batch(model, ranked, air.roughness_class[z0_sector], begin, pairs)
             for rank in range(np.uint64(begin), np.uint64(end)):
                 span = pairs_of(pairs, rank - np.uint64(begin))
                 step_ms = _solve_turbine(model, turbulence, blockage, rotors, cases, air, work, means, case, rank, span)
                 change_ms = max(change_ms, step_ms)
+                if model.has_own_cone:
+                    _narrow_cone(model, air.cone, work, rank)
         if change_ms < _SETTLED_MS:
             break
 
@@ -202,6 +205,16 @@ def _solve_turbine(
     before_ms = get(work, turbine, _BLOCKAGE)
     _set(work, turbine, _BLOCKAGE, blockage.strength_ms(ct, free_ms))
     return np.max(np.abs(get(work, turbine, _BLOCKAGE) - before_ms))
+
+
+@inlined
+def _narrow_cone(model: WakeModel, cone: Cone, work: Workspace, rank: int) -> None:
+    """Give a solved turbine the cone of its own wake, which holds far fewer rotors than that of any wake."""
+    wake = wake_of(work, work.ranked.turbine[rank])
+    radius_m, slope = model.cone(wake, broadcast(work.ranked.radius_m[rank]))
+    width_m = np.max(np.where(wake.ct > 0, radius_m + cone.rotor_m, 0.0))
+    steepest = np.max(np.where(wake.ct > 0, slope, 0.0))
+    set_cone(work.ranked, rank, max(cone.min_width_m, width_m), max(cone.min_slope, steepest))
 
 
 @inlined

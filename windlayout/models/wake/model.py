@@ -67,6 +67,8 @@ class WakeModel(Formulas):
     """Whether only the greatest deficit counts, in place of any sum."""
     scale_alone = False
     """Whether the other formulas need only `scale_ms` of a `Wake`. The solver then keeps no more."""
+    has_own_cone = False
+    """Whether wakes differ so much in width that the solver asks each for its `cone`."""
     reach = 1.0
     """The deficit is nil, or negligible, beyond this many of the wake's radii."""
     crespo_exponent = -0.0325
@@ -79,6 +81,10 @@ class WakeModel(Formulas):
     def radius_m(self, wake: Wake, pair: Pair) -> Floats:
         """Return the wake's radius at the waked rotor. Its rate of growth must not rise with distance."""
         raise NotImplementedError
+
+    def cone(self, wake: Wake, source_radius_m: Floats) -> tuple[Floats, Floats]:
+        """Return the radius at the rotor, and the slope, of a cone that holds the wake out to its `reach`."""
+        return np.inf + wake.width_m, 0 * wake.growth
 
     def may_touch(self, wake: Wake, pair: Pair) -> bool:
         """Return False if the rotor is surely beyond the wake's radius. It is quicker than `radius_m`."""

@@ -8,6 +8,8 @@ from windlayout.core.arrays import Floats
 from windlayout.core.simd.compiling import inlined
 from windlayout.core.simd.functions import clip
 
+_WIDE_WAKE, _TERMS_FOR_A_WIDE_WAKE = 0.4, 6  # up to this v, the next term is under 6e-7
+
 
 @inlined
 def circle_overlap(wake_radius: Floats, rotor_radius: Floats, apart: Floats) -> Floats:
@@ -30,15 +32,20 @@ def gaussian_overlap(sigma: Floats, rotor_radius: Floats, apart: Floats) -> Floa
     With u = apart²/2σ² and v = R²/2σ², it is the series e^−(u + v) Σₙ vⁿ/(n + 1)! Σₘ≤ₙ uᵐ/m!.
     """
     scale = 0.5 / sigma**2
-    # The limits keep the exponentials from underflowing.
+    # The limits keep the terms within single precision.
     u, v = np.minimum(apart**2 * scale, 40.0), np.minimum(rotor_radius**2 * scale, 40.0)
-    outer, inner = np.exp(-v), np.exp(-u)
-    inner_sum = inner
-    total = outer * inner
+    if not np.any(v > _WIDE_WAKE):  # as for most pairs. A fixed number of terms needs no loop
+        return _series(u, v, _TERMS_FOR_A_WIDE_WAKE)
     largest = np.max(v)
-    for n in range(1, int(largest + 5 * math.sqrt(largest) + 4)):
+    return _series(u, v, math.floor(largest + 5 * math.sqrt(largest) + 4))
+
+
+@inlined
+def _series(u: Floats, v: Floats, terms: int) -> Floats:
+    outer = inner = inner_sum = total = 0 * u + 1
+    for n in range(1, terms):
         outer = outer * (v * (1 / (n + 1)))
         inner = inner * (u * (1 / n))
         inner_sum = inner_sum + inner
         total = total + outer * inner_sum
-    return total
+    return np.exp(-(u + v)) * total

@@ -22,6 +22,11 @@ class Cone(NamedTuple):
 
     width_m: float
     slope: float
+    rotor_m: float
+    """The largest rotor's radius, by which a cone must be wider than its wake."""
+    min_width_m: float
+    min_slope: float
+    """With `min_width_m`, the cone that the turbulence model needs, however narrow a wake is."""
 
 
 class Target(NamedTuple):
@@ -45,6 +50,8 @@ class RankedRotors(NamedTuple):
     left_m: Floats
     right_m: Floats
     """Left and right are where the edges of the turbine's cone, extended, cross the line `along_m` = 0."""
+    slope: Floats
+    """That of the turbine's cone."""
 
 
 class Pairs(NamedTuple):
@@ -65,7 +72,7 @@ class Span(NamedTuple):
 
 
 def new_ranking(count: int) -> RankedRotors:
-    singles = zeros(5, count)
+    singles = zeros(6, count)
     singles[:] = 1  # the padding takes part in divisions
     return RankedRotors(np.arange(count, dtype=np.uint64), *np.zeros((2, singles.shape[1])), *singles)
 
@@ -107,12 +114,20 @@ def rank_rotors(rotors: Rotors, decay: Floats, cone: Cone, direction_deg: float,
         order[slot], along[slot] = turbine, distance
     for rank in range(len(order)):
         turbine = order[rank]
-        across = ranked.across_m[rank] = wind_coordinates(rotors, rotors.points[turbine], sin, cos)[1]
+        ranked.across_m[rank] = wind_coordinates(rotors, rotors.points[turbine], sin, cos)[1]
         ranked.height_m[rank] = rotors.hub_height_m[turbine]
         ranked.radius_m[rank] = rotors.diameter_m[turbine] / 2
         ranked.decay[rank] = decay[turbine]
-        half_width_m = cone.width_m - cone.slope * along[rank]
-        ranked.left_m[rank], ranked.right_m[rank] = across - half_width_m, across + half_width_m
+        set_cone(ranked, rank, cone.width_m, cone.slope)
+
+
+@inlined
+def set_cone(ranked: RankedRotors, rank: int | np.uint64, width_m: float, slope: float) -> None:
+    """Give a ranked turbine the cone within which its wake is looked for."""
+    half_width_m = width_m - slope * ranked.along_m[rank]
+    ranked.left_m[rank] = ranked.across_m[rank] - half_width_m
+    ranked.right_m[rank] = ranked.across_m[rank] + half_width_m
+    ranked.slope[rank] = slope
 
 
 @inlined
@@ -121,16 +136,17 @@ def target_at(ranked: RankedRotors, rank: int | np.uint64) -> Target:
 
 
 @inlined
-def list_pairs(ranked: RankedRotors, cone: Cone, target: Target, upwind: int, pairs: Pairs, found: int) -> int:
+def list_pairs(ranked: RankedRotors, target: Target, upwind: int, pairs: Pairs, found: int) -> int:
     """Append a pair for each of the first `upwind` ranks whose cone holds the target. Return the new count."""
     columns = pairs.columns
-    widening_m = cone.slope * target.along_m
-    left_m, right_m = broadcast(target.across_m + widening_m), broadcast(target.across_m - widening_m)
+    along_m, across_m = broadcast(target.along_m), broadcast(target.across_m)
     for first in range(0, upwind, 2 * WIDTH):
         # Most wakes miss. Noting the hits as the bits of one integer spares a branch for each.
         hits = 0
         for half in range(2):
             start = min(first + half * WIDTH, len(ranked.left_m) - WIDTH)
+            widening_m = load(ranked.slope, start) * along_m
+            left_m, right_m = across_m + widening_m, across_m - widening_m
             inside = (load(ranked.left_m, start) < left_m) & (load(ranked.right_m, start) > right_m)
             hits |= bits(inside) << (half * WIDTH)
         hits &= ~(-2 << min(upwind - first - 1, 2 * WIDTH - 1))  # drops the ranks from `upwind` on
@@ -169,14 +185,13 @@ def compute_shapes(model: WakeModel, pairs: Pairs, found: int, roughness_class: 
 
 
 @inlined
-def list_batch(
-    model: WakeModel, ranked: RankedRotors, cone: Cone, roughness_class: float, begin: int, pairs: Pairs
-) -> int:
+def list_batch(model: WakeModel, ranked: RankedRotors, roughness_class: float, begin: int, pairs: Pairs) -> int:
     """Fill the batch with the pairs of as many ranks from `begin` on as fit. Return the next rank."""
     found = 0
     end = begin
-    while end < min(len(ranked.turbine), begin + BATCH) and found < BATCH:
-        found = list_pairs(ranked, cone, target_at(ranked, np.uint64(end)), end, pairs, found)
+    size = 1 if model.has_own_cone else BATCH  # a wake's own cone is known only once its turbine is solved
+    while end < min(len(ranked.turbine), begin + size) and found < BATCH:
+        found = list_pairs(ranked, target_at(ranked, np.uint64(end)), end, pairs, found)
         end += 1
         pairs.starts[np.uint64(end - begin)] = found
     compute_shapes(model, pairs, found, roughness_class)

@@ -45,9 +45,7 @@ def probe(
         begin = end
         found = 0
         while end < min(len(points), begin + BATCH) and found < BATCH:
-            found = list_pairs(
-                ranked, air.cone, _point_target(rotors, points[end], sin, cos, height_m), count, pairs, found
-            )
+            found = list_pairs(ranked, _point_target(rotors, points[end], sin, cos, height_m), count, pairs, found)
             end += 1
             pairs.starts[end - begin] = found
         compute_shapes(model, pairs, found, roughness_class)
@@ -84,7 +82,7 @@ def apportion(
     end = 0
     while end < len(ranked.turbine):
         begin = end
-        end = list_batch(model, ranked, air.cone, roughness_class, begin, pairs)
+        end = list_batch(model, ranked, roughness_class, begin, pairs)
         for rank in range(begin, end):
             turbine = ranked.turbine[rank]
             span = pairs_of(pairs, np.uint64(rank - begin))

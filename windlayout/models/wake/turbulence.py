@@ -38,12 +38,15 @@ class CrespoHernandez(TurbulenceModel):
         self, turbulence: Floats, ambient: Floats, model: WakeModel, wake: Wake, strength: Floats, pair: Pair
     ) -> Floats:
         radius_m = model.radius_m(wake, pair)
-        if np.max(radius_m + pair.radius_m - pair.apart_m) <= 0:
+        if not np.any(pair.apart_m < radius_m + pair.radius_m):
             return turbulence
         diameters = pair.downwind_m / (2 * pair.source_radius_m)
-        added = 0.73 * (momentum_deficit(wake.ct) / 2) ** 0.8325 * ambient**model.crespo_exponent * diameters**-0.32
-        added = added * circle_overlap(radius_m, pair.radius_m, pair.apart_m)
+        added = strength * np.exp(model.crespo_exponent * np.log(ambient) - 0.32 * np.log(diameters))
+        added = added * _share_within(radius_m, pair)
         return np.maximum(turbulence, np.sqrt(ambient**2 + added**2))
+
+    def strength(self, ct: Floats, ambient: Floats) -> Floats:
+        return 0.73 * np.exp(0.8325 * np.log(np.maximum(momentum_deficit(ct) / 2, 1e-12)))
 
 
 class QuartonAinslie(TurbulenceModel):
@@ -59,9 +62,9 @@ class QuartonAinslie(TurbulenceModel):
             return turbulence
         diameters = np.maximum(pair.downwind_m / (2 * pair.source_radius_m), NEAR_WAKE_DIAMETERS)
         added_squared = np.where(diameters <= _QUARTON_DIAMETERS, strength * np.exp(-1.92 * np.log(diameters)), 0.0)
-        if np.max(added_squared - np.maximum(turbulence**2 - ambient**2, 1e-12)) <= 0:  # a stronger wake came first
+        if not np.any(added_squared > np.maximum(turbulence**2 - ambient**2, 1e-12)):  # a stronger wake came first
             return turbulence
-        share = circle_overlap(model.radius_m(wake, pair), pair.radius_m, pair.apart_m)
+        share = _share_within(model.radius_m(wake, pair), pair)
         return np.maximum(turbulence, np.sqrt(ambient**2 + added_squared * share))
 
     def strength(self, ct: Floats, ambient: Floats) -> Floats:
@@ -69,6 +72,14 @@ class QuartonAinslie(TurbulenceModel):
         thrust = np.maximum(ct, 1e-20)
         log = 0.7 * np.log(thrust) + 0.68 * np.log(100 * ambient) + 0.96 * np.log(_near_wake_radii(ct, ambient) / 2)
         return 0.057**2 * np.exp(2 * log)
+
+
+@inlined
+def _share_within(radius_m: Floats, pair: Pair) -> Floats:
+    """Return the share of the rotor within the wake. Far behind, that is often all of it, which is quick to tell."""
+    if np.any(radius_m < pair.apart_m + pair.radius_m):
+        return circle_overlap(radius_m, pair.radius_m, pair.apart_m)
+    return 0 * radius_m + 1
 
 
 @inlined

@@ -113,4 +113,11 @@ def _cone(model: WakeModel, turbulence: TurbulenceModel | None, radius_m: float,
     near_m, far_m = (model.reach * model.radius_m(wake, pair)).T
     radii, min_slope = turbulence.cone if turbulence else (0.0, 0.0)
     width_m = max((near_m - (far_m - near_m) * downwind_m[0]).max() + radius_m, radii * radius_m)
-    return Cone(float(width_m + _SCAN_ROUNDING_M), float(max((far_m - near_m).max(), min_slope)))
+    slope = float(max((far_m - near_m).max(), min_slope))
+    return Cone(
+        float(width_m + _SCAN_ROUNDING_M),
+        slope,
+        radius_m + _SCAN_ROUNDING_M,
+        radii * radius_m + _SCAN_ROUNDING_M,
+        min_slope,
+    )
