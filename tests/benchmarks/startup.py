@@ -19,23 +19,30 @@ AEP = ("-m", "windlayout", "aep", "gasiri")
 OPTIMIZE = ("-m", "windlayout", "optimize", "gasiri", "--steps", "2000")
 WINDOW = """
 import os, re, sys, time
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QApplication, QLabel
-from windlayout.cli import main
+from windlayout.cli import main, qt
 
-until, run = time.monotonic() + float(sys.argv[1]), QApplication.exec
+until, require_qt = time.monotonic() + float(sys.argv[1]), qt.require_qt
 
-def look():
-    labels = [widget.text() for widget in QApplication.allWidgets() if isinstance(widget, QLabel)]
-    if time.monotonic() > until and any(re.search(r"34,558|34\\.56|34\\.6 GWh", text) for text in labels):
-        os._exit(0)
+def require_and_watch(display):
+    require_qt(display)
+    from PySide6.QtCore import QTimer
+    from PySide6.QtWidgets import QApplication, QLabel, QMainWindow
+    run = QApplication.exec
 
-def watched(application):
-    timer = QTimer(interval=50, timeout=look)
-    timer.start()
-    return run()
+    def look(bar):
+        text = " ".join(label.text() for label in bar.findChildren(QLabel))
+        if time.monotonic() > until and re.search("34,558|34.56|34.6 GWh", text):
+            os._exit(0)
 
-QApplication.exec = watched
+    def watched(application):
+        window = next(widget for widget in application.topLevelWidgets() if isinstance(widget, QMainWindow))
+        timer = QTimer(interval=50, timeout=lambda: look(window.statusBar()))
+        timer.start()
+        return run()
+
+    QApplication.exec = watched
+
+qt.require_qt = require_and_watch
 main(["gasiri"])
 """
 FIRST_USES = """

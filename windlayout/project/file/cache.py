@@ -88,7 +88,7 @@ def _cached(key: Callable[[], str | None], make: Callable[[], T]) -> T:
             content = stream.read()
         if seal == _seal(path, content):
             os.utime(path)
-            return unpacked(content)  # type: ignore[no-any-return]
+            return unpacked(content)
     value = make()
     with suppress(OSError, InputError, TypeError, MemoryError):
         content = packed(value)
