@@ -79,6 +79,7 @@ def open_table(user):
 
 def test_a_tick_is_an_undo_step_that_calculates_nothing(by_roads, monkeypatch):
     user = by_roads
+    user.window.link_bar.timer.stop()  # its look at the files is a job too, and comes by the clock
     jobs = []
     submit = Runner.submit
     monkeypatch.setattr(Runner, "submit", lambda runner, *rest: jobs.append(rest) or submit(runner, *rest))

@@ -109,8 +109,10 @@ class User:
         runners = [
             each for each in self.window.findChildren(Runner) if each is not self.window.panels["Optimise"].runner
         ]
-        pace = self.window.energy.pace
-        self.wait_for(lambda: not self._answers and not any(runner.busy for runner in runners) and not pace.isActive())
+        paces = self.window.energy.pace, self.window.document.pace
+        self.wait_for(
+            lambda: not (self._answers or any(runner.busy for runner in runners) or any(map(QTimer.isActive, paces)))
+        )
         while True:
             for _ in range(3):  # what has come into sight is painted, and then asks for its work
                 QApplication.processEvents()

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from windlayout.analyses.base import ResultCache
@@ -24,6 +24,7 @@ from windlayout.project.state import State
 SPEEDS_MS = 0.5, 60.0
 SECTOR_COUNTS = 12, 16, 36
 UNDO_STEPS = 500
+_PACE_MS = 100
 
 
 class Document(QObject):
@@ -31,6 +32,8 @@ class Document(QObject):
     """The project has changed, by an edit or by opening another."""
     shown_changed = Signal()
     """The project has changed, or a drag has moved on by a step."""
+    shown_paced = Signal()
+    """Like `shown_changed`, but only ten times a second during a drag: for work that would slow its frames."""
     replaced = Signal()
     """Another project has been opened."""
     results_dropped = Signal()
@@ -57,6 +60,8 @@ class Document(QObject):
         self._type_name = ""
         self.has_proposal = False
         """An optimiser is running, or its result awaits a decision."""
+        self.pace = QTimer(self, singleShot=True, interval=_PACE_MS)
+        self.pace.timeout.connect(self.shown_paced)
 
     @property
     def is_previewing(self) -> bool:
@@ -167,6 +172,11 @@ class Document(QObject):
     def preview_state(self, state: State) -> None:
         self.shown = state
         self.shown_changed.emit()
+        if not self.is_previewing:
+            self.pace.stop()
+            self.shown_paced.emit()
+        elif not self.pace.isActive():
+            self.pace.start()
 
     def select(self, turbine_ids: Iterable[str]) -> None:
         self._change_view("selected_ids", frozenset(turbine_ids))
@@ -207,7 +217,8 @@ class Document(QObject):
         self.state = self.shown = state
         self.selected_ids &= {turbine.id for turbine in state.fleet.turbines}
         self.direction_deg = self._nearest_direction(self.direction_deg)
-        for signal in (self.shown_changed, self.changed, self.view_changed):
+        self.pace.stop()
+        for signal in (self.shown_changed, self.shown_paced, self.changed, self.view_changed):
             signal.emit()
 
 

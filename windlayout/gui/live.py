@@ -34,14 +34,20 @@ class WhenSeen(QObject):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         # A dock behind another's tab counts as shown. Only its being painted tells that it has come forward.
         if self._is_owed and event.type() == QEvent.Type.Paint:
-            self._is_owed = False
+            self._owe(False)
             QTimer.singleShot(0, self, self._redraw)
         return False
 
     def ask(self, *_: object) -> None:
-        self._is_owed = self._view.visibleRegion().isEmpty()
+        self._owe(self._view.visibleRegion().isEmpty())
         if not self._is_owed:
             self._redraw()
+
+    def _owe(self, is_owed: bool) -> None:
+        """Watch the view only while a redraw is owed, since the filter costs a call into Python for every event."""
+        if is_owed != self._is_owed:
+            self._is_owed = is_owed
+            self._view.installEventFilter(self) if is_owed else self._view.removeEventFilter(self)
 
 
 class Live(QObject, Generic[Inputs, Result]):
@@ -75,7 +81,7 @@ class Live(QObject, Generic[Inputs, Result]):
         self.is_busy = False
         """True while the result for the present inputs is being calculated."""
         self.is_stopped = False
-        self.runner = Runner(self)
+        self.runner = Runner(self, after_painting=True)
         self._view = view
         self._select = select
         self._run = run

@@ -8,12 +8,13 @@ from PySide6.QtWidgets import QWidget
 from windlayout.core.jobs import CancelToken, ProgressCallback
 from windlayout.gui.document import Document
 from windlayout.gui.live import Live
-from windlayout.models.energy.result import AepResult
+from windlayout.models.energy.result import AepResult, mwh_by_direction
 from windlayout.project.state import State
 from windlayout.project.wind_farm import WindFarm
 
 _PACE_MS = 250
 _STOPPED = "The calculation was stopped. It starts again with the next edit."
+_MAX_TURBINES_AT_EVERY_STEP = 150  # solving more at every step of a drag would take the cores from its frames
 _CALCULATING = "Calculating… The first time, this includes compiling for your processor."
 
 
@@ -48,11 +49,12 @@ class LiveEnergy(QObject):
             window,
             self._request,
             _calculate,
-            document.shown_changed,
+            document.shown_paced,
             show=self._take,
             patience_ms=250,
             even_unseen=True,
         )
+        document.shown_changed.connect(self._follow)
         self.pace.timeout.connect(self._ask_for_details)
         document.replaced.connect(self._start_afresh)
 
@@ -76,6 +78,11 @@ class LiveEnergy(QObject):
         is_settled = not self._document.is_previewing
         has_sectors = not is_settled and self._document.sector_count > 0
         return _Request(self._document.shown, is_settled, is_settled or self._details_are_due, has_sectors)
+
+    def _follow(self) -> None:
+        document = self._document
+        if not document.is_previewing or len(document.shown.fleet.turbines) <= _MAX_TURBINES_AT_EVERY_STEP:
+            self.live.refresh()
 
     def _start_afresh(self) -> None:
         self._settled = None
@@ -112,7 +119,8 @@ class LiveEnergy(QObject):
 
 def _calculate(request: _Request, report: ProgressCallback, token: CancelToken) -> AepResult:
     result = request.state.aep()
-    if request.in_detail:  # so that they are built here, and not in the window's thread
+    mwh_by_direction(result)  # these parts are built here, so that the window's thread finds them ready
+    if request.in_detail:
         result.turbines, result.sectors, result.warnings  # noqa: B018
         if request.is_settled or request.has_sectors:  # any sectors need the farm solved without its neighbours
             result.in_sectors(1).sectors  # noqa: B018

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from windlayout.core.jobs import Cancelled, CancelToken, Job, Progress, ProgressCallback, ignore_progress, run_job
 
@@ -18,7 +18,8 @@ class Runner(QObject):
     busy_changed = Signal(bool)
     _deliver = Signal(object)
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, parent: QObject, after_painting: bool = False) -> None:
+        """With `after_painting`, a job lets the window paint first, since the two would contend for Python's lock."""
         super().__init__(parent)
         # It keeps its thread, since starting one can take a fifth of a frame.
         self._pool = ThreadPoolExecutor(1, "windlayout job")
@@ -26,6 +27,10 @@ class Runner(QObject):
         self._token = CancelToken()
         self._waiting: Callable[[], None] | None = None
         self._abandoned = False
+        self._after_painting = after_painting
+        self._hand_over: Callable[[], object] | None = None
+        self._painted = QTimer(self, singleShot=True, interval=0)
+        self._painted.timeout.connect(self._begin)
         self._deliver.connect(self._call, Qt.ConnectionType.QueuedConnection)
 
     @property
@@ -66,6 +71,7 @@ class Runner(QObject):
     def shut_down(self) -> None:
         self.abandon()
         self._is_shut = True
+        self._painted.stop()
         self._pool.shutdown()
 
     def _start_waiting(self) -> None:
@@ -97,7 +103,13 @@ class Runner(QObject):
             self._deliver.emit(partial(self._finish, outcome))
 
         self.busy = True
-        self._pool.submit(work, self._token)
+        self._hand_over = partial(self._pool.submit, work, self._token)
+        self._painted.start() if self._after_painting else self._begin()
+
+    def _begin(self) -> None:
+        hand_over, self._hand_over = self._hand_over, None
+        if hand_over:
+            hand_over()
 
     def _finish(self, outcome: Callable[[], None] | None) -> None:
         self.busy = False

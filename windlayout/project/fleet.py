@@ -14,7 +14,7 @@ from windlayout.core import size_limits
 from windlayout.core.arrays import Floats
 from windlayout.core.errors import InputError, listing, named
 from windlayout.formats.text import simplified
-from windlayout.models.turbine.layout import Turbine
+from windlayout.models.turbine.layout import Turbine, positions
 from windlayout.models.turbine.types import TurbineType
 from windlayout.project.turbine_types import TypeEntry
 
@@ -83,6 +83,15 @@ class Fleet:
     def all_turbines(self) -> tuple[Turbine, ...]:
         return (*self.turbines, *self.neighbours)
 
+    @cached_property
+    def _points(self) -> Floats:
+        return positions(self.all_turbines)
+
+    @property
+    def all_points(self) -> Floats:
+        """The positions of `all_turbines`, as [turbine, (x, y)]."""
+        return self._points.copy()
+
     @property
     def layout_name(self) -> str:
         return next(layout.name for layout in self.layouts if layout.turbines is None)
@@ -95,8 +104,9 @@ class Fleet:
     def sizes_m(self) -> Floats:
         """The rotor diameters and hub heights of `all_turbines`, as [(diameter, hub height), turbine]."""
         types = {entry.type.name: entry.type for entry in self.entries}
-        sizes = [(types[t.type].diameter_m, t.hub_height_m or types[t.type].hub_height_m) for t in self.all_turbines]
-        return np.array(sizes, dtype=float).reshape(-1, 2).T
+        diameters_m = [types[turbine.type].diameter_m for turbine in self.all_turbines]
+        hubs_m = [turbine.hub_height_m or types[turbine.type].hub_height_m for turbine in self.all_turbines]
+        return np.column_stack([np.array(diameters_m, float), np.array(hubs_m, float)]).T
 
     @property
     def unavailable_reason(self) -> str:

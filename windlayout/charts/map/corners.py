@@ -19,6 +19,7 @@ class Corners:
         self.has_legend = True
         self.rose = QPolygonF()
         self._legend_area = QRectF()
+        self._drawn: tuple[decorations.Legend, QRectF] | None = None
 
     def plates(self) -> list[QRectF]:
         """Return the areas that labels keep out of."""
@@ -33,9 +34,15 @@ class Corners:
         view = self._view
         whole = QRectF(view.viewport().rect())
         scene = view.scene_shown
-        decorations.draw_scale_bar(painter, whole, view.pixel_m)
-        decorations.draw_compass(painter, whole, scene.direction_deg if scene.state.fleet.turbines else None, self.rose)
-        key, room = self._legend()
+        scale_bar, compass, _ = self._areas()
+        if view.is_due(scale_bar):
+            decorations.draw_scale_bar(painter, whole, view.pixel_m)
+        if view.is_due(compass):
+            direction_deg = scene.direction_deg if scene.state.fleet.turbines else None
+            decorations.draw_compass(painter, whole, direction_deg, self.rose)
+        if self._drawn is None or view.patch is None or not scene.is_moving:  # a patch could show only part of a change
+            self._drawn = self._legend()
+        key, room = self._drawn
         key.draw(painter, room)
         if key.area(room) != self._legend_area:  # the labels were placed around another legend
             self._legend_area = key.area(room)

@@ -51,17 +51,20 @@ class WakeLayer(PixelLayer):
     def _draw(self, painter: QPainter) -> None:
         count = len(self._edges) // 2
         colour = QColor(style.WAKE_EDGE)
+        stations = self._edges.shape[1]
+        wakes = self._pixels(self._edges).reshape(count, 2 * stations, 2)
+        edges = wakes[self._due(wakes, 2)].reshape(-1, stations, 2)
         if count <= _MAX_FILLED_WAKES:
             style.use(painter, None, style.WAKE_FILL)
-            for left, right in zip(self._edges[::2], self._edges[1::2], strict=True):
-                painter.drawPolygon(self._polygon(np.concatenate([left, right[::-1]])))
+            for left, right in zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True):
+                painter.drawPolygon(style.polygon(*left, *right[::-1]))
         else:  # fainter, so that the turbines still show
             colour.setAlphaF(colour.alphaF() * (_MAX_FILLED_WAKES / count) ** 0.5)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, count <= _MAX_SMOOTH_WAKES)
         style.use(painter, pen(colour))
-        if count:
-            joins = np.tile(np.arange(self._edges.shape[1])[::-1] > 0, 2 * count)
-            painter.drawPath(pg.arrayToQPath(*self._pixels(self._edges).reshape(-1, 2).T, joins, finiteCheck=False))
+        if len(edges):
+            joins = np.tile(np.arange(stations)[::-1] > 0, len(edges))
+            painter.drawPath(pg.arrayToQPath(*edges.reshape(-1, 2).T, joins, finiteCheck=False))
 
 
 class Rotors(NamedTuple):
@@ -74,6 +77,10 @@ class Rotors(NamedTuple):
     locked: Bools
     is_moving: bool
     """True if only positions differ from the rotors that were last shown."""
+
+    @property
+    def hubs(self) -> Floats:
+        return (self.outline.rotors[:, 0] + self.outline.rotors[:, 1]) / 2
 
 
 class Neighbours(NamedTuple):
@@ -121,7 +128,8 @@ class TurbineLayer(PixelLayer):
         """Yield the labels of the farm's turbines, the selected first, and then those of its neighbours."""
         if (rotors := self._rotors) is None or not len(rotors.outline.rotors):
             return
-        farm, others = np.split(rotors.outline.rotors.mean(axis=1), [len(rotors.labels)])
+        hubs = rotors.hubs
+        farm, others = hubs[: len(rotors.labels)], hubs[len(rotors.labels) :]
         count = self._count_in_view(farm)
         symbol_px = self._radius_px() + 1
         least_px = symbol_px + 4 if count > _MAX_UNCROWDED else _REACH_PX - 1  # clear of the ring of a broken rule
@@ -130,7 +138,7 @@ class TurbineLayer(PixelLayer):
         if count > _MAX_LABELS or not self.is_labelled:
             order = order[: int(rotors.selected.sum() == 1)]
         ink, fill = (style.INK, style.HALO) if count > _MAX_UNCROWDED else (QColor("white"), _LABEL_FILL)
-        texts = _numbers_of(rotors) if count > _MAX_UNCROWDED else rotors.labels
+        texts = _numbers_of(rotors) if _MAX_UNCROWDED < count <= _MAX_LABELS else rotors.labels
         yield Labels(farm, texts.__getitem__, clearance_px, symbol_px, order, ink, lambda _: fill, True)
         shown = np.flatnonzero(self.neighbours.rgbs != HIDDEN)
         names = [self.neighbours.labels[index] for index in shown.tolist()]
@@ -150,8 +158,8 @@ class TurbineLayer(PixelLayer):
 
     def show_rotors(self, rotors: Rotors) -> None:
         old, self._rotors = self._rotors, rotors
-        if old is None or not rotors.is_moving:
-            self._redraw()
+        if old is None or not rotors.is_moving or old.outline.waked.any() != rotors.outline.waked.any():
+            self._redraw()  # the legend may change too
             return
         self._redraw_changes(old.outline.rotors, rotors.outline.rotors, (_REACH_PX, _REACH_PX))
         self._redraw_changes(old.outline.waked_parts, rotors.outline.waked_parts, (_REACH_PX, _REACH_PX))
@@ -171,11 +179,12 @@ class TurbineLayer(PixelLayer):
         rotors = self._rotors
         farm_size = len(rotors.labels)
         ends = self._pixels(rotors.outline.rotors)
-        hubs = ends.mean(axis=1)
+        hubs = self._pixels(rotors.hubs)
         rotor_px = self._rotor_px()
         radius = self._radius_px()
         rgbs = np.append(_COLOURS[self._shades], self.neighbours.rgbs)
         visible = in_view(painter, hubs, rotor_px.max() / 2 + 20) & (rgbs != HIDDEN)
+        visible &= self._due(ends, _REACH_PX)
         groups = {rgb: visible & (rgbs == rgb) for rgb in np.unique(rgbs[visible]).tolist()}
         farm_hubs = hubs[:farm_size]
         farm_visible = visible[:farm_size]
@@ -191,7 +200,8 @@ class TurbineLayer(PixelLayer):
         if rotor_px.max() > radius:
             upwind_px = (radius + HALO_PX + 1) * wind_axes(rotors.direction_deg)[0] * [-1, 1]
             painter.setPen(pen(style.WAKED, 3))
-            painter.drawLines(segments(self._pixels(rotors.outline.waked_parts) + upwind_px))
+            parts = self._pixels(rotors.outline.waked_parts) + upwind_px
+            painter.drawLines(segments(parts[self._due(parts, 4)]))
         for x, y in farm_hubs[farm_visible & rotors.locked].tolist():
             painter.fillRect(square(QPointF(x, y), radius + HALO_PX + 1.5), style.INK)
         for rgb, group in groups.items():

@@ -2,6 +2,7 @@
 
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QPaintEvent, QRegion
 from PySide6.QtWidgets import QGraphicsView
 
 from windlayout.charts import style
@@ -11,6 +12,9 @@ _MIN_VIEW_M = 600.0
 
 
 class MapFrame(pg.GraphicsView):
+    patch: QRegion | None = None
+    """The part that is being painted, while that is not the whole map. Layers may skip what lies outside it."""
+
     def __init__(self) -> None:
         super().__init__(background=style.PAPER)
         self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
@@ -18,6 +22,18 @@ class MapFrame(pg.GraphicsView):
         self.box.disableAutoRange()
         self.box.setLimits(minXRange=5, minYRange=5, maxXRange=1e8, maxYRange=1e8)
         self.setCentralItem(self.box)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        region = event.region()
+        self.patch = None if region == QRegion(self.viewport().rect()) else region
+        try:
+            super().paintEvent(event)
+        finally:
+            self.patch = None
+
+    def is_due(self, area: QRectF) -> bool:
+        """Return True if some of an area, in pixels, is being painted."""
+        return self.patch is None or self.patch.intersects(area.toAlignedRect().adjusted(-2, -2, 2, 2))
 
     def zoom_to(self, bounds: Bounds | None, margin: float = 0.15) -> None:
         west, south, east, north = bounds or (0, 0, 0, 0)

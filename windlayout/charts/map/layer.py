@@ -48,12 +48,12 @@ class PixelLayer(MapLayer):
 
     def _redraw_changes(self, old: Floats, new: Floats, margin_px: tuple[float, float]) -> None:
         """Repaint only around the shapes, [shape, point, (x, y)], that have come or gone, which is quicker."""
+        if not self.isVisible():
+            return
         if old.shape[1:] != new.shape[1:]:
             self._redraw()
-            return
-        width = 2 * new.shape[1]
-        before, now = (np.ascontiguousarray(xy.round(3)).reshape(-1, width).view(f"V{8 * width}") for xy in (old, new))
-        self._redraw_around(np.setxor1d(before, now).view(float).reshape(-1, *new.shape[1:]), margin_px)
+        else:
+            self._redraw_around(_unmatched(old, new), margin_px)
 
     def _redraw_around(self, shapes: Floats, margin_px: tuple[float, float]) -> None:
         if not (len(shapes) and self.isVisible()):
@@ -72,6 +72,18 @@ class PixelLayer(MapLayer):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         super().paint(painter)
 
+    def _due(self, pixels: Floats, margin_px: float) -> Bools:
+        """Return which of the shapes, [shape, point, (x, y)] in pixels, may reach into the part being painted."""
+        patch = self.getViewWidget().patch
+        if patch is None:
+            return np.ones(len(pixels), dtype=bool)
+        areas = list(patch) if patch.rectCount() <= _MAX_PATCHES else [patch.boundingRect()]
+        left, top, right, bottom = np.array([area.getCoords() for area in areas]).T[..., None]
+        corners = np.ascontiguousarray(pixels.transpose(1, 2, 0))  # NumPy is slow along a short inner axis
+        low, high = corners.min(axis=0) - (margin_px + 1), corners.max(axis=0) + margin_px
+        reaches = (low[0] <= right) & (low[1] <= bottom) & (high[0] >= left) & (high[1] >= top)
+        return np.asarray(reaches.any(axis=0))
+
     def _count_in_view(self, points: Floats) -> int:
         (west, east), (south, north) = self.getViewBox().viewRange()
         return int(within((west, south, east, north), points).sum())
@@ -86,19 +98,34 @@ class PixelLayer(MapLayer):
         return QPolygonF(self._points(points))
 
 
+def _unmatched(old: Floats, new: Floats) -> Floats:
+    """Return the shapes that are in only one of two sets, to a millimetre."""
+    width = 2 * new.shape[1]
+    if len(old) == len(new):  # mostly each keeps its place in the order, and no sorting is needed
+        has_moved = (np.abs(old - new) > 1e-3).reshape(-1, width).any(axis=1)
+        if 2 * np.count_nonzero(has_moved) <= _MAX_PATCHES:
+            return np.concatenate([old[has_moved], new[has_moved]])
+    shapes = np.concatenate([old, new])
+    # One number stands for each shape, since numbers compare far faster than rows.
+    keys = (shapes.round(3).reshape(-1, width) * np.cos(np.arange(1, width + 1))).sum(axis=1)
+    before, now = set(keys[: len(old)].tolist()), set(keys[len(old) :].tolist())
+    return shapes[np.isin(keys, list(before ^ now))]
+
+
 def segments(pixels: Floats) -> list[QLineF]:
     """Return the segments of lines given as [line, point, (x, y)]."""
     return [QLineF(*ends) for ends in np.dstack([pixels[:, :-1], pixels[:, 1:]]).reshape(-1, 4).tolist()]
 
 
 def within(bounds: Bounds, points: ArrayLike) -> Bools:
-    places = np.reshape(points, (-1, 2))
-    return np.asarray(((places >= bounds[:2]) & (places <= bounds[2:])).all(axis=1))
+    x, y = np.reshape(points, (-1, 2)).T
+    west, south, east, north = bounds
+    return np.asarray((x >= west) & (x <= east) & (y >= south) & (y <= north))
 
 
-def in_view(painter: QPainter, pixels: Floats, margin: float = 0.0) -> Any:
-    size = painter.device().width(), painter.device().height()
-    return ((pixels >= -margin) & (pixels <= np.add(size, margin))).all(axis=-1)
+def in_view(painter: QPainter, pixels: Floats, margin: float = 0.0) -> Bools:
+    device = painter.device()
+    return within((-margin, -margin, device.width() + margin, device.height() + margin), pixels)
 
 
 def square(centre: QPointF, half_side: float) -> QRectF:

@@ -10,10 +10,10 @@ from PySide6.QtGui import QPainter
 
 from windlayout.charts import style
 from windlayout.charts.map.layer import NO_POINTS, PixelLayer, in_view
+from windlayout.charts.map.moving_faults import MovingFaults
 from windlayout.charts.style import draw_label, pen
 from windlayout.core.arrays import Bools, Floats
 from windlayout.models.constraints.violations import PlacementChecker
-from windlayout.models.turbine.layout import positions
 from windlayout.project.fleet import Fleet
 
 _MAX_FAULTS, _MAX_REASONS = 300, 3
@@ -27,10 +27,14 @@ class RingLayer(PixelLayer):
     _diameters_m = np.empty(0)
 
     def show_rings(self, unit_ring: Floats, centres: Floats, diameters_m: Floats) -> None:
-        is_alike = np.array_equal(unit_ring, self._ring) and np.array_equal(diameters_m, self._diameters_m)
+        sizes_m = np.concatenate([diameters_m, self._diameters_m])
+        is_one_size = len(sizes_m) and np.ptp(sizes_m) == 0
+        is_alike = np.array_equal(unit_ring, self._ring) and (
+            is_one_size or np.array_equal(diameters_m, self._diameters_m)
+        )
         old = self._centres
         self._ring, self._centres, self._diameters_m = unit_ring, centres, diameters_m
-        if is_alike and len(centres):
+        if is_alike and len(centres) and len(old):
             reach_px = np.abs(unit_ring).max() * diameters_m.max() * self._matrix[0, 0] + 3
             self._redraw_changes(old[:, None], centres[:, None], (reach_px, reach_px))
         elif len(old) or len(centres):
@@ -42,7 +46,8 @@ class RingLayer(PixelLayer):
             offsets = diameter_m * self._ring * self._matrix[0]
             ring = style.polygon(*offsets.tolist())
             centres = self._pixels(self._centres[self._diameters_m == diameter_m])
-            for x, y in centres[in_view(painter, centres, np.abs(offsets).max())].tolist():
+            reach_px = np.abs(offsets).max() + 1
+            for x, y in centres[in_view(painter, centres, reach_px) & self._due(centres[:, None], reach_px)].tolist():
                 painter.drawPolyline(ring.translated(x, y))
 
 
@@ -51,6 +56,10 @@ class FaultLayer(PixelLayer):
 
     points = NO_POINTS
     reasons: Mapping[tuple[float, float], Sequence[str]] = {}
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.finder = MovingFaults()
 
     def show_faults(self, points: Floats, reasons: Mapping[tuple[float, float], Sequence[str]]) -> None:
         old = self.points
@@ -92,10 +101,10 @@ class RuleLayers(NamedTuple):
             self.faults.show_faults(NO_POINTS, {})
             return
         spacing = checker.spacing
-        points = positions(fleet.all_turbines)
+        points = fleet.all_points
         diameters_m = fleet.sizes_m[0]
         ids = [turbine.id for turbine in fleet.all_turbines]
-        faults = checker.faults(ids, points, diameters_m, len(fleet.turbines))
+        faults = self.faults.finder.find(checker, ids, points, diameters_m, len(fleet.turbines))
         explained = [index for index in faults if selected[index]][:_MAX_REASONS]
         self.faults.show_faults(points[list(faults)], {tuple(points[index]): faults[index] for index in explained})
         ring = spacing.ring()

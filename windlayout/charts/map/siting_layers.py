@@ -17,6 +17,7 @@ from windlayout.charts.map.mark_layers import Marks
 from windlayout.charts.map.static_layers import LineLayer, RasterLayer
 from windlayout.charts.map.swatches import HOUSE
 from windlayout.charts.style import pen
+from windlayout.core.arrays import Floats
 from windlayout.core.description import VERDICT_SIGNS
 from windlayout.models.checks import Check, Verdict
 
@@ -64,6 +65,12 @@ class TagLayer(PixelLayer):
         self.places, self.tags = places, tags
         self._show_verdicts()
         self.tags_changed.emit()
+
+    def follow(self, names: Sequence[str], points: Floats) -> None:
+        """Move the tags with their points, if they are those of these names, until new figures come."""
+        if names == self.names:
+            self.points = points
+            self.places = {name: (x, y) for name, (x, y) in zip(names, points.tolist(), strict=True)}
 
     def tag(self, index: int) -> Tag:
         return self.tags.get(self.names[index], _NO_TAG)
@@ -119,13 +126,15 @@ class ReceptorLayer(TagLayer):
 
     def _draw(self, painter: QPainter) -> None:
         pixels = self._pixels(self.points)
-        visible = in_view(painter, pixels, 8)
+        visible = in_view(painter, pixels, 8) & self._due(pixels[:, None], 8)
         are_dots = self._count_in_view(self.points) > _MAX_HOUSES
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, not are_dots)
         for verdict, severity in _SEVERITIES.items():  # the worst come last, and lie on top
             centres = pixels[visible & (self.severities == severity)]
             colour = RECEPTOR_COLOURS[verdict]
-            if are_dots and len(centres):
+            if not len(centres):
+                continue
+            if are_dots:
                 painter.setPen(pen(colour.darker(170) if verdict is Verdict.NO_DATA else colour, 3))
                 painter.drawPoints(pg.functions.arrayToQPolygonF(*centres.T))
             else:

@@ -207,14 +207,17 @@ class MapView(MapFrame):
         if state.receptors is not before.state.receptors:
             self.receptors.show_tags({home.id: (home.x, home.y) for home in state.receptors}, self.receptors.tags)
         labels = [turbine.id for turbine in fleet.turbines]
-        selected = np.array([label in scene.selected for label in labels], dtype=bool)
-        if selected.sum() == 1 and not np.isnan(ground_m := state.ground_m(state.points[selected])[0]):
+        points = state.points
+        self.turbulence.follow(labels, points)
+        selected = np.fromiter(map(frozenset(scene.selected).__contains__, labels), bool, len(labels))
+        if selected.sum() == 1 and not np.isnan(ground_m := state.ground_m(points[selected])[0]):
             labels[selected.argmax()] += f" · {ground_m:.1f} m"
         outline = state.wake_outline(scene.direction_deg, scene.speed_ms)
         locked = np.array([turbine.locked for turbine in fleet.turbines], dtype=bool)
         self.wakes.show_wakes(outline)
         self.turbines.show_rotors(Rotors(outline, scene.direction_deg, labels, selected, locked, is_moving))
-        self.show_losses(self.losses)
+        if not is_moving:
+            self.show_losses(self.losses)
         self._rules.show_fleet(fleet, self.buildable.checker, selected, scene.is_moving)
         if is_moving:
             self.labels.follow()

@@ -39,6 +39,7 @@ _VERDICT_ROLES = tuple(
 _FIXED = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _EDITABLE = _FIXED | Qt.ItemFlag.ItemIsEditable
 _Flag = QItemSelectionModel.SelectionFlag
+_NUMBERS = (float, int)
 _WIDEST_PX = 260
 _WIDEST_IF_CROWDED_PX = 170
 
@@ -226,8 +227,9 @@ class RecordTable(QTableView):
 
 def _extremes(column: Column, records: Sequence[Record]) -> Sequence[Record]:
     """Return the records whose numbers may be the widest: the least, the greatest, and a sample of the others."""
-    numbers = [record for record in records if isinstance(record.get(column.key), int | float)]
-    ends = [extreme(numbers, key=itemgetter(column.key)) for extreme in (min, max)] if numbers else []
+    key = column.key
+    numbers = [record for record in records if isinstance(record.get(key), _NUMBERS)]
+    ends = [extreme(numbers, key=itemgetter(key)) for extreme in (min, max)] if numbers else []
     return [*ends, *records[:: len(records) // 12 + 1]]
 
 

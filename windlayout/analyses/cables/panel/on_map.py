@@ -24,12 +24,13 @@ class CablesOnMap:
             view,
             document,
             CABLES,
-            document.shown_changed,
+            document.shown_paced,
             self.layer.visibleChanged,
             is_wanted=self._is_wanted,
             show=self._show,
             even_unseen=True,
         )
+        document.shown_changed.connect(self._follow_a_substation)
         document.changed.connect(self._show_substations_alone)
 
     @property
@@ -42,6 +43,11 @@ class CablesOnMap:
         self._shows_draft = is_shown
         self.live.refresh()
         self._view.arranged.emit()  # the Layers panel lists its row, or drops it
+
+    def _follow_a_substation(self) -> None:
+        """Keep up with every step of a substation's drag, since this layer draws it."""
+        if self._document.shown.fleet is self._document.state.fleet:
+            self.live.refresh()
 
     def _has_data(self, state: State) -> bool:
         return self._shows_draft or state.get(CABLES_TABLE).has_network

@@ -30,12 +30,14 @@ class LiveCosts(QObject):
         self._is_in_front = False
         self._was_opened = False
         self._settled: tuple[State, float] | None = None
+        self._compared: State | None = None
         self.change_pct: float | None = None
         """What the last edit, or the drag under way, did to the LCOE."""
         self.readout = readout("LCOE 888.88 WWW/MWh (+88.88 %)")
         self.readout.hide()
-        self.live = Live(window, self._wanted, self._calculate, energy.changed, patience_ms=1000, even_unseen=True)
+        self.live = Live(window, self._wanted, self._calculate, energy.paced, patience_ms=1000, even_unseen=True)
         self.live.changed.connect(self._show)
+        document.changed.connect(self._show)  # a drop may settle a state whose costs are known already
         document.replaced.connect(self._start_afresh)
 
     def note_the_panel(self, is_in_front: bool) -> None:
@@ -64,15 +66,16 @@ class LiveCosts(QObject):
 
     def _start_afresh(self) -> None:
         self._was_opened = self._is_in_front
-        self._settled = None
+        self._settled = self._compared = None
 
     def _show(self) -> None:
         costs, state = self.live.result, self.live.inputs
-        if costs and state and not (self._settled and state is self._settled[0]):
+        if costs and state and state is not self._compared:
+            self._compared = state
             before = self._settled[1] if self._settled and money_of(self._settled[0]) == money_of(state) else 0.0
             self.change_pct = 100 * (costs.lcoe / before - 1) if before else None
-            if state is self._document.state:
-                self._settled = state, costs.lcoe
+        if costs and state is self._document.state:
+            self._settled = self._document.state, costs.lcoe
         self.readout.setText(self.text)
         self.readout.setVisible(self._is_wanted(self._document.state))
         self.changed.emit()

@@ -8,7 +8,7 @@ from windlayout.analyses.energy import tables
 from windlayout.analyses.energy.panel.sector_grid import SectorGrid
 from windlayout.analyses.energy.run import COMPARISON, ENERGY_COMPARISON
 from windlayout.analyses.energy.turbine_wakes import largest_shares
-from windlayout.gui.live import Live, if_all_known, quick
+from windlayout.gui.live import Live, WhenSeen, if_all_known, quick
 from windlayout.gui.widgets.table import RecordTable
 from windlayout.gui.workbench import Workbench
 from windlayout.models.energy.analysis import WakeShare
@@ -44,8 +44,7 @@ class EnergyTabs(QObject):
             comparison.changed.connect(self._show_layouts)
         self.directions.picked.connect(lambda direction_deg: document.show_sectors(0, direction_deg))
         self.layouts.picked.connect(document.use_layout)
-        for signal in (document.view_changed, energy.paced):
-            signal.connect(self._show_directions)
+        WhenSeen(self.directions.viewport(), self._show_directions, document.view_changed, energy.paced)
 
     def _show_shares(self, shares: tuple[WakeShare, ...] | None) -> None:
         self.shares.display([asdict(share) | {"source": share.source or "Whole farm"} for share in shares or ()])

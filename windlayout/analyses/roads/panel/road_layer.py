@@ -20,10 +20,11 @@ class LiveRoads(QObject):
         self._is_in_front = False
         self._chosen: int | None = None
         self.layer = view.add_routes("Roads", uses_roads)
-        signals = document.shown_changed, self.layer.visibleChanged
+        signals = document.shown_paced, self.layer.visibleChanged
         self.live = Live.of(view.viewport(), document, ROADS, *signals, is_wanted=self._is_wanted, patience_ms=1500)
         self.live.changed.connect(self._draw)
-        document.shown_changed.connect(self._draw)
+        document.shown_changed.connect(self._follow_the_entrance)
+        document.shown_paced.connect(self._draw)
 
     def follow_the_panel(self, is_in_front: bool) -> None:
         self._is_in_front = is_in_front
@@ -36,6 +37,11 @@ class LiveRoads(QObject):
 
     def _is_wanted(self) -> bool:
         return self._is_in_front or (self.layer.isVisible() and uses_roads(self._document.shown))
+
+    def _follow_the_entrance(self) -> None:
+        document = self._document
+        if document.shown.get(ROADS_TABLE) is not document.state.get(ROADS_TABLE):
+            self._draw()
 
     def _draw(self) -> None:
         """Draw the last result, but a given entrance where it is now, even if no road can begin there."""

@@ -36,7 +36,7 @@ class LiveSiting(QObject):
         self._view = view
         self.map_name = "noise"
         self._topic = ""
-        signals = document.shown_changed, self._choice_changed
+        signals = document.shown_paced, self._choice_changed
         self.suitability = Live.of(
             panel, document, SUITABILITY, *signals, is_wanted=lambda: self._topic == "suitability"
         )
@@ -76,7 +76,7 @@ class LiveSiting(QObject):
             result = document.results.result(calculation, inputs, report, token)
             return result, table_of(*result)
 
-        signals = document.shown_changed, self._choice_changed
+        signals = document.shown_paced, self._choice_changed
         live = Live(panel, lambda: calculation.select(document.shown) if is_wanted() else None, run, *signals)
         document.results_dropped.connect(live.restart)
         return live
@@ -123,10 +123,12 @@ class LiveSiting(QObject):
     def _mark(self) -> None:
         places, tags = {}, {}
         if result := self.suitability.result:
+            shown = {turbine.id: turbine for turbine in self._document.shown.fleet.turbines}
             for turbine, check in zip(
                 result.suitability.farm.turbines, result.suitability.checks["turbulence"], strict=True
             ):
-                places[turbine.id] = turbine.x, turbine.y
+                now = shown.get(turbine.id, turbine)  # a drag runs ahead of the result
+                places[turbine.id] = now.x, now.y
                 # Each turbine's figure is at its own worst speed, and means nothing without the limit there.
                 tags[turbine.id] = Tag.of(check, f"{{:.1f}} / {check.limit:.1f} %")
         self._view.turbulence.show_tags(places, tags)
