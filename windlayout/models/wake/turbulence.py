@@ -58,18 +58,19 @@ class QuartonAinslie(TurbulenceModel):
     def with_wake(
         self, turbulence: Floats, ambient: Floats, model: WakeModel, wake: Wake, strength: Floats, pair: Pair
     ) -> Floats:
-        if not model.may_touch(wake, pair):
+        # Most wakes are weaker than one that came before. Up to 50 diameters, s^−1.92 is under 1.37/s².
+        so_far = np.maximum(turbulence**2 - ambient**2, 1e-12)
+        may_raise = 1.37 * strength * (2 * pair.source_radius_m) ** 2 > so_far * pair.downwind_m**2
+        if not (np.any(may_raise) and model.may_touch(wake, pair)):
             return turbulence
         diameters = np.maximum(pair.downwind_m / (2 * pair.source_radius_m), NEAR_WAKE_DIAMETERS)
         added_squared = np.where(diameters <= _QUARTON_DIAMETERS, strength * np.exp(-1.92 * np.log(diameters)), 0.0)
-        if not np.any(added_squared > np.maximum(turbulence**2 - ambient**2, 1e-12)):  # a stronger wake came first
-            return turbulence
         share = _share_within(model.radius_m(wake, pair), pair)
         return np.maximum(turbulence, np.sqrt(ambient**2 + added_squared * share))
 
     def strength(self, ct: Floats, ambient: Floats) -> Floats:
         """Return the square of the added turbulence, as the formula has it at 1 diameter."""
-        thrust = np.maximum(ct, 1e-20)
+        thrust = np.maximum(ct, 1e-9)  # less would end in subnormal numbers, which are slow
         log = 0.7 * np.log(thrust) + 0.68 * np.log(100 * ambient) + 0.96 * np.log(_near_wake_radii(ct, ambient) / 2)
         return 0.057**2 * np.exp(2 * log)
 
