@@ -3,7 +3,7 @@
 It is compiled for the formulas that it is given, so a model pays only for what it uses.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -244,7 +244,7 @@ def waked_wind(
             blocked_ms += work.blockage_weights[rank, source] * get(work, work.ranked.turbine[source], _BLOCKAGE)
     for step in range(span.start, span.stop):
         # Where only the greatest counts, taking the nearest first spares most of the others.
-        index = span.start + span.stop - np.uint64(1) - step if model.greatest_only else step
+        index: Any = span.start + span.stop - np.uint64(1) - step if model.greatest_only else step
         source, pair, shape = pair_at(work.pairs, index, roughness_class)
         wake = wake_of(work, work.ranked.turbine[source])
         if model.may_exceed(wake, pair, wakes):

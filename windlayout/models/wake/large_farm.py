@@ -4,7 +4,7 @@ The settings are WindFarmer's, but its formula is not published. This one is inf
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -61,7 +61,7 @@ def speed_shares(farm: LargeFarm, rotors: Rotors, direction_deg: Floats, points:
     origin = rotors.points[:1] if len(rotors.points) else 0.0
     sources = np.column_stack([rotors.points - origin, rotors.diameter_m, rotors.hub_height_m])
     targets = np.column_stack([points - origin, tip_m])
-    shares = np.ones((len(direction_deg), len(points)), np.float32)
+    shares: Any = np.ones((len(direction_deg), len(points)), np.float32)
     placed, batch = zeros(3, len(sources)), zeros(5, WIDTH)
     placed[_ALONG] = _NOWHERE_M  # the padding is upwind of nothing
     batch[:] = 1
