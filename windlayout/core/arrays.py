@@ -29,9 +29,10 @@ def read_only(value: T) -> T:
     Numba compiles a kernel again for a read-only argument, so pass each argument always read-only or never.
     """
     result: Any = value
-    if isinstance(result, np.ndarray) and result.flags.writeable:
-        result = result.view()
-        result.flags.writeable = False
+    if isinstance(result, np.ndarray):
+        if result.flags.writeable:
+            result = result.view()
+            result.setflags(write=False)
     elif hasattr(result, "_make"):
         result = result._make(map(read_only, result))
     return result

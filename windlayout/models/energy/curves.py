@@ -52,12 +52,7 @@ class CurveSet(NamedTuple):
         Beyond them, the nearest is corrected as in IEC 61400-12-1. A pitch-controlled turbine reads it at u
         (ρ/ρ0)^(1/3), with its cut-out unchanged; a stall-controlled one scales its power by ρ/ρ0.
         """
-        rows = np.arange(self.limits.shape[1], dtype=float)
-        row = self.first_curve[type_index].astype(float)
-        for number in np.flatnonzero(np.diff(self.first_curve) > 1):
-            of_type = slice(*self.first_curve[number : number + 2])
-            row = np.where(type_index == number, np.interp(air_density, self.limits[0, of_type], rows[of_type]), row)
-        table_density, cut_in_ms, cut_out_ms, idle_ct = (np.interp(row, rows, limit) for limit in self.limits)
+        row, (table_density, cut_in_ms, cut_out_ms, idle_ct) = self._rows_and_limits(type_index, air_density)
         ratio = air_density / table_density
         stall = self.stall[type_index]
         operation = np.empty(len(type_index), OPERATION)
@@ -70,6 +65,17 @@ class CurveSet(NamedTuple):
         operation["next_share"], operation["curve"] = np.modf(row)
         rotors = Rotors(points, hub_height_m, diameter_m, operation, self.tables, self.steps_per_ms, self.bin_ms)
         return read_only(rotors)
+
+    def _rows_and_limits(self, type_index: Ints, air_density: Floats) -> tuple[Floats, Floats]:
+        """Return each turbine's row, which is fractional between two curves, and its `limits` there."""
+        row = self.first_curve[type_index].astype(float)
+        if self.limits.shape[1] == len(self.stall):  # each type has one curve
+            return row, self.limits.take(type_index, axis=1)
+        rows = np.arange(self.limits.shape[1], dtype=float)
+        for number in np.flatnonzero(np.diff(self.first_curve) > 1):
+            of_type = slice(*self.first_curve[number : number + 2])
+            row = np.where(type_index == number, np.interp(air_density, self.limits[0, of_type], rows[of_type]), row)
+        return row, np.array([np.interp(row, rows, limit) for limit in self.limits])
 
 
 @lru_cache(maxsize=16)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from windlayout.core.arrays import Bools, Floats, read_only
+from windlayout.core.simd.lanes import zeros
 from windlayout.models.energy.ambient import TurbulenceField, running_intensity
 from windlayout.models.energy.cases import AnnualCases, annual_cases, at_speeds
 from windlayout.models.energy.curves import curve_set
@@ -27,7 +28,7 @@ from windlayout.models.wind.sectors import Sectors, Slices, slices
 from windlayout.models.wind.shear import WindShear
 from windlayout.models.wind.weibull import FREQUENCY, SCALE, sector_means_ms
 
-_NO_FACTOR = read_only(np.ones((0, 0), np.float32))
+_NO_FACTOR = read_only(zeros(0, 0))
 
 
 @dataclass(frozen=True)

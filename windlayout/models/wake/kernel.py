@@ -218,7 +218,7 @@ def _narrow_cone(model: WakeModel, cone: Cone, work: Workspace, rank: int) -> No
 
 
 @inlined
-def _inflow_code(cases: FlowCases, air: Atmosphere, case: int) -> int:
+def _inflow_code(cases: FlowCases, air: Atmosphere, case: int) -> np.int64:
     """Return a number that directions share if their free wind, roughness and turbulence are the same."""
     wind = np.int64(cases.ambient_row[case]) * len(cases.speed_up) + np.int64(cases.sector[case])
     return wind * len(air.decay) + np.int64(air.z0_sector[case])

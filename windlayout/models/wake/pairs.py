@@ -14,6 +14,8 @@ from windlayout.models.wake.rotors import Rotors
 BATCH = 512
 """A batch has about this many pairs, or rotors: enough to fill the lanes, few enough for the cache."""
 
+_HITS_AT_A_TIME = 4
+_HIGHEST_BIT = -1 << 63
 _DOWNWIND, _APART, _RADIUS, _SOURCE_RADIUS, _HUB_PRODUCT, _DECAY, _SHAPE = range(7)
 
 
@@ -58,7 +60,8 @@ class Pairs(NamedTuple):
     """A batch of pairs of a wake's source and a waked rotor, grouped by the waked rotor."""
 
     source: Indices
-    """The rank of each pair's source."""
+    target: Indices
+    """The rank of each pair's source, and that of its waked rotor unless that is a point of the flow."""
     columns: Floats
     starts: Indices
     """The index at which each rotor's pairs begin, and then the number of pairs."""
@@ -79,7 +82,8 @@ def new_ranking(count: int) -> RankedRotors:
 
 def new_pairs(count: int) -> Pairs:
     columns = zeros(_SHAPE + 1, BATCH + count + 1)
-    return Pairs(np.zeros(columns.shape[1], np.uint64), columns, np.zeros(BATCH + 1, np.uint64))
+    source, target = np.zeros((2, columns.shape[1]), np.uint64)
+    return Pairs(source, target, columns, np.zeros(BATCH + 1, np.uint64))
 
 
 @inlined
@@ -118,11 +122,15 @@ def rank_rotors(rotors: Rotors, decay: Floats, cone: Cone, direction_deg: float,
         ranked.height_m[rank] = rotors.hub_height_m[turbine]
         ranked.radius_m[rank] = rotors.diameter_m[turbine] / 2
         ranked.decay[rank] = decay[turbine]
-        set_cone(ranked, rank, cone.width_m, cone.slope)
+    for at in range(0, len(order), WIDTH):
+        half_width_m = cone.width_m - cone.slope * load(along, at)
+        store(ranked.left_m, at, load(ranked.across_m, at) - half_width_m)
+        store(ranked.right_m, at, load(ranked.across_m, at) + half_width_m)
+        store(ranked.slope, at, broadcast(cone.slope))
 
 
 @inlined
-def set_cone(ranked: RankedRotors, rank: int | np.uint64, width_m: float, slope: float) -> None:
+def set_cone(ranked: RankedRotors, rank: int, width_m: float, slope: float) -> None:
     """Give a ranked turbine the cone within which its wake is looked for."""
     half_width_m = width_m - slope * ranked.along_m[rank]
     ranked.left_m[rank] = ranked.across_m[rank] - half_width_m
@@ -138,32 +146,63 @@ def target_at(ranked: RankedRotors, rank: int | np.uint64) -> Target:
 @inlined
 def list_pairs(ranked: RankedRotors, target: Target, upwind: int, pairs: Pairs, found: int) -> int:
     """Append a pair for each of the first `upwind` ranks whose cone holds the target. Return the new count."""
-    columns = pairs.columns
-    along_m, across_m = broadcast(target.along_m), broadcast(target.across_m)
     for first in range(0, upwind, 2 * WIDTH):
-        # Most wakes miss. Noting the hits as the bits of one integer spares a branch for each.
-        hits = 0
-        for half in range(2):
-            start = min(first + half * WIDTH, len(ranked.left_m) - WIDTH)
-            widening_m = load(ranked.slope, start) * along_m
-            left_m, right_m = across_m + widening_m, across_m - widening_m
-            inside = (load(ranked.left_m, start) < left_m) & (load(ranked.right_m, start) > right_m)
-            hits |= bits(inside) << (half * WIDTH)
-        hits &= ~(-2 << min(upwind - first - 1, 2 * WIDTH - 1))  # drops the ranks from `upwind` on
+        hits = _cones_holding(ranked, target, first, upwind)
         while hits:
             source = np.uint64(first + lowest_bit(hits))
-            at = np.uint64(found)
             hits &= hits - 1
-            downwind_m = target.along_m - ranked.along_m[source]
-            height_m = ranked.height_m[source]
-            pairs.source[at] = source
-            columns[_DOWNWIND, at] = downwind_m
-            columns[_APART, at] = (target.across_m - ranked.across_m[source]) ** 2 + (target.height_m - height_m) ** 2
-            columns[_RADIUS, at], columns[_SOURCE_RADIUS, at] = target.radius_m, ranked.radius_m[source]
-            columns[_HUB_PRODUCT, at] = target.height_m * height_m
-            columns[_DECAY, at] = ranked.decay[source]
-            found += downwind_m > ABREAST_M  # a pair that stands abreast is overwritten by the next
+            if target.along_m - ranked.along_m[source] > ABREAST_M:
+                pairs.source[found] = source
+                _describe_pair(ranked, target, pairs, np.uint64(found))
+                found += 1
     return found
+
+
+@inlined
+def _list_sources(ranked: RankedRotors, rank: int, pairs: Pairs, found: int) -> int:
+    """Append the two ranks of each pair in which a ranked rotor may be waked. Return the new count."""
+    target = target_at(ranked, np.uint64(rank))
+    upwind = rank
+    while upwind and target.along_m - ranked.along_m[np.uint64(upwind - 1)] <= ABREAST_M:
+        upwind -= 1
+    for first in range(0, upwind, 2 * WIDTH):
+        hits = _cones_holding(ranked, target, first, upwind)
+        while True:
+            # The processor cannot predict the number of hits. So a few are always noted, and misses overwritten.
+            for _ in range(_HITS_AT_A_TIME):
+                pairs.source[np.uint64(found)] = first + lowest_bit(hits | _HIGHEST_BIT)
+                pairs.target[np.uint64(found)] = rank
+                found += hits != 0
+                hits &= hits - 1
+            if not hits:
+                break
+    return found
+
+
+@inlined
+def _cones_holding(ranked: RankedRotors, target: Target, first: int, upwind: int) -> int:
+    """Return a bit for each of 64 ranks from `first` to before `upwind`, which is set if its cone holds the target."""
+    hits = 0
+    for half in range(2):
+        start = first + half * WIDTH
+        if start < upwind:
+            widening_m = load(ranked.slope, start) * target.along_m
+            left_m, right_m = target.across_m + widening_m, target.across_m - widening_m
+            inside = (load(ranked.left_m, start) < left_m) & (load(ranked.right_m, start) > right_m)
+            hits |= bits(inside) << (half * WIDTH)
+    return hits & ~(-2 << min(upwind - first - 1, 2 * WIDTH - 1))
+
+
+@inlined
+def _describe_pair(ranked: RankedRotors, target: Target, pairs: Pairs, at: int | np.uint64) -> None:
+    """Fill in the geometry of a pair whose source is listed."""
+    source, columns = pairs.source[at], pairs.columns
+    height_m = ranked.height_m[source]
+    columns[_DOWNWIND, at] = target.along_m - ranked.along_m[source]
+    columns[_APART, at] = (target.across_m - ranked.across_m[source]) ** 2 + (target.height_m - height_m) ** 2
+    columns[_RADIUS, at], columns[_SOURCE_RADIUS, at] = target.radius_m, ranked.radius_m[source]
+    columns[_HUB_PRODUCT, at] = target.height_m * height_m
+    columns[_DECAY, at] = ranked.decay[source]
 
 
 @inlined
@@ -191,9 +230,11 @@ def list_batch(model: WakeModel, ranked: RankedRotors, roughness_class: float, b
     end = begin
     size = 1 if model.has_own_cone else BATCH  # a wake's own cone is known only once its turbine is solved
     while end < min(len(ranked.turbine), begin + size) and found < BATCH:
-        found = list_pairs(ranked, target_at(ranked, np.uint64(end)), end, pairs, found)
+        found = _list_sources(ranked, end, pairs, found)
         end += 1
         pairs.starts[np.uint64(end - begin)] = found
+    for at in range(np.uint64(found)):
+        _describe_pair(ranked, target_at(ranked, pairs.target[at]), pairs, at)
     compute_shapes(model, pairs, found, roughness_class)
     return end
 
