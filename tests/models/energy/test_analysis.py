@@ -76,7 +76,7 @@ def test_mean_turbulence_is_pywakes_over_the_time_in_operation():
 @pytest.mark.parametrize(
     "options",
     [{"wake": name} for name in WAKE_MODELS]
-    + [{"wake": "jensen", "blockage": True}, {"large_farm": (0.03, 0.1, 60, 40)}],
+    + [{"wake": "jensen", "blockage": True}, {"wake": "modified-park", "large_farm": (0.03, 0.1, 60, 40)}],
 )
 def test_each_turbines_shares_add_up_to_its_wake_loss(options):
     result = aep(
