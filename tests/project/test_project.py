@@ -283,3 +283,10 @@ def test_a_circle_may_be_an_array(tmp_path):
 def test_a_bad_point_or_wind_is_an_input_error(gasiri, arguments):
     with pytest.raises(InputError):
         gasiri.wind_speeds(*arguments)
+
+
+def test_a_project_of_format_11_keeps_its_cables_with_their_capacities_in_turbines():
+    found = Project.open(FORMATS / "11" / "farm.toml").cables(time=0)
+    assert [link["cost"] / link["length_m"] for link in found["links"]] == pytest.approx(
+        [{1: 50, 2: 70}[link["turbines"]] for link in found["links"]]
+    )

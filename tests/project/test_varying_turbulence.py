@@ -59,7 +59,7 @@ def test_a_windio_resource_gives_its_table(tmp_path):
 def test_an_older_project_is_told_how_its_energy_has_changed(measured, tmp_path):
     path = tmp_path / "farm.toml"
     measured.save(path)
-    write(path, re.sub(r"format = \d+", "format = 11", path.read_text(encoding="utf-8")))
+    write(path, re.sub(r"format = \d+", "format = 10", path.read_text(encoding="utf-8")))
     (told,) = (text for text in Project.open(path).aep().warnings if "Corrections have made" in text)
     mean = float(assumed(measured.aep(), "Turbulence intensity")[0].partition(",")[0])
     was_mwh = float(re.search(r"was ([\d,]+) MWh", told)[1].replace(",", ""))

@@ -115,7 +115,8 @@ def export(
         typer.Option(
             metavar="NAME",
             help="For CSV: turbines, sectors, turbine-sectors, summary, layout, power-curve, nearest, distances, "
-            "wake-shares, losses, exceedance, suitability, receptors, settings or assumptions.",
+            "wake-shares, losses, exceedance, suitability, receptors, cables, cable-quantities, roads, "
+            "road-quantities, costs, returns, cash-flows, sensitivity, turbine-costs, settings or assumptions.",
         ),
     ] = "turbines",
     layers: Annotated[

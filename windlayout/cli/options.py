@@ -19,7 +19,7 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and
 DayFirst = Annotated[
     bool | None, typer.Option("--day-first/--month-first", help="How to read dates such as 09/01/2016, if ambiguous.")
 ]
-_MAX_LISTED_CHOICES = 10
+_MAX_LISTED_CHOICES = 15
 
 
 class CommandGroup(NamedTuple):

@@ -24,4 +24,4 @@ def corrections_since(file_format: int) -> list[Correction]:
     """Return the corrections that the version which wrote a project file of this format did not make."""
     if file_format < 10:
         return list(Correction)
-    return [Correction.VARYING_TURBULENCE] if file_format < 12 else []
+    return [Correction.VARYING_TURBULENCE] if file_format < 11 else []

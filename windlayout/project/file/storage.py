@@ -107,7 +107,7 @@ def _toml(table: dict[str, Any], prefix: str = "") -> str:
     """Return a table as tomli-w writes it, but with each turbine and each point of a curve on one line."""
     text = below = ""
     for key, value in table.items():
-        if key in _LISTS_OF_ROWS:
+        if key in _LISTS_OF_ROWS and isinstance(value, list):  # a cable has a number of `turbines`
             text += f"\n{key} = [\n" + "".join(f"    {_row(row)},\n" for row in value) + "]\n"
         elif isinstance(value, dict):
             below += f"\n[{prefix}{key}]\n{_toml(value, f'{prefix}{key}.')}"
