@@ -312,7 +312,7 @@ class Project:
         `meet` names the limits to keep, of noise, flicker and turbulence. The objectives `lcoe` and `npv` also take
         `keep_parcels`, and lists to choose from: `counts`, `types` and `hub_heights`.
         """
-        choices = {"method": method, "objective": objective, "moves": moves, "time": time, "seed": seed}
+        choices: dict[str, Any] = {"method": method, "objective": objective, "moves": moves, "time": time, "seed": seed}
         choices |= {"preset": preset, "energy_floor": energy_floor, "max_wake_loss": max_wake_loss}
         state, request = optimizing.prepared(self._state, steps, count, type, scheduler, meet, **choices, **unknown)
         return Project(optimizing.optimize(state, request, ignore_progress, CancelToken()).state)

@@ -52,7 +52,7 @@ class SettingOption:
         setting = self.setting
         sentences = [f"{setting.title}.", setting.description]
         if setting.choices and len(setting.choices) <= _MAX_LISTED_CHOICES:
-            sentences.append(f"One of {', '.join(filter(None, setting.choices))}.")
+            sentences.append(f"One of {', '.join(map(str, filter(None, setting.choices)))}.")
         elif math.isfinite(setting.high - setting.low):
             sentences.append(f"From {setting.low:,.10g} to {setting.high:,.10g}.")
         if setting.default not in (None, "") and setting.value_type is not bool:
