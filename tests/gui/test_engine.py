@@ -47,7 +47,7 @@ def test_z0_by_sector_blockage_and_added_turbulence_are_set_and_undone(at_gasiri
     assert ("'forest' is not a number" in user.messages[0], boxes["roughness_length_m"].text()) == (True, "0.1 0.03 m")
 
     QTest.keyClick(boxes["blockage"], Key.Key_Space)
-    QTest.keyClick(boxes["added_turbulence"], Key.Key_End)
+    user.choose(boxes["added_turbulence"], "Frandsen")
     user.wait()
     expected = gasiri.with_settings(z0=(0.1, 0.03), blockage=True, added_turbulence="frandsen").aep()
     assert user.net_mwh == round(expected.net_mwh)

@@ -79,7 +79,7 @@ def test_the_loss_takes_the_mean_of_the_squared_power(cli, tmp_path):
 
 
 def test_dear_energy_buys_thicker_cables(cli):
-    costs = [cli("cables", "gasiri", *AT_GASIRI, "--price", price, *QUICK) for price in (1, 2000)]
+    costs = [cli("cables", "gasiri", *AT_GASIRI, "--cost", f"lost_per_mwh={price}", *QUICK) for price in (1, 2000)]
     assert costs[1]["cost"] > costs[0]["cost"]
     assert costs[1]["loss_mwh"] < costs[0]["loss_mwh"] / 2
 

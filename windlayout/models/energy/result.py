@@ -294,7 +294,7 @@ def summarise(
         _find_warnings=find_warnings,
         _find_assumptions=find_assumptions,
         _find_broken_rules=tuple,
-        _find_terms=lambda: terms,
+        _find_terms=terms._replace,  # which returns a copy; a lambda would keep a script from pickling the result
         _farm=farm,
         _place=site,
         _yield=energy,
