@@ -29,7 +29,7 @@ _MAX_UNCERTAINTY_PCT = 100.0
 _MIN_LOSS_PCT = 1e-3
 _MEMBERS = (
     Column("label", "Wake model"),
-    Column("net_mwh", "Net, before other losses", "MWh", ",.0f", short="Net"),
+    Column("net_mwh", "Net, before other losses", "MWh", ",.0f", short="Net, before\nother losses"),
     Column("wake_loss_pct", "Wake loss", "%", ".2f"),
     Column("constants", "Constants", is_detail=True),
 )
