@@ -123,7 +123,7 @@ class ReceptorAssessment:
     def noise_unavailable_reason(self) -> str:
         if reason := self._fleet_unavailable_reason:
             return reason
-        if unknown := self._types_without_sound_power(slice(len(self.fleet.turbines))):
+        if unknown := self.own_types_without_sound_power:
             return (
                 f"Noise needs the sound power of {named('type', unknown)}. "
                 "Give it under Turbine types in the Siting panel, or with --sound-power."
@@ -215,6 +215,10 @@ class ReceptorAssessment:
     def _by_receptor(self, name: str, default: float) -> Floats:
         values = (getattr(receptor, name) for receptor in self.receptors)
         return np.array([default if value is None else value for value in values], dtype=float)
+
+    @property
+    def own_types_without_sound_power(self) -> list[str]:
+        return self._types_without_sound_power(slice(len(self.fleet.turbines)))
 
     def _types_without_sound_power(self, which: slice) -> list[str]:
         turbines = zip(self.fleet.all_turbines[which], self.power_dba[which, 0], strict=True)

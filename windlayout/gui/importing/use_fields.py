@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from windlayout.core.errors import InputError, listing
 from windlayout.formats.meaning.roles import Role
 from windlayout.formats.reading import Kind
+from windlayout.formats.wind import generalised
 from windlayout.formats.wind.mast_channels import speed_titles
 from windlayout.gui.widgets.boxes import ChoiceBox, Number, NumberBox
 from windlayout.gui.widgets.forms import form_layout, number_box, row_of, tipped
@@ -152,7 +153,7 @@ class UseFields(QWidget):
             self.dates: bool(series and (series.dates_are_ambiguous or day_first is not None)),
             self.sectors: first.kind is Kind.TIME_SERIES,
             self.method: Use.REFERENCE in by_use,
-            self.roughness: first.step.source.path.suffix.lower() in (".lib", ".gwc"),
+            self.roughness: first.step.source.path.suffix.lower() in generalised.SUFFIXES,
             self._directions: Use.WIND in by_use and first.kind is not Kind.SPEED_MAP,
             self._position: first.kind in (Kind.TIME_SERIES, Kind.WIND_CLIMATE) or self._is_placed,
             self.setback: Use.EXCLUSION in by_use and not has_own_setbacks,

@@ -102,10 +102,6 @@ class CostModel:
     def present_capital(self) -> float:
         return self.finance.present_capital
 
-    @property
-    def depends_on_place(self) -> bool:
-        return bool(self.water and self.water.sea_bed and len(self.prices.foundation) > 1)
-
     def depths_m(self, points: Floats) -> Floats:
         return self.water.at(points) if self.water else np.zeros(len(points))
 

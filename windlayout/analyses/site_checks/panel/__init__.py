@@ -1,21 +1,17 @@
 """The Siting panel, and its figures on the map."""
 
 from windlayout.analyses.site_checks.panel.main import SitingPanel
+from windlayout.analyses.site_checks.receptors import ReceptorAssessment
 from windlayout.core.steps import Need, Step
 from windlayout.gui.workbench import Workbench
 from windlayout.project.state import State
 
 
-def _types_without_sound_power(state: State) -> list[str]:
-    used = {turbine.type for turbine in state.fleet.turbines}
-    entries = (entry for entry in state.fleet.entries if entry.type.name in used)
-    return [entry.type.name for entry in entries if not (entry.declared.sound_power_dba or entry.declared.octaves_dba)]
-
-
 def _needs(state: State) -> list[Need]:
     if not state.receptors:
         return [Need("receptors for noise and flicker", False, "receptors")]
-    return [Need("the turbines' sound power", not _types_without_sound_power(state), "sound power")]
+    lacking = ReceptorAssessment.of(state).own_types_without_sound_power
+    return [Need("the turbines' sound power", not lacking, "sound power")]
 
 
 def install(workbench: Workbench) -> None:
@@ -28,7 +24,7 @@ def install(workbench: Workbench) -> None:
     workbench.editors["declared"] = lambda key: workbench.show_box("Siting", panel.forms.box_of_type(*key))
 
     def ask_for_the_sound_power() -> None:
-        for name in _types_without_sound_power(workbench.document.state)[:1]:
+        for name in ReceptorAssessment.of(workbench.document.state).own_types_without_sound_power[:1]:
             workbench.editors["declared"]((name, "sound_power_dba"))
 
     workbench.action("sound power", "Enter the sound power", ask_for_the_sound_power)
